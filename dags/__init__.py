@@ -1,0 +1,1 @@
+"""Airflow's DAGs folder. The DAGs only wire up `sunlake.pipeline.tasks`."""

@@ -1,0 +1,27 @@
+"""Every five minutes: compute the days that new readings or settings changed, and find faults."""
+
+from datetime import timedelta
+
+from airflow.sdk import DAG, task
+
+from sunlake.dags.shared import DEFAULTS, collect, publish, site_batches
+
+
+@task
+def update(names: list[str]) -> list[str]:
+    from sunlake.pipeline import tasks
+
+    return tasks.update(names)
+
+
+with DAG(
+    "sunlake_update",
+    schedule="*/5 * * * *",
+    dagrun_timeout=timedelta(hours=4),
+    doc_md=__doc__,
+    **DEFAULTS,
+):
+    collected = collect()
+    updated = update.expand(names=site_batches())
+    collected >> updated
+    publish(collected, updated)

@@ -1,0 +1,1 @@
+"""Presentations of the SQL views. They read nothing else."""

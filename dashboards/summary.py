@@ -1,0 +1,46 @@
+"""Each site's daily figures and faults, as tables for the terminal."""
+
+from collections.abc import Iterator, Mapping
+
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+_COLLECTORS = """
+select
+    day, asset, sky, {clearness_index} as clearness_index, {irradiation_kwh_m2} as kwh_m2,
+    {heat_kwh} as heat_kwh, {expected_heat_kwh} as expected_kwh, {efficiency} as efficiency
+from daily_collector left join daily_sky using (site, day)
+where site = $site order by day, asset
+"""
+_ARRAYS = """
+select
+    day, asset, sky, {clearness_index} as clearness_index, {irradiation_kwh_m2} as kwh_m2,
+    {energy_kwh} as energy_kwh, {expected_energy_kwh} as expected_kwh,
+    {performance_ratio} as performance_ratio
+from daily_pv left join daily_sky using (site, day)
+where site = $site order by day, asset
+"""
+_FAULTS = (
+    "select kind as fault, severity, evidence from faults where site = $site order by started_at"
+)
+
+
+class _Rounded(dict[str, str]):
+    """Energies to one decimal and ratios to three."""
+
+    def __missing__(self, column: str) -> str:
+        return f"{column}::decimal(18, {1 if column.endswith('_kwh') else 3})"
+
+
+def by_site(
+    lake: DuckDBPyConnection, labels: Mapping[str, str]
+) -> Iterator[tuple[str, Iterator[DuckDBPyRelation]]]:
+    """A title for each site, and its tables that are not empty."""
+    for site, label in labels.items():
+        yield f"{site} ({label})", _tables(lake, site)
+
+
+def _tables(lake: DuckDBPyConnection, site: str) -> Iterator[DuckDBPyRelation]:
+    for query in (_COLLECTORS, _ARRAYS, _FAULTS):
+        rows = lake.sql(query.format_map(_Rounded()), params={"site": site}).to_arrow_table()
+        if len(rows):
+            yield lake.from_arrow(rows)

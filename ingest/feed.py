@@ -1,0 +1,65 @@
+"""A site's source, ready to turn a field's numbers into readings. Files and messages share it."""
+
+import math
+import unicodedata
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, lru_cache
+from typing import TypeVar
+
+from sunlake.ingest.settings import Channel, Source
+from sunlake.quantities import conversion
+from sunlake.timeline import Array, midnight
+
+Number = TypeVar("Number", float, Array)
+
+# Arabic code pages and keyboards spell two Persian letters differently.
+_ALIKE = str.maketrans("\u064a\u0643", "\u06cc\u06a9", "\ufeff\u200b\u200e\u200f")
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """Text without the differences that people do not see: case, stray spaces, Unicode forms."""
+    return " ".join(unicodedata.normalize("NFKC", text).translate(_ALIKE).casefold().split())
+
+
+@dataclass(frozen=True, eq=False)
+class Tap:
+    """A channel under the settings that hold from `start_us` until before `end_us`."""
+
+    asset: str
+    quantity: str
+    channel: Channel
+    start_us: float
+    end_us: float
+
+    def stored(self, raw: Number) -> Number:
+        factor, offset = conversion(self.quantity, self.channel.unit)
+        return (raw * self.channel.scale + self.channel.offset) * factor + offset
+
+
+@dataclass(frozen=True, eq=False)
+class Feed:
+    site: str
+    name: str
+    source: Source
+    site_zone: str
+
+    @property
+    def zone(self) -> str:
+        """The zone of stamps that state no offset."""
+        return self.source.time.zone or self.site_zone
+
+    @cached_property
+    def taps(self) -> list[Tap]:
+        taps = []
+        for name, channel in self.source.channels.items():
+            asset, _, quantity = name.rpartition(".")
+            starts = [self._start_us(first) for first, _ in channel.eras]
+            ends = [*starts[1:], math.inf]
+            for (_, era), start, end in zip(channel.eras, starts, ends, strict=True):
+                taps.append(Tap(asset, quantity, era, start, end))
+        return taps
+
+    def _start_us(self, day: date) -> float:
+        return -math.inf if day == date.min else midnight(day, self.site_zone) * 1e6

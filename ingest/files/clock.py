@@ -1,0 +1,43 @@
+"""From the times on a logger's clock to UTC, across daylight saving."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sunlake.ingest import stamps
+from sunlake.ingest.files.cells import Times
+from sunlake.ingest.files.layout import EARLIEST_US
+from sunlake.ingest.stamps import DAY_US, SECOND_US
+
+Micros = NDArray[np.int64]
+
+
+def to_utc(times: Times, zone: str, now_us: int) -> tuple[Micros, Micros]:
+    """Each row's earlier and later possible time. Impossible ones join `times.problems`."""
+    likely = (times.wall_us >= EARLIEST_US) & (times.wall_us <= now_us + 366 * DAY_US)
+    for row in np.flatnonzero(~likely):
+        times.problems.setdefault(int(row), "the time is before 1980 or over a year from now")
+    wall = np.where(likely, times.wall_us, EARLIEST_US)
+    quarters, index = np.unique(wall // (900 * SECOND_US), return_inverse=True)
+    zoned = np.array([stamps.offsets(int(q), zone) for q in quarters]).reshape(-1, 2)[index].T
+    first, second = np.where(np.isnan(times.offset_s), zoned, times.offset_s).astype(np.int64)
+    for row in np.flatnonzero(first < second):
+        times.problems.setdefault(int(row), stamps.skipped(zone))
+    return wall - first * SECOND_US, wall - second * SECOND_US
+
+
+def settle(earlier: Micros, later: Micros) -> Micros:
+    """One channel's times in the hours that repeat, by their order in the file."""
+    settled = earlier.copy()
+    for rows in np.split(
+        np.arange(len(earlier)), np.flatnonzero(abs(np.diff(earlier)) > DAY_US) + 1
+    ):
+        steps = np.diff(earlier[rows])
+        if (steps < 0).sum() > max((steps > 0).sum(), 1):
+            rows = rows[::-1]
+            steps = np.diff(earlier[rows])
+        # Hourly rows repeat a time where faster ones step back.
+        turns = np.flatnonzero(steps < 0 if steps.any() else steps == 0)
+        if len(turns):
+            second_time = rows[turns[0] + 1 :]
+            settled[second_time] = later[second_time]
+    return settled

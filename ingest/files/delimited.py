@@ -1,0 +1,103 @@
+"""Delimited text as rows of cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Generator, Sequence
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sunlake.ingest.files import Chunk, Sheet, Unreadable, text
+from sunlake.ingest.files.containers import Member
+from sunlake.ingest.settings import FileForm
+
+HEAD_BYTES = 262_144
+_SEPARATORS = "\t;|, "
+# How many lines a quoted cell may run over.
+_QUOTE_LINES = 20
+
+
+def sheets(member: Member, head: bytes, names: Sequence[str], form: FileForm) -> list[Sheet]:
+    """The ways to split a file, the likeliest first."""
+    encoding = text.encoding_of(head, names, form.encoding)
+    sample = head.decode(encoding, "replace").lstrip("\ufeff")
+    if not sample.strip():
+        raise Unreadable("is empty")
+    if stated := re.match(r'"?sep=(.)"?\s', sample, re.IGNORECASE):
+        return [partial(_chunks, member, encoding, stated[1])]
+    lines = [line for line in sample.splitlines() if line.strip()][:300]
+
+    def usual(separator: str) -> bool:
+        widths = Counter(len(_split(line, separator) or []) for line in lines)
+        return sum(count for width, count in widths.items() if width > 1) >= min(len(lines) / 2, 2)
+
+    separators = form.separator or [mark for mark in _SEPARATORS if usual(mark)]
+    if not separators:
+        raise Unreadable("is not a table: no tab, semicolon, comma, bar or space parts its lines")
+    return [partial(_chunks, member, encoding, separator) for separator in separators]
+
+
+def _split(line: str, separator: str) -> list[str] | None:
+    """None when a quote is left open."""
+    if '"' not in line:
+        return line.split(None if separator == " " else separator)
+    line = line.strip(" ")
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error as error:
+        if "unexpected end" in str(error):
+            return None
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return None
+
+
+def _chunks(member: Member, encoding: str, separator: str) -> Generator[Chunk, None, None]:
+    with member.open() as file:
+        number = 1
+        for lines in text.lines(file, encoding, HEAD_BYTES):
+            yield _chunk(lines, number, encoding, separator)
+            number += len(lines)
+
+
+def _chunk(lines: list[bytes], number: int, encoding: str, separator: str) -> Chunk:
+    wide = text.is_wide(encoding)
+    broken = {}
+    texts = [line.decode("utf-8" if wide else encoding, "replace") for line in lines]
+    if max(map(len, lines)) > text.MAX_LINE_BYTES:
+        for row in (row for row, line in enumerate(lines) if len(line) > text.MAX_LINE_BYTES):
+            texts[row] = ""
+            broken[row] = f"the line is longer than {text.MAX_LINE_BYTES:,} bytes"
+    if separator == " " or any('"' in line for line in texts):
+        cells = pa.array(_quoted(texts, separator, broken), pa.list_(pa.string()))
+    else:
+        cells = pc.split_pattern(pa.array(texts, pa.string()), separator)
+
+    def original(row: int) -> bytes:
+        line = lines[row][: text.MAX_LINE_BYTES]
+        return line.decode("utf-8", "replace").encode(encoding) if wide else line
+
+    return Chunk(cells, np.arange(number, number + len(lines)), original, broken)
+
+
+def _quoted(texts: list[str], separator: str, broken: dict[int, str]) -> list[list[str]]:
+    rows: list[list[str]] = []
+    while (row := len(rows)) < len(texts):
+        cells, taken = _split(texts[row], separator), 1
+        # A torn line must not swallow the whole rows after it, which have as many separators.
+        width = max(len(rows[-1]) if rows else 0, 2)
+        while cells is None and taken < _QUOTE_LINES and row + taken < len(texts):
+            following = _split(texts[row + taken], separator)
+            if following is not None and len(following) >= width and row:
+                if texts[row + taken].count('"') % 2 == 0:
+                    break
+            taken += 1
+            cells = _split("\n".join(texts[row : row + taken]), separator)
+        if cells is None:
+            broken[row], taken = "a quote is not closed", 1
+        rows += [cells or [], *([] for _ in range(taken - 1))]
+    return rows

@@ -1,0 +1,199 @@
+"""One file's rows as readings and rejected lines."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sunlake.ingest.feed import Feed, Tap, fold
+from sunlake.ingest.files import Chunk, Sheet, Unreadable, cells, clock, delimited, layout
+from sunlake.ingest.files.cells import Problems
+from sunlake.ingest.files.clock import Micros
+from sunlake.ingest.files.containers import Member
+from sunlake.ingest.settings import Order
+from sunlake.lake import rows
+from sunlake.lake.tables import READINGS, REJECTED, Table
+from sunlake.timeline import Array, Mask
+
+
+class _Rows:
+    """A chunk's whole data rows, by column."""
+
+    def __init__(self, chunk: Chunk, plan: layout.Layout, skip: int) -> None:
+        self.chunk, self.problems = chunk, dict(chunk.broken)
+        self.everything = chunk.cells.values
+        bounds = np.asarray(chunk.cells.offsets)
+        widths = np.diff(bounds)
+        filled = np.asarray(pc.not_equal(pc.utf8_trim(self.everything, " \t\x1a"), ""))
+        filled_before = np.concatenate([[0], np.cumsum(filled, dtype=np.int32)])
+        wanted = filled_before[bounds[1:]] > filled_before[bounds[:-1]]
+        wanted[:skip] = False
+        past_end = np.minimum(bounds[:-1] + plan.widest, bounds[1:])
+        torn = (widths < plan.narrowest) | (filled_before[bounds[1:]] > filled_before[past_end])
+        for row in np.flatnonzero(wanted & torn):
+            self.problems[int(row)] = f"the line has {widths[row]} values, not {plan.widest}"
+        self.index = np.flatnonzero(wanted & ~torn)
+        self._starts, self._widths = bounds[:-1][self.index], widths[self.index]
+        self._plan = plan
+
+    def column(self, column: int) -> pa.Array:
+        places = pa.array(self._starts + column, mask=self._widths <= column)
+        return pc.utf8_trim_whitespace(self.everything.take(places).fill_null(""))
+
+    def stamps(self) -> pa.Array:
+        return pc.binary_join_element_wise(*map(self.column, self._plan.time_columns), " ")
+
+    def note(self, problems: Problems, about: str = "") -> None:
+        for row, problem in problems.items():
+            self.problems.setdefault(int(self.index[row]), about + problem)
+
+
+class FileReader:
+    """Studies a file when it is made, and raises Unreadable if it cannot be imported."""
+
+    def __init__(self, feed: Feed, member: Member, import_id: str, now_us: int) -> None:
+        self._feed, self._member, self._id, self._now_us = feed, member, import_id, now_us
+        needs = {tap: [tap.channel.field, *tap.channel.where] for tap in feed.taps}
+        names = list(dict.fromkeys(name for each in needs.values() for name in each))
+        self._sheet, self._layout = self._study(names)
+        found = self._layout.columns
+        self._taps = [tap for tap, each in needs.items() if all(name in found for name in each)]
+        fed = {(tap.asset, tap.quantity) for tap in self._taps}
+        self.missing = {
+            name: self._layout.hint(name)
+            for tap, each in needs.items()
+            for name in each
+            if name not in found and (tap.asset, tap.quantity) not in fed
+        }
+
+    def _study(self, names: list[str]) -> tuple[Sheet, layout.Layout]:
+        source = self._feed.source
+        with self._member.open() as file:
+            head = file.read(delimited.HEAD_BYTES)
+        values = [value for tap in self._feed.taps for value in tap.channel.where.values()]
+        words = [*source.time.field, *names, *values]
+        errors = []
+        for sheet in delimited.sheets(self._member, head, words, source.file):
+            with closing(sheet()) as chunks:
+                top = next(chunks).cells[: layout.HEAD_ROWS].to_pylist()
+            try:
+                return sheet, layout.find(top, source.time, names)
+            except Unreadable as error:
+                errors.append(error)
+        raise errors[0]
+
+    def _data(self) -> Iterator[_Rows]:
+        skip = self._layout.first_row
+        for chunk in self._sheet():
+            data = _Rows(chunk, self._layout, skip)
+            for row in range(skip):
+                if self._is_torn_start(chunk.cells[row].as_py(), row):
+                    data.problems[row] = "the line has no readable time"
+            skip = 0
+            yield data
+
+    def _is_torn_start(self, row: list[str], index: int) -> bool:
+        """A row above the first good one that has numbers where readings stand is not a header."""
+        plan = self._layout
+        below = plan.header[index:] if len(plan.header) == plan.first_row else [row]
+        if any(fold(cell[:200]) in map(fold, plan.columns) for each in below for cell in each):
+            return False
+        values = ["".join(row[column : column + 1]) for column in plan.columns.values()]
+        return any(value.strip(" +-.,")[:1].isdigit() for value in values)
+
+    @cached_property
+    def _order(self) -> Order | None:
+        setting = self._feed.source.time.order or self._layout.stated_order
+        return cells.day_order((data.stamps() for data in self._data()), setting)
+
+    @cached_property
+    def _decimal(self) -> str:
+        wanted = {self._layout.columns[tap.channel.field] for tap in self._taps}
+        return cells.decimal_mark(
+            (pa.concat_arrays([data.column(column) for column in wanted]), data.everything)
+            for data in self._data()
+        )
+
+    def read(self) -> Iterator[tuple[Table, pa.Table]]:
+        repeated: dict[Tap, list[tuple[Micros, Micros, Array]]] = defaultdict(list)
+        for data in self._data():
+            times = cells.to_times(data.stamps(), self._feed.source.time, lambda: self._order)
+            earlier, later = clock.to_utc(times, self._feed.zone, self._now_us)
+            data.note(times.problems)
+            timed = ~np.isin(np.arange(len(earlier)), list(times.problems))
+            has_commas = pc.any(pc.match_substring(data.everything, ",")).as_py()
+            decimal = self._feed.source.file.decimal or (self._decimal if has_commas else ".")
+            found = []
+            for tap in self._taps:
+                ours = timed & (earlier >= tap.start_us) & (earlier < tap.end_us)
+                ours &= self._selected(tap, data)
+                values = self._values(tap, data, ours, decimal)
+                sure = earlier[ours] == later[ours]
+                if not sure.all():
+                    repeated[tap].append((earlier[ours][~sure], later[ours][~sure], values[~sure]))
+                found.append(self._readings(tap, earlier[ours][sure], values[sure]))
+            yield READINGS, rows.concat(READINGS, found)
+            yield REJECTED, self._rejected(data)
+        for tap, pieces in repeated.items():
+            first, second, raw = (np.concatenate(part) for part in zip(*pieces, strict=True))
+            yield READINGS, self._readings(tap, clock.settle(first, second), raw)
+
+    def _selected(self, tap: Tap, data: _Rows) -> Mask:
+        chosen = np.ones(len(data.index), bool)
+        for name, wanted in tap.channel.where.items():
+            coded = data.column(self._layout.columns[name]).dictionary_encode()
+            same = [fold(cell[:200]) == fold(wanted) for cell in coded.dictionary.to_pylist()]
+            chosen &= np.array(same, bool)[np.asarray(coded.indices)]
+        return chosen
+
+    def _values(self, tap: Tap, data: _Rows, ours: Mask, decimal: str) -> Array:
+        column = data.column(self._layout.columns[tap.channel.field]).filter(ours)
+        values, problems = cells.to_numbers(column, tap.quantity, decimal)
+        place = np.flatnonzero(ours)
+        data.note({place[row]: text for row, text in problems.items()}, f"{tap.channel.field}: ")
+        return values
+
+    def _readings(self, tap: Tap, times: Micros, raw: Array) -> pa.Table:
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = tap.stored(raw)
+        known = np.isfinite(values)
+        columns = {
+            "site": self._feed.site,
+            "asset": tap.asset,
+            "quantity": tap.quantity,
+            "time": times[known],
+            "value": values[known],
+            "source": self._feed.name,
+            "clock": "device",
+            "via": self._id,
+        }
+        return rows.build(READINGS, columns, int(known.sum()))
+
+    def _rejected(self, data: _Rows) -> pa.Table:
+        found: list[tuple[Any, ...]] = []
+        start = (self._feed.site, self._feed.name, time.time_ns() // 1000, self._member.name)
+        for row, reason in sorted(data.problems.items()):
+            line = int(data.chunk.lines[row])
+            if row in data.chunk.broken or not self._is_aside(data.chunk.cells[row].as_py(), line):
+                found.append((*start, line, reason, data.chunk.original(row), self._id))
+        return rows.from_tuples(REJECTED, found)
+
+    def _is_aside(self, row: list[str], line: int) -> bool:
+        """A comment, or the header again, as in files that were joined."""
+        folded = [fold(cell[:200]) for cell in row]
+        names = {name: at for name, at in self._layout.columns.items() if not name.isdecimal()}
+        for name, column in names.items():
+            if fold(name) in folded and folded[column : column + 1] != [fold(name)]:
+                if sum(fold(other) in folded for other in names) == len(names) and len(row) > 1:
+                    raise Unreadable(
+                        f"has a second header in line {line}, with its columns in another order."
+                        " Split the file there"
+                    )
+        headers = ([fold(cell[:200]) for cell in each] for each in self._layout.header)
+        return folded in headers or folded[0].startswith("#")

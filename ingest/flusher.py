@@ -1,0 +1,78 @@
+"""Moves messages from the spool into the lake, decoded and raw."""
+
+import logging
+import sqlite3
+import threading
+from collections.abc import Sequence
+
+from sunlake.errors import SunlakeError
+from sunlake.ingest.feed import Feed
+from sunlake.ingest.messages import Decoder
+from sunlake.ingest.spool import Spool
+from sunlake.lake import intake, landing, manifest, views
+from sunlake.lake.store import Store
+from sunlake.lake.tables import MESSAGES, REJECTED
+
+log = logging.getLogger(__name__)
+
+INTERVAL_S = 5.0
+_MESSAGES_A_FILE = 10_000
+_BYTES_A_FILE = 16_000_000
+# Twenty minutes of flushes. The DAG files them sooner, so this only acts where none runs.
+_MOST_WAITING_FILES = 240
+
+
+class Flusher:
+    def __init__(self, store: Store, feeds: Sequence[Feed], spool: Spool) -> None:
+        self._store, self._spool, self._decoder = store, spool, Decoder(feeds)
+        self._complained_of: set[tuple[str, str]] = set()
+
+    def run(self, stop: threading.Event) -> bool:
+        """Flush until told to stop, and once more. Says whether the spool was left empty."""
+        while not stop.is_set():
+            self._try_to_flush()
+            stop.wait(INTERVAL_S)
+        return self._try_to_flush()
+
+    def _try_to_flush(self) -> bool:
+        try:
+            self.flush()
+        except (OSError, sqlite3.Error, SunlakeError) as error:
+            log.error(
+                "Cannot write to the lake at %s: %s. Messages wait in the spool.",
+                self._store.root,
+                str(error).rstrip("."),
+            )
+            return False
+        return True
+
+    def flush(self) -> None:
+        newest = self._spool.newest_us()
+        while messages := self._spool.oldest(_MESSAGES_A_FILE, _BYTES_A_FILE):
+            decoded = self._decoder.decode(messages)
+            last = messages[-1].received_us
+            with landing.land(self._store, landing.batch_name(last)) as add:
+                for table, rows in decoded.items():
+                    add(table, rows)
+            self._spool.forget(last)
+            self._complain(decoded[REJECTED].select(["site", "source", "reason"]).to_pylist())
+            self._tidy()
+            if last >= newest:
+                return
+
+    def _complain(self, rejected: list[dict[str, str]]) -> None:
+        for row in rejected:
+            if (source := (row["site"], row["source"])) not in self._complained_of:
+                self._complained_of.add(source)
+                log.warning(
+                    "%s.%s sent a message that cannot be read: %s."
+                    " This one and any more are kept in the `rejected` view.",
+                    *source,
+                    row["reason"],
+                )
+
+    def _tidy(self) -> None:
+        state = manifest.load(self._store, manifest.INTAKE_KEY, manifest.Intake)
+        if len(manifest.waiting(self._store, MESSAGES, state)) > _MOST_WAITING_FILES:
+            intake.absorb(self._store)
+            views.publish(self._store)

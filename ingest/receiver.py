@@ -1,0 +1,154 @@
+"""Receives messages, commits them to the spool, and only then acknowledges them."""
+
+import json
+import logging
+import random
+import sqlite3
+import threading
+import time
+import uuid
+from collections.abc import Sequence
+from typing import Any
+
+import paho.mqtt.client as paho
+
+from sunlake.ingest import topics
+from sunlake.ingest.connection import WINDOW, Connection, connect
+from sunlake.ingest.feed import Feed
+from sunlake.ingest.payloads import MAX_PAYLOAD_BYTES
+from sunlake.ingest.settings import Mqtt
+from sunlake.ingest.spool import Message, Spool
+
+log = logging.getLogger(__name__)
+
+_LONGEST_PAUSE_S = 30
+_BATCH_BYTES = 16 * MAX_PAYLOAD_BYTES
+# A broker with a backlog keeps its window full, and common windows are twice this or more.
+_TRICKLE = 10
+
+
+class Receiver:
+    def __init__(
+        self, mqtt: Mqtt, feeds: Sequence[Feed], spool: Spool, stop: threading.Event
+    ) -> None:
+        self._mqtt, self._spool, self._stop = mqtt, spool, stop
+        self._filters = topics.without_overlaps(feed.source.topic or "" for feed in feeds)
+        # The broker keeps our backlog under this name; 23 letters are what all brokers accept.
+        own_id = spool.note("client_id") or f"sunlake{uuid.uuid4().hex[:16]}"
+        spool.set_note("client_id", own_id)
+        self._client_id = mqtt.client_id or own_id
+        self._clock_us = spool.newest_us()
+        self._batch: list[Message] = []
+        self._receipts: list[tuple[int, int]] = []
+        self._bytes = 0
+        self._catching_up = False
+
+    def run(self) -> None:
+        """Stay connected until told to stop."""
+        pause = 0.5
+        while not self._stop.is_set():
+            began = time.monotonic()
+            try:
+                connection = connect(self._mqtt, self._client_id, True, self._on_message)
+                try:
+                    self._listen(connection)
+                finally:
+                    connection.close()
+            except sqlite3.Error as error:
+                trouble = (
+                    f"Cannot write to {self._spool.path}: {error}."
+                    " Nothing is acknowledged until there is room; the broker holds the backlog"
+                )
+                self._keep_what_will_not_come_again()
+            except (OSError, ValueError) as error:
+                cause = getattr(error, "strerror", None) or error
+                trouble = f"No connection to the broker at {self._mqtt.address}: {cause}"
+            else:
+                return
+            pause = 1 if time.monotonic() - began > 60 else min(pause * 2, _LONGEST_PAUSE_S)
+            log.warning("%s. Trying again in %.0f s.", trouble, pause)
+            self._stop.wait(pause * random.uniform(0.8, 1))
+
+    def _on_message(self, client: paho.Client, data: Any, message: paho.MQTTMessage) -> None:
+        try:
+            topic = message.topic
+        except UnicodeDecodeError:
+            topic = "(not UTF-8)"
+        self._clock_us = max(self._clock_us + 1, time.time_ns() // 1000)
+        payload = bytes(message.payload[: MAX_PAYLOAD_BYTES + 1])
+        queued = self._catching_up and message.qos > 0
+        self._batch.append(Message(self._clock_us, topic, payload, bool(message.retain), queued))
+        self._receipts.append((message.mid, message.qos))
+        self._bytes += len(payload)
+
+    def _listen(self, connection: Connection) -> None:
+        # What is left from an earlier connection is stored, but its ids mean nothing here.
+        self._receipts = [(0, 0)] * len(self._batch)
+        self._catching_up = connection.session_present
+        asked = self._subscribe(connection)
+        before_answer: int | None = 0
+        while not self._stop.is_set():
+            if connection.wait(0.2):
+                self._read(connection)
+            count = self._commit(connection)
+            if before_answer is not None:
+                count = before_answer = before_answer + count
+                if asked in connection.answers:
+                    self._report(connection, asked)
+                    before_answer = None
+            if before_answer is None and count < _TRICKLE and not connection.wait(0):
+                self._catching_up = False
+            if not connection.is_open:
+                raise ConnectionError("the connection was lost")
+
+    def _subscribe(self, connection: Connection) -> int | None:
+        before = self._spool.note("filters")
+        if before is not None and not connection.session_present:
+            log.warning(
+                "The broker has forgotten this ingestor's session, so anything published while"
+                " it was away is missing. Turn on the broker's persistence."
+            )
+        if dropped := sorted(set(json.loads(before or "[]")) - set(self._filters)):
+            connection.client.unsubscribe(dropped)
+        return connection.subscribe(self._filters)
+
+    def _report(self, connection: Connection, asked: int | None) -> None:
+        codes = connection.answers[asked]
+        refused = [
+            name for name, code in zip(self._filters, codes, strict=False) if code.is_failure
+        ]
+        for name in refused:
+            log.error('The broker refuses the topic "%s". Check its access rules.', name)
+        if len(refused) == len(self._filters):
+            raise ConnectionError("it refuses every topic")
+        self._spool.set_note("filters", json.dumps(self._filters))
+        log.info(
+            "subscribed to %d of %d topics at %s by MQTT %s",
+            len(self._filters) - len(refused),
+            len(self._filters),
+            self._mqtt.address,
+            "5" if connection.version_5 else "3.1.1",
+        )
+
+    def _read(self, connection: Connection) -> None:
+        """Until the socket is empty. Waiting for more would stall the broker's window."""
+        while len(self._batch) < WINDOW and self._bytes < _BATCH_BYTES:
+            count = len(self._batch)
+            connection.client.loop_read()
+            if len(self._batch) == count:
+                return
+
+    def _commit(self, connection: Connection) -> int:
+        if not self._batch:
+            return 0
+        self._spool.append(self._batch)
+        receipts, self._batch, self._receipts, self._bytes = self._receipts, [], [], 0
+        for mid, qos in receipts:
+            connection.client.ack(mid, qos)
+        return len(receipts)
+
+    def _keep_what_will_not_come_again(self) -> None:
+        pairs = zip(self._batch, self._receipts, strict=True)
+        self._batch = [message for message, (_, qos) in pairs if qos == 0]
+        self._receipts = [(0, 0)] * len(self._batch)
+        self._bytes = sum(len(message.payload) for message in self._batch)

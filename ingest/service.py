@@ -1,0 +1,46 @@
+"""The ingestor: a receiver and a flusher that share a spool."""
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from pathlib import Path
+
+from sunlake.errors import SunlakeError
+from sunlake.ingest.feed import Feed
+from sunlake.ingest.receiver import Receiver
+from sunlake.ingest.settings import Mqtt
+from sunlake.ingest.spool import Spool, exclusive
+from sunlake.lake.store import Store
+
+
+def ingest(
+    mqtt: Mqtt, feeds: Sequence[Feed], store: Store, folder: Path, stop: threading.Event
+) -> None:
+    """Run until `stop` is set, then move all that was received into the lake."""
+    received_all = threading.Event()
+
+    def flush() -> bool:
+        try:
+            # Imported here, so that loading pyarrow does not delay the subscription.
+            from sunlake.ingest.flusher import Flusher
+
+            with closing(Spool(folder)) as spool:
+                return Flusher(store, feeds, spool).run(received_all)
+        finally:
+            stop.set()
+
+    with (
+        exclusive(folder, "ingestor"),
+        closing(Spool(folder)) as spool,
+        ThreadPoolExecutor(1, "flusher") as pool,
+    ):
+        flushed = pool.submit(flush)
+        try:
+            Receiver(mqtt, feeds, spool, stop).run()
+        finally:
+            received_all.set()
+        if not flushed.result():
+            raise SunlakeError(
+                f"Some messages are still in {spool.path}. The next start moves them to the lake."
+            )

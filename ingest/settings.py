@@ -1,0 +1,152 @@
+"""The `mqtt` and `sources` sections of sunlake.yaml."""
+
+import codecs
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import SplitResult, urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, SecretStr, field_validator, model_validator
+from pydantic import Field as Setting
+
+from sunlake.errors import suggest
+from sunlake.ingest import topics
+from sunlake.quantities import QUANTITIES, conversion
+from sunlake.settings import Dated, Settings, Zone, problem
+
+_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
+Text = Annotated[str, Setting(min_length=1)]
+Order = Literal["dmy", "mdy"]
+
+
+class Mqtt(Settings):
+    # The address may hold a password, so it is kept out of every repr.
+    url: SecretStr
+    username: str | None = None
+    password: SecretStr | None = None
+    client_id: Text | None = None
+    ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
+
+    @property
+    def parts(self) -> SplitResult:
+        return urlsplit(self.url.get_secret_value())
+
+    @property
+    def port(self) -> int:
+        return self.parts.port or _PORTS[self.parts.scheme]
+
+    @property
+    def address(self) -> str:
+        """The broker, as it may be shown."""
+        return f"{self.parts.scheme}://{self.parts.hostname}:{self.port}"
+
+    @property
+    def encrypted(self) -> bool:
+        return self.parts.scheme in ("mqtts", "wss")
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        try:
+            usable = bool(self.parts.hostname and self.parts.scheme in _PORTS and self.port)
+        except ValueError:
+            usable = False
+        if not usable:
+            raise problem(
+                ("url",), "should look like mqtt://host:1883; mqtts, ws and wss also work."
+            )
+        for key in ("ca_file", "cert_file", "key_file"):
+            if getattr(self, key) and not self.encrypted:
+                raise problem((key,), "has no effect without TLS. Use mqtts:// or wss://.")
+        if self.key_file and not self.cert_file:
+            raise problem(("key_file",), "needs a cert_file.")
+        if self.password and not (self.username or self.parts.username):
+            raise problem(("password",), "needs a username.")
+        return self
+
+
+def _listed(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
+
+
+def _time_format(pattern: str) -> str:
+    letters = re.findall("%(.?)", pattern)
+    if not letters or any(not letter or letter not in "YymdjHIMSfpzZbBaA%" for letter in letters):
+        raise ValueError('should be a strptime pattern such as "%d/%m/%Y %H:%M".')
+    if len(set(letters) - {"%"}) < len([letter for letter in letters if letter != "%"]):
+        raise ValueError("names a part of the time twice. Months are %m and minutes %M.")
+    return pattern
+
+
+class Time(Settings):
+    field: Annotated[tuple[Text, ...], BeforeValidator(_listed)] = ()
+    zone: Zone | None = None
+    order: Order | None = None
+    format: Annotated[str, AfterValidator(_time_format)] | None = None
+    year: int | None = Setting(None, ge=1980, le=2200)
+    marks: Literal["instant", "start", "end"] = "instant"
+    max_gap_s: float | None = Setting(None, gt=0, le=6300)
+
+    @model_validator(mode="after")
+    def _has_a_year(self) -> Self:
+        if self.format and not re.search("%[Yy]", self.format) and self.year is None:
+            raise problem(("format",), "has no year. Add %Y, or set `year` beside it.")
+        if self.year and (not self.format or re.search("%[Yy]", self.format)):
+            raise problem(("year",), "is only for a `format` that has no year.")
+        return self
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "replace")
+    except LookupError:
+        raise ValueError(f'is "{name}", which is not an encoding such as cp1252.') from None
+    return codecs.lookup(name).name
+
+
+class FileForm(Settings):
+    """What import cannot tell from a file."""
+
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    separator: Annotated[str, Setting(min_length=1, max_length=1)] | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class Channel(Dated):
+    field: Text
+    unit: str | None = None
+    where: dict[str, str] = Setting(default_factory=dict)
+    origin: Literal["site", "satellite"] = "site"
+    scale: float = 1.0
+    offset: float = 0.0
+
+
+def _bare_field(given: Any) -> Any:
+    return {"field": given} if isinstance(given, str) else given
+
+
+class Source(Settings):
+    topic: Annotated[str, AfterValidator(topics.checked)] | None = None
+    time: Time = Time()
+    file: FileForm = FileForm()
+    channels: dict[str, Annotated[Channel, BeforeValidator(_bare_field)]]
+
+    @field_validator("channels")
+    @classmethod
+    def _known_quantities(cls, channels: dict[str, Channel]) -> dict[str, Channel]:
+        if not channels:
+            raise ValueError("is empty. Add a line such as `weather.ghi: GHI`.")
+        for name, channel in channels.items():
+            asset, _, quantity = name.rpartition(".")
+            if not asset:
+                raise problem((name,), "should be written asset.quantity, such as weather.ghi.")
+            if quantity not in QUANTITIES:
+                hint = suggest(quantity, QUANTITIES)
+                raise problem((name,), f'names the unknown quantity "{quantity}". {hint}')
+            for _, era in channel.eras:
+                try:
+                    conversion(quantity, era.unit)
+                except ValueError as error:
+                    raise problem((name,), str(error)) from None
+        return channels

@@ -1,0 +1,89 @@
+"""The local queue that holds a message from before its acknowledgement until it is in the lake."""
+
+import fcntl
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from sunlake.errors import SunlakeError
+
+
+class Message(NamedTuple):
+    # Rises with every message, so it also identifies one.
+    received_us: int
+    topic: str
+    payload: bytes
+    retained: bool
+    queued: bool
+
+
+@contextmanager
+def exclusive(folder: Path, holder: str) -> Iterator[None]:
+    """Hold a folder for this process. The system frees it when the process ends in any way."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "lock").open("a") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise SunlakeError(f"Another {holder} is already using {folder}.") from None
+        yield
+
+
+class Spool:
+    """One connection to the queue, for one thread."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / "spool.sqlite"
+        try:
+            self._db = sqlite3.connect(self.path, timeout=30)
+            self._db.executescript(
+                """
+                pragma auto_vacuum = incremental;
+                pragma journal_mode = wal;
+                pragma synchronous = full;
+                pragma journal_size_limit = 8388608;
+                create table if not exists messages (
+                    received_us integer primary key, topic, payload, retained, queued
+                );
+                create table if not exists notes (name primary key, value);
+                """
+            )
+        except sqlite3.Error as error:
+            raise SunlakeError(f"The spool {self.path} cannot be opened: {error}.") from None
+
+    def close(self) -> None:
+        self._db.close()
+
+    def append(self, messages: Sequence[Message]) -> None:
+        """Returns once the messages are on disk."""
+        with self._db:
+            self._db.executemany("insert or ignore into messages values (?, ?, ?, ?, ?)", messages)
+
+    def newest_us(self) -> int:
+        return int(self._db.execute("select max(received_us) from messages").fetchone()[0] or 0)
+
+    def oldest(self, most: int, most_bytes: int) -> list[Message]:
+        messages = []
+        cursor = self._db.execute("select * from messages order by received_us limit ?", [most])
+        for received_us, topic, payload, retained, queued in cursor:
+            messages.append(Message(received_us, topic, payload, bool(retained), bool(queued)))
+            most_bytes -= len(payload)
+            if most_bytes <= 0:
+                break
+        cursor.close()
+        return messages
+
+    def forget(self, up_to_us: int) -> None:
+        with self._db:
+            self._db.execute("delete from messages where received_us <= ?", [up_to_us])
+        self._db.executescript("pragma incremental_vacuum")
+
+    def note(self, name: str) -> str | None:
+        found = self._db.execute("select value from notes where name = ?", [name]).fetchall()
+        return str(found[0][0]) if found else None
+
+    def set_note(self, name: str, value: str) -> None:
+        with self._db:
+            self._db.execute("replace into notes values (?, ?)", [name, value])

@@ -1,0 +1,81 @@
+"""From light on the horizontal to light on a tilted or tracking plane."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sunlake.models import Array, Values, cosd, ratio, sind
+from sunlake.models.clear_sky import Irradiance, extraterrestrial, on_horizontal
+
+# Closer to the horizon, dividing by cos(zenith) turns small errors into large beams.
+LOW_SUN_ZENITH = 87.0
+
+
+class Plane(NamedTuple):
+    tilt: Values
+    azimuth: Values
+
+
+def one_axis(
+    zenith: Array, azimuth: Array, axis_tilt: float, axis_azimuth: float, max_angle: float
+) -> Plane:
+    """A tracker without backtracking, whose axis descends toward `axis_azimuth`."""
+    from pvlib import tracking
+
+    turned = tracking.singleaxis(zenith, azimuth, axis_tilt, axis_azimuth, max_angle, False)
+    at_rest = np.isnan(turned["surface_tilt"])
+    return Plane(
+        np.where(at_rest, axis_tilt, turned["surface_tilt"]),
+        np.where(at_rest, axis_azimuth, turned["surface_azimuth"]),
+    )
+
+
+def incidence(plane: Plane, zenith: Values, azimuth: Values) -> Array:
+    """The angle between the sun and the plane's normal."""
+    cosine = cosd(zenith) * cosd(plane.tilt) + sind(zenith) * sind(plane.tilt) * cosd(
+        plane.azimuth - azimuth
+    )
+    return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+
+
+def split(
+    ghi: Array, zenith: Array, day_of_year: Array, dni: Values = np.nan, dhi: Values = np.nan
+) -> Irradiance:
+    """Beam and diffuse parts of GHI: from measured DNI, else measured DHI, else by Erbs."""
+    from pvlib import irradiance
+
+    from_dhi = np.where(zenith < LOW_SUN_ZENITH, ratio(ghi - dhi, cosd(zenith)), 0 * dhi)
+    beam = np.where(np.isnan(dni), from_dhi, dni)
+    beam = np.where(np.isnan(beam), irradiance.erbs(ghi, zenith, day_of_year)["dni"], beam)
+    most = np.minimum(extraterrestrial(day_of_year), ghi / np.maximum(cosd(zenith), 1e-6))
+    beam = np.where(zenith < 90, np.clip(beam, 0, most), 0 * ghi)
+    return Irradiance(ghi, beam, np.maximum(ghi - on_horizontal(beam, zenith), 0))
+
+
+def beam_on(dni: Values, incidence: Values) -> Array:
+    return np.asarray(dni * np.maximum(cosd(incidence), 0))
+
+
+def global_on(plane: Plane, sky: Irradiance, incidence: Values, albedo: float) -> Array:
+    """Beam, an isotropic sky, and light from the ground."""
+    sky_view = (1 + cosd(plane.tilt)) / 2
+    return beam_on(sky.dni, incidence) + sky.dhi * sky_view + albedo * sky.ghi * (1 - sky_view)
+
+
+def shaded_share(
+    plane: Plane, zenith: Array, azimuth: Array, rows: int, spacing_m: float, length_m: float
+) -> Array:
+    """The share of a field of long parallel rows on level ground that lies in a row's shadow."""
+    from pvlib import shading
+
+    behind = shading.shaded_fraction1d(
+        zenith, azimuth, plane.azimuth - 90, plane.tilt, collector_width=length_m, pitch=spacing_m
+    )
+    return np.asarray(behind * (rows - 1) / rows)
+
+
+def sky_share(plane: Plane, rows: int, spacing_m: float, length_m: float) -> Array:
+    """The sky that a field's rows see, as a share of what a lone row sees (crossed strings)."""
+    gap = spacing_m / length_m
+    behind = (1 + gap - np.sqrt(1 + gap**2 - 2 * gap * cosd(plane.tilt))) / 2
+    return np.asarray((1 + (rows - 1) * behind / ((1 + cosd(plane.tilt)) / 2)) / rows)

@@ -1,0 +1,180 @@
+"""A solar thermal collector or field."""
+
+from collections.abc import Collection
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from sunlake.assets.asset import Asset, Needs, lacking
+from sunlake.assets.fluid import Fluid
+from sunlake.assets.light import LIGHT, Light, has_light, light_on
+from sunlake.assets.sensors import Sensors, first_known, known
+from sunlake.assets.sky import LEAST_KWH_M2, Comparison, Sky
+from sunlake.errors import suggest
+from sunlake.lake.tables import COLLECTOR_SAMPLES, DAILY_COLLECTOR
+from sunlake.models import collector, ratio
+from sunlake.settings import Settings
+from sunlake.timeline import STEP_S, Array, Mask, Timeline
+
+_MEASURED = ("temp_air", "temp_in", "temp_out", "temp_absorber", "temp_tank", "flow", "pump")
+# A meter at rest reads a little. Real loops move 7 to 70 kg/h for each m2.
+_IDLE_KG_H, _IDLE_KG_H_M2 = 10.0, 0.5
+# With this much on the absorber, any working loop runs.
+_STRONG_SUN_W_M2 = 500.0
+_CONTROLLER_ON_K = 10.0
+_SLOPE_STEPS = 3
+
+
+class Curve(Settings):
+    eta0: float = Field(gt=0, le=1)
+    kd: float = Field(1.0, ge=0, le=2)
+    a1: float = Field(ge=0)
+    a2: float = Field(0.0, ge=0)
+    a5: float = Field(0.0, ge=0)
+    reference: Literal["mean", "inlet"] = "mean"
+
+
+def _typical(given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    if given not in collector.TYPICAL_CURVES:
+        hint = suggest(given, collector.TYPICAL_CURVES)
+        raise ValueError(f'is "{given}", which is not a typical curve. {hint}')
+    eta0, a1 = collector.TYPICAL_CURVES[given]
+    return {"eta0": eta0, "a1": a1, "kd": 0.9, "reference": "inlet"}
+
+
+class Collector(Asset):
+    area_m2: float | None = Field(None, gt=0)
+    curve: Annotated[Curve | None, BeforeValidator(_typical)] = None
+    iam: dict[Annotated[float, Field(ge=0, le=90)], Annotated[float, Field(ge=0, le=2)]] = Field(
+        default_factory=dict
+    )
+    fluid: Fluid = Fluid()
+    flow_meter_at: Literal["inlet", "outlet"] = "inlet"
+    working_temp_c: float = Field(60.0, ge=0, le=600)
+    tank_full_c: float = Field(60.0, ge=0, le=600)
+
+    def compare(self, name: str, sensors: Sensors, sky: Sky) -> Comparison:
+        timeline, light = sky.timeline, light_on(self, sensors, sky)
+        mass_flow, heat = self._heat(sensors)
+        running = self._running(sensors, mass_flow)
+        effective = self._effective(light)
+        while_running, if_started = self._predicted(sensors, timeline, effective, running == 1)
+        should_run = self._should_run(sensors, effective, if_started)
+        stopped = np.where(should_run, if_started, 0 * if_started)
+        expected = np.where(running == 1, while_running, stopped) + 0 * running
+
+        inputs = [heat] if _meters_heat(sensors.channels) else self._own(name, sensors)
+        complete = known(*inputs, *([light.poa] if has_light(self, sensors.channels) else []))
+        samples = {
+            **light.samples(),
+            **{quantity: sensors[quantity] for quantity in (*_MEASURED, "pressure")},
+            "mass_flow": mass_flow,
+            "heat_power": heat,
+            "expected_heat_power": expected,
+            "running": running,
+            "should_run": should_run,
+            "heat_if_started": if_started,
+            **sensors.quality(complete),
+        }
+        lit, modelled = known(heat, light.poa), known(heat, expected)
+        per_m2 = timeline.kwh(heat, lit) / (self.area_m2 or np.nan)
+        least_kwh = LEAST_KWH_M2 * (self.area_m2 or np.nan)
+        daily = {
+            "irradiation_kwh_m2": timeline.kwh(light.poa),
+            "heat_kwh": timeline.kwh(heat),
+            "expected_heat_kwh": timeline.kwh(expected),
+            "efficiency": ratio(per_m2, timeline.kwh(light.poa, lit), LEAST_KWH_M2),
+            "heat_over_expected": ratio(
+                timeline.kwh(heat, modelled), timeline.kwh(expected, modelled), least_kwh
+            ),
+            "pump_hours": timeline.total(running) * STEP_S / 3600,
+            "irradiation_from": light.source,
+            "coverage": sky.coverage(complete),
+        }
+        return Comparison(COLLECTOR_SAMPLES, samples, sensors.present(name), DAILY_COLLECTOR, daily)
+
+    @staticmethod
+    def _own(name: str, sensors: Sensors) -> list[Array]:
+        own = [each.aligned.values for each in sensors.channels.values() if each.asset == name]
+        return own or [sensors.timeline.blank()]
+
+    def _heat(self, sensors: Sensors) -> tuple[Array, Array]:
+        """Mass flow and useful heat. A heat meter beats the product of flow and temperatures."""
+        fluid = self.fluid.properties
+        at_meter = sensors["temp_in" if self.flow_meter_at == "inlet" else "temp_out"]
+        mass_flow = first_known(sensors["mass_flow"], sensors["flow"] * fluid.density(at_meter))
+        heat = collector.useful_heat(mass_flow, sensors["temp_in"], sensors["temp_out"], fluid)
+        return mass_flow, first_known(sensors["heat_power"], heat)
+
+    def _running(self, sensors: Sensors, mass_flow: Array) -> Array:
+        """1 while fluid moves, 0 at rest, NaN when unknown. A flow meter beats the pump's signal."""
+        if "flow" in sensors or "mass_flow" in sensors:
+            signal = 3600 * first_known(mass_flow, sensors["flow"] * 1000)
+            idle = max(_IDLE_KG_H, _IDLE_KG_H_M2 * (self.area_m2 or 0))
+        else:
+            signal, idle = sensors["pump"] if "pump" in sensors else abs(sensors["heat_power"]), 0
+        return np.where(np.isnan(signal), np.nan, signal > idle)
+
+    def _effective(self, light: Light) -> Array:
+        angle = np.nan_to_num(light.incidence)
+        modifier = (
+            collector.table_modifier(angle, self.iam)
+            if self.iam
+            else collector.cover_modifier(angle)
+        )
+        kd = self.curve.kd if self.curve else 1.0
+        return collector.effective_irradiance(light.beam, light.diffuse, modifier, kd)
+
+    def _predicted(
+        self, sensors: Sensors, timeline: Timeline, effective: Array, running: Mask
+    ) -> tuple[Array, Array]:
+        """W at the measured temperatures, and W that a stopped loop would give if it ran."""
+        curve, area = self.curve, self.area_m2
+        if curve is None or area is None:
+            return timeline.blank(), timeline.blank()
+        mean = (sensors["temp_in"] + sensors["temp_out"]) / 2
+        fluid = sensors["temp_in"] if curve.reference == "inlet" else mean
+        air = sensors["temp_air"]
+        # Pipe sensors show the collector's temperature only while fluid moves past them.
+        moving = np.where(running, mean, np.nan)
+        rise = timeline.shifted(moving, _SLOPE_STEPS) - timeline.shifted(moving, -_SLOPE_STEPS)
+        warming = np.nan_to_num(rise) / (2 * _SLOPE_STEPS * STEP_S)
+        usual = first_known(timeline.mean(fluid, running)[timeline.day_index], self.working_temp_c)
+        terms = (curve.eta0, curve.a1, curve.a2)
+        return (
+            area * collector.output(effective, fluid - air, *terms, curve.a5, warming),
+            area * np.maximum(collector.output(effective, usual - air, *terms), 0),
+        )
+
+    def _should_run(self, sensors: Sensors, effective: Array, if_started: Array) -> Mask:
+        """Strong sun, heat to be had, and no sign that the controller is right to wait."""
+        tank = sensors["temp_tank"]
+        waits = (tank >= self.tank_full_c) | (sensors["temp_absorber"] < tank + _CONTROLLER_ON_K)
+        return np.asarray((effective >= _STRONG_SUN_W_M2) & (if_started != 0) & ~waits)
+
+    def needs(self, quantities: Collection[str]) -> Needs:
+        heat = {"heat_power, or flow with temp_in and temp_out": _meters_heat(quantities)}
+        light = {LIGHT: has_light(self, quantities)}
+        moving = {"flow or pump": {"flow", "mass_flow", "pump", "heat_power"} & {*quantities}}
+        model = {"area_m2": self.area_m2, "curve": self.curve} | {
+            quantity: quantity in quantities for quantity in ("temp_in", "temp_out", "temp_air")
+        }
+        return {
+            "heat": lacking({**heat}),
+            "efficiency": lacking({**heat, **light, "area_m2": self.area_m2}),
+            "expected heat": lacking({**light, **moving, **model}),
+            "no_flow faults": lacking({**light, **moving}),
+        }
+
+    def assumptions(self, quantities: Collection[str]) -> list[str]:
+        if "fluid" not in self.model_fields_set and {"flow", "mass_flow"} & {*quantities}:
+            return ["the fluid is taken as water; with glycol, heat comes out up to 15 % high"]
+        return []
+
+
+def _meters_heat(quantities: Collection[str]) -> bool:
+    flow = "flow" in quantities or "mass_flow" in quantities
+    return "heat_power" in quantities or (flow and {"temp_in", "temp_out"} <= {*quantities})

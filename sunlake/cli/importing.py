@@ -1,0 +1,92 @@
+"""`sunlake import` and `sunlake undo`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sunlake.cli.console import ConfigOption, counted, progress, say
+from sunlake.errors import SunlakeError
+
+if TYPE_CHECKING:
+    from sunlake.ingest.files.importer import Report
+    from sunlake.lake.store import Store
+
+
+def import_(
+    source: Annotated[str, typer.Argument(metavar="SITE.SOURCE")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Read, but store nothing.")] = False,
+    config: ConfigOption = None,
+) -> None:
+    """Store logger files. Lines that cannot be read go to the `rejected` view."""
+    from sunlake.config.loading import load
+    from sunlake.ingest.files.importer import Import
+
+    settings = load(config)
+    feed = settings.feed(source)
+    store = None if dry_run else settings.store()
+    job, reports = Import(feed, store), list["Report"]()
+    for path in files:
+        with progress(path.name, path.stat().st_size if path.is_file() else 0) as advance:
+            found = list(job.add(path, advance))
+        for report in found:
+            _tell(report, feed.site_zone)
+        reports += found
+    if store is None:
+        print("Dry run: nothing was stored.")
+    elif any(report.error is None for report in reports):
+        _absorb(store, feed.site)
+        print(f"Next: sunlake run. To take this import back: sunlake undo {job.id}")
+    if any(report.error for report in reports):
+        raise typer.Exit(1)
+
+
+def _tell(report: "Report", zone: str) -> None:
+    from sunlake.timeline import local
+
+    if report.error:
+        say(f"{report.file} {report.error} Nothing was taken from it.")
+        return
+    first, last = (f"{local(at.timestamp(), zone):%Y-%m-%d %H:%M}" for at in report.span)
+    print(f"{report.file}: {counted(report.readings, 'reading')} from {first} to {last} ({zone})")
+    for name, hint in report.missing.items():
+        say(f'warning: {report.file} has no column "{name}". {hint}')
+    if report.rejected:
+        lines = counted(report.rejected, "line")
+        say(f"warning: {report.file}: {lines} rejected. The first is {report.first_problem}.")
+
+
+def _absorb(store: "Store", site: str) -> None:
+    from sunlake.lake import intake, views
+
+    if trouble := intake.absorb(store).get(site):
+        raise SunlakeError(f"New readings for {site} are safe, but cannot be filed: {trouble}")
+    views.publish(store)
+
+
+def undo(
+    import_id: Annotated[
+        str | None, typer.Argument(metavar="[ID]", help="Without one, list the imports.")
+    ] = None,
+    config: ConfigOption = None,
+) -> None:
+    """Take an import back. Readings that it overwrote return."""
+    from sunlake.cli.results import write
+    from sunlake.config.loading import load
+    from sunlake.lake import views
+    from sunlake.lake.undo import undo_import
+
+    store = load(config).store()
+    with views.connect(store) as lake:
+        if import_id is None:
+            write(lake.sql("select id, site, source, file, readings from imports order by all"))
+            return
+        found = lake.execute("select site from imports where id = ?", [import_id]).fetchall()
+    if not found:
+        raise SunlakeError(f'There is no import "{import_id}". `sunlake undo` lists them.')
+    site = found[0][0]
+    _absorb(store, site)
+    undo_import(store, site, import_id)
+    views.publish(store)
+    print(f"Import {import_id} is undone. Next: sunlake run")

@@ -1,0 +1,71 @@
+"""`sunlake run`."""
+
+import time
+from datetime import UTC, date, datetime
+from typing import Annotated
+
+import typer
+
+from sunlake.cli.console import ConfigOption, counted, progress, say
+from sunlake.errors import SunlakeError
+
+
+def _day(option: str, text: str | None, default: date) -> date:
+    try:
+        return default if text is None else date.fromisoformat(text)
+    except ValueError:
+        raise SunlakeError(f'{option} is "{text}", not a date such as 2026-05-01.') from None
+
+
+def _moment(text: str | None) -> float:
+    if text is None:
+        return time.time()
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        moment = None
+    if moment is None or not 1980 <= moment.year <= 2200:
+        raise SunlakeError(f'--now is "{text}", not a time such as 2026-05-01T12:00Z.')
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def run(
+    site: Annotated[list[str] | None, typer.Option(help="Only this site. May repeat.")] = None,
+    first: Annotated[
+        str | None, typer.Option("--from", metavar="DAY", help="Compute from this local day on.")
+    ] = None,
+    last: Annotated[
+        str | None, typer.Option("--to", metavar="DAY", help="Compute up to and with this day.")
+    ] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Processes. Default: all cores.")] = None,
+    now: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Take this as the present; UTC if no offset.")
+    ] = None,
+    config: ConfigOption = None,
+) -> None:
+    """Compute every day whose readings or settings changed, and look for faults.
+
+    With --from or --to, the days in that range are computed whether they changed or not.
+    """
+    from sunlake.config.loading import load
+    from sunlake.pipeline import steps
+
+    only = _day("--from", first, date.min), _day("--to", last, date.max)
+    if only[0] > only[1]:
+        raise SunlakeError(f"--from {first} is after --to {last}.")
+    moment, settings = _moment(now), load(config)
+    names = site or list(settings.sites)
+    outcomes = {}
+    with progress("Computing", len(names)) as advance:
+        for outcome in steps.run(settings, names, moment, only if first or last else None, jobs):
+            outcomes[outcome.site] = outcome
+            advance(len(outcomes))
+    for name, outcome in sorted(outcomes.items()):
+        if outcome.held_back:
+            say(f"{name} is held back: {outcome.held_back}")
+        elif outcome.days:
+            print(f"{name}: {counted(outcome.days, 'day')} computed")
+    if any(outcome.held_back for outcome in outcomes.values()):
+        raise typer.Exit(1)
+    if not any(outcome.days for outcome in outcomes.values()):
+        print("Nothing new to compute.")

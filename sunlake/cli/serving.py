@@ -1,0 +1,76 @@
+"""The commands that run until they are stopped: `ingest`, `up` and `demo`."""
+
+import signal
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sunlake.cli.console import ConfigOption, say
+from sunlake.errors import SunlakeError
+
+
+def _stop_signal() -> threading.Event:
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        # Under nohup, SIGHUP is ignored and must stay so.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            # Setting an event inside a handler can deadlock with a wait on the same thread.
+            signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
+    return stop
+
+
+def ingest(config: ConfigOption = None) -> None:
+    """Store MQTT messages in the lake until stopped."""
+    stop = _stop_signal()
+    from sunlake.config.loading import load
+    from sunlake.ingest import service
+
+    settings = load(config)
+    if settings.mqtt is None:
+        raise SunlakeError(f"{settings.path.name} has no mqtt.url, so there is no broker to use.")
+    if not (feeds := settings.live_feeds()):
+        raise SunlakeError(f"No source in {settings.path.name} has a topic to subscribe to.")
+    service.ingest(settings.mqtt, feeds, settings.store(), settings.work / "spool", stop)
+
+
+def up(
+    airflow_port: Annotated[
+        int, typer.Option(min=0, max=65535, help="Airflow's port on 127.0.0.1; 0 takes any.")
+    ] = 8080,
+    config: ConfigOption = None,
+) -> None:
+    """Run the ingestor and Airflow on this machine until stopped."""
+    stop = _stop_signal()
+    from sunlake.config.loading import load
+    from sunlake.services import stack
+
+    stack.up(load(config), airflow_port, stop, say)
+
+
+def demo(
+    folder: Annotated[
+        Path, typer.Option("--dir", help="Where its sunlake.yaml and lake go.")
+    ] = Path("sunlake-demo"),
+    serve: Annotated[
+        bool, typer.Option(help="Keep Airflow and the simulated sites running afterwards.")
+    ] = True,
+) -> None:
+    """Take recorded and simulated plants through MQTT, Parquet, Airflow and DuckDB."""
+    stop = _stop_signal()
+    import sunlake
+    from sunlake.cli.results import write
+    from sunlake.dashboards import summary
+    from sunlake.demo import show
+
+    def report(config: Path, labels: dict[str, str]) -> None:
+        with sunlake.connect(config) as lake:
+            for title, tables in summary.by_site(lake, labels):
+                print(f"\n== {title}", flush=True)
+                for table in tables:
+                    print()
+                    write(table)
+        print(flush=True)
+
+    show.run(folder, serve, stop, say, report)

@@ -1,0 +1,1 @@
+"""sunlake.yaml. Each part of sunlake owns its settings; this package composes and loads them."""

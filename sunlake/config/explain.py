@@ -1,0 +1,68 @@
+"""What a configuration will compute, and what is missing for the rest."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from sunlake.assets import wiring
+from sunlake.assets.asset import Needs
+from sunlake.assets.sky import measures_ghi
+from sunlake.config.loading import Config
+from sunlake.config.site import Site
+from sunlake.timeline import local, midnight
+
+# Zones lie up to three hours from the sun, as in western China.
+_ODD_NOON_H = 3.5
+
+
+def explain(config: Config) -> Iterator[str]:
+    yield f"{config.path.name} is valid."
+    yield f"lake: {config.lake}"
+    yield f"broker: {config.mqtt.address if config.mqtt else 'none, so files only'}"
+    for name, site in config.sites.items():
+        yield ""
+        yield f"site {name}: {site.latitude:g}, {site.longitude:g}, {site.timezone}"
+        yield from (f"  {line}" for line in _site(site))
+    if notes := list(warnings(config)):
+        yield ""
+        yield from (f"warning: {note}" for note in notes)
+
+
+def warnings(config: Config) -> Iterator[str]:
+    if not config.sites:
+        yield "there is no site."
+    if config.live_feeds() and not config.mqtt:
+        yield "sources have topics, but there is no mqtt.url to subscribe at."
+    if config.alerts.routes:
+        yield "this version sends no alerts, so alerts.routes has no effect. See the faults view."
+    for name, site in config.sites.items():
+        offset = local(midnight(date(2026, 3, 1), "UTC"), site.timezone).utcoffset()
+        hours = ((offset.total_seconds() if offset else 0) / 3600 - site.longitude / 15) % 24
+        if min(hours, 24 - hours) > _ODD_NOON_H:
+            yield (
+                f"{name} has solar noon at {(12 + hours) % 24:.0f} o'clock. East longitudes are"
+                " positive, and Etc/GMT-1 is UTC+1."
+            )
+
+
+def _site(site: Site) -> Iterator[str]:
+    for name, source in site.sources.items():
+        by = f"topic {source.topic}" if source.topic else "import only"
+        yield f"source {name} ({by}): {', '.join(source.channels)}"
+    assets = site.assets_on(date.max)
+    measured = measures_ghi(wiring.for_sky(assets, site.channels))
+    yield f"sky ({site.clear_sky_model})"
+    yield from _figures({"clearness and clear-sky index": [] if measured else ["ghi"]})
+    for name, asset in assets.items():
+        quantities = wiring.for_asset(name, assets, site.channels)
+        if needs := asset.needs(quantities):
+            yield f"{name} ({asset.kind})"
+            yield from _figures(needs)
+            yield from (f"  note: {note}" for note in asset.assumptions(quantities))
+
+
+def _figures(needs: Needs) -> Iterator[str]:
+    if computed := [figure for figure, missing in needs.items() if not missing]:
+        yield f"  computes: {', '.join(computed)}"
+    for figure, missing in needs.items():
+        if missing:
+            yield f"  missing for {figure}: {'; '.join(missing)}"

@@ -1,0 +1,89 @@
+"""Runs the demo from start to end."""
+
+import contextlib
+import shlex
+import threading
+import time
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from iotcore import Broker
+
+from sunlake.config.loading import Config
+from sunlake.demo import Plant, recordings, settings, simulation
+from sunlake.demo.publisher import Publisher
+from sunlake.lake import views
+from sunlake.services import stack
+from sunlake.services.airflow import DAILY, UPDATE, Airflow
+from sunlake.services.processes import Processes, free_port
+
+# Given the settings file and each site's label, shows the results.
+Report = Callable[[Path, dict[str, str]], None]
+
+
+def run(folder: Path, serve: bool, stop: threading.Event, say: stack.Say, report: Report) -> None:
+    settings.refuse_other_installation(folder)
+    now, port, recorded = time.time(), free_port(), recordings.installed()
+    if not recorded:
+        say(
+            "The recordings are not installed (the `demo` extra has them): all sites are simulated."
+        )
+    plants = [*recorded, *(site.plant(now) for site in simulation.SITES)]
+    with (
+        Broker(port=port, listen="127.0.0.1"),
+        contextlib.closing(Publisher(port)) as publisher,
+        stack.supervised(folder, stop) as processes,
+    ):
+        config = settings.write(folder, plants, port, replaying=True)
+        say(f"1/4 Started an MQTT broker on 127.0.0.1:{port}. Starting the ingestor.")
+        airflow = Airflow(config, processes, 0)
+        airflow.prepare()
+        _replay(config, plants, publisher, processes, say)
+        config = settings.write(folder, plants, port, replaying=False)
+        say("3/4 Starting Airflow.")
+        airflow.start()
+        say(f"4/4 Running the DAG {UPDATE}.")
+        airflow.run_now(UPDATE)
+        report(config.path, {plant.name: plant.label for plant in plants})
+        say(f'Ask for more: sunlake sql --config {shlex.quote(str(config.path))} "show tables"')
+        if serve:
+            say("The simulated sites go on publishing.")
+            stack.serve(airflow, processes, say, _Live(publisher, now))
+        else:
+            for dag in (UPDATE, DAILY):
+                airflow.set_paused(dag, True)
+
+
+def _replay(
+    config: Config,
+    plants: Sequence[Plant],
+    publisher: Publisher,
+    processes: Processes,
+    say: stack.Say,
+) -> None:
+    began = datetime.now(UTC).isoformat()
+    stack.start_ingestor(config, processes)
+    log = processes.log(stack.INGESTOR)
+    processes.wait_for(lambda: "subscribed" in log.read_text(), "the ingestor to subscribe", 120)
+    sent = sum(publisher.publish(plant.history) for plant in plants)
+
+    def all_stored() -> bool:
+        time.sleep(1)
+        with views.connect(config.store()) as lake:
+            query = "select count(*) from messages where received_at >= ?::timestamptz"
+            return bool(lake.execute(query, [began]).fetchall()[0][0] >= sent)
+
+    processes.wait_for(all_stored, f"{sent:,} messages to reach the lake", 300)
+    say(f"2/4 Published {sent:,} messages, and all are in Parquet under {config.lake}.")
+
+
+class _Live:
+    def __init__(self, publisher: Publisher, since: float) -> None:
+        self._publisher, self._since = publisher, since
+
+    def __call__(self) -> None:
+        now = time.time()
+        for site in simulation.SITES:
+            self._publisher.publish(site.messages(self._since, now))
+        self._since = now

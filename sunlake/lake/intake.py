@@ -1,0 +1,154 @@
+"""Files landed rows under their sites, keeping the latest arrival for each key.
+
+Work goes in numbered rounds. A round's files are fixed before it starts and each site takes a
+round once, so any process can finish a round that another began or is still working on.
+"""
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from sunlake.errors import SunlakeError
+from sunlake.lake import manifest, rows
+from sunlake.lake.manifest import INTAKE_KEY, Intake
+from sunlake.lake.store import Store
+from sunlake.lake.tables import LANDED, READINGS, REPLACED, Table
+from sunlake.lake.transaction import PART_ROWS, Conflict, Transaction
+
+
+def absorb(store: Store) -> dict[str, str]:
+    """File everything that has landed. Returns the sites that could not take theirs, and why.
+
+    Their rows land again, so they stay visible and are tried in the next round.
+    """
+    stuck: dict[str, str] = {}
+    intake = manifest.load(store, INTAKE_KEY, Intake)
+    if intake.filing:
+        _finish(store, intake)
+    intake = manifest.update(store, INTAKE_KEY, Intake, lambda state: _open_round(store, state))
+    if intake.filing:
+        stuck = _finish(store, intake)
+    return stuck
+
+
+def _open_round(store: Store, intake: Intake) -> None:
+    for key, filed_at in list(intake.filed.items()):
+        if time.time() - filed_at > manifest.GRACE_S:
+            store.delete(key)
+            del intake.filed[key]
+    if not intake.filing:
+        intake.filing = [key for table in LANDED for key in manifest.waiting(store, table, intake)]
+        intake.round += bool(intake.filing)
+
+
+def _finish(store: Store, intake: Intake) -> dict[str, str]:
+    while True:
+        try:
+            stuck = _file_round(store, intake)
+            break
+        except Conflict:
+            continue
+    for table in LANDED if stuck else ():
+        _land_again(store, intake, table, list(stuck))
+
+    def close(current: Intake) -> None:
+        if current.round == intake.round:
+            current.filed |= dict.fromkeys(current.filing, time.time())
+            current.filing = []
+
+    manifest.update(store, INTAKE_KEY, Intake, close)
+    return stuck
+
+
+def _file_round(store: Store, intake: Intake) -> dict[str, str]:
+    stuck: dict[str, str] = {}
+    with ExitStack() as stack:
+        sites: dict[str, Transaction] = {}
+        for table in LANDED:
+            for site, new in _by_site(_pieces(store, intake, table)):
+                try:
+                    if site not in sites:
+                        sites[site] = stack.enter_context(Transaction(store, site))
+                    if sites[site].round < intake.round and site not in stuck:
+                        _merge(sites[site], table, new)
+                except SunlakeError as error:
+                    stuck[site] = str(error)
+        for site, transaction in sites.items():
+            if transaction.round < intake.round and site not in stuck:
+                transaction.round = intake.round
+                transaction.commit()
+    return stuck
+
+
+def _keys(intake: Intake, table: Table) -> list[str]:
+    return [key for key in intake.filing if key.startswith(f"landing/{table.name}/")]
+
+
+def _pieces(store: Store, intake: Intake, table: Table) -> Iterator[pa.Table]:
+    """A round's rows in order of arrival, in pieces that fit in memory."""
+    piece: list[pa.Table] = []
+    size = 0
+    for key in _keys(intake, table):
+        try:
+            with pq.ParquetFile(store.address(key), page_checksum_verification=True) as file:
+                for group in range(file.num_row_groups):
+                    piece.append(file.read_row_group(group))
+                    size += piece[-1].nbytes
+                    if size >= 32 * PART_ROWS:
+                        yield rows.concat(table, piece)
+                        piece, size = [], 0
+        except FileNotFoundError:
+            continue
+        except (pa.ArrowException, OSError) as error:
+            raise SunlakeError(
+                f"{store.address(key)} cannot be read ({error}). Restore it, or move it away."
+            ) from None
+    if piece:
+        yield rows.concat(table, piece)
+
+
+def _by_site(pieces: Iterator[pa.Table]) -> Iterator[tuple[str, pa.Table]]:
+    for piece in pieces:
+        yield from ((site, new) for (site,), new in rows.groups(piece, ["site"]))
+
+
+def _land_again(store: Store, intake: Intake, table: Table, sites: list[str]) -> None:
+    if keys := _keys(intake, table):
+        # Named after the round's last file, the rows keep their place before later arrivals.
+        stem = keys[-1].removesuffix(".parquet").split("+")[0]
+        with (
+            store.create(f"{stem}+{intake.round}.parquet") as file,
+            rows.writer(table, file) as writer,
+        ):
+            for site, new in _by_site(_pieces(store, intake, table)):
+                if site in sites:
+                    writer.write_table(new, rows.ROW_GROUP)
+
+
+def _merge(transaction: Transaction, table: Table, new: pa.Table) -> None:
+    def keep_latest(old: pa.Table, fresh: pa.Table) -> pa.Table:
+        return rows.latest(rows.concat(table, [old, fresh]), table.key)
+
+    def keep_latest_reading(old: pa.Table, fresh: pa.Table) -> pa.Table:
+        ordered, came_from, last = rows.sort(rows.concat(table, [old, fresh]), table.key)
+        first = np.roll(last, 1)
+        value, via = ordered["value"].to_numpy(), rows.integers(ordered, "via")
+        differs = (came_from[first] >= len(old)) | (value[first] != value[last])
+        transaction.readings_changed(rows.integers(ordered, "time")[last][differs])
+        keep_replaced(transaction, ordered.filter(~last & (via != np.roll(via, -1))))
+        return ordered.filter(last)
+
+    transaction.rewrite(table, new, keep_latest_reading if table is READINGS else keep_latest)
+
+
+def keep_replaced(transaction: Transaction, replaced: pa.Table) -> None:
+    """Within a key they stay in the order in which they were replaced."""
+    transaction.rewrite(
+        REPLACED,
+        replaced,
+        lambda old, new: rows.sort(rows.concat(REPLACED, [old, new]), REPLACED.key)[0],
+    )

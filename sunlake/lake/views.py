@@ -1,0 +1,117 @@
+"""The SQL that opens a lake in DuckDB."""
+
+import re
+from typing import TYPE_CHECKING
+
+from sunlake import sql
+from sunlake.errors import SunlakeError
+from sunlake.lake import manifest
+from sunlake.lake.manifest import INTAKE_KEY, Intake, Manifest
+from sunlake.lake.store import FORMAT, Store
+from sunlake.lake.tables import LANDED, TABLES, Table
+
+if TYPE_CHECKING:
+    import duckdb
+
+_VIEWS_KEY = "views.sql"
+_TYPES = {
+    "label": "varchar",
+    "text": "varchar",
+    "bytes": "blob",
+    "time": "timestamptz",
+    "date": "date",
+    "double": "double",
+    "float": "float",
+    "int": "bigint",
+    "bool": "boolean",
+}
+
+
+def connect(store: Store) -> "duckdb.DuckDBPyConnection":
+    """An in-memory database whose views show the lake as it is now."""
+    import duckdb
+
+    connection = duckdb.connect(
+        config={"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+    )
+    connection.execute("set enable_progress_bar = false")
+    refresh(connection, store)
+    return connection
+
+
+def refresh(connection: "duckdb.DuckDBPyConnection", store: Store) -> None:
+    import duckdb
+
+    try:
+        connection.execute(_script(store))
+    except duckdb.Error as error:
+        raise SunlakeError(f"The lake at {store.root} cannot be opened: {error}") from None
+
+
+def publish(store: Store) -> None:
+    """Bring views.sql up to date, for the plain DuckDB client."""
+    while True:
+        before = store.read(_VIEWS_KEY)
+        after = _script(store).encode()
+        if after == before or store.swap(_VIEWS_KEY, before, after):
+            return
+
+
+def _script(store: Store) -> str:
+    # Landed files are listed before the sites are, so a row being filed is in one or both.
+    intake = manifest.load(store, INTAKE_KEY, Intake)
+    landed = {table: manifest.waiting(store, table, intake) for table in LANDED}
+    sites = {
+        site: manifest.load(store, manifest.manifest_key(site), Manifest)
+        for site in manifest.stored_sites(store)
+    }
+    lines = [
+        f"-- A sunlake lake of format {FORMAT}. Open it with: duckdb -init views.sql",
+        "-- Each run writes this file anew; `.read` it again to see that run's results.",
+        "set timezone = 'UTC';",
+        "create schema if not exists lake;",
+    ]
+    for table in TABLES:
+        keys = [
+            manifest.part_key(site, table, part)
+            for site, state in sites.items()
+            for part in state.parts(table)
+        ]
+        query = _stored(store, table, keys)
+        if landed.get(table):
+            query = _with_landed(store, table, query, landed[table])
+        lines.append(f"create or replace view lake.{table.name} as\n{query};")
+    return "\n".join([*lines, *sql.views()])
+
+
+def _columns(table: Table) -> str:
+    return ", ".join(f'"{name}"' for name in table.columns)
+
+
+def _files(store: Store, keys: list[str]) -> str:
+    # DuckDB takes each name as a pattern.
+    names = (re.sub(r"[*?[]", r"[\g<0>]", store.address(key)).replace("'", "''") for key in keys)
+    return "[\n" + ",\n".join(f"  '{name}'" for name in names) + "\n]"
+
+
+def _stored(store: Store, table: Table, keys: list[str]) -> str:
+    if not keys:
+        nulls = ", ".join(f'null::{_TYPES[kind]} as "{n}"' for n, kind in table.columns.items())
+        return f"select {nulls} where false"
+    # Taking the site from the folder's name lets DuckDB skip other sites' files unopened.
+    hive = "hive_partitioning = true, hive_types = {'site': varchar}"
+    return f"select {_columns(table)} from read_parquet({_files(store, keys)}, {hive})"
+
+
+def _with_landed(store: Store, table: Table, stored: str, keys: list[str]) -> str:
+    key = ["site", *table.key]
+    same = " and ".join(f'stored."{name}" is not distinct from landed."{name}"' for name in key)
+    return f"""with landed as not materialized (
+select {_columns(table)}
+from read_parquet({_files(store, keys)}, hive_partitioning = false)
+qualify 1 = row_number() over (
+  partition by {", ".join(f'"{name}"' for name in key)} order by filename desc, file_row_number desc
+))
+select * from ({stored}) as stored anti join landed on {same}
+union all
+select * from landed"""

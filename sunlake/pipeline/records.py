@@ -1,0 +1,50 @@
+"""The tables that describe a run: the settings it used and the validations it made."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+
+from sunlake.config.site import Site
+from sunlake.lake import rows
+from sunlake.lake.tables import ASSETS, SITES, VALIDATIONS
+from sunlake.lake.transaction import Transaction
+from sunlake.timeline import day_number
+
+_PASSES_KEPT_US = 31 * 86_400 * 1_000_000
+
+
+def save_settings(transaction: Transaction, site: Site) -> None:
+    place = {**dict(site), "site": transaction.site, "clear_sky": site.clear_sky_model}
+    transaction.replace_all(SITES, rows.from_records(SITES, [place]))
+    assets = []
+    for name, asset in site.assets.items():
+        ends = [first - timedelta(1) for first, _ in asset.eras[1:]]
+        for (first, era), last in zip(asset.eras, [*ends, None], strict=True):
+            settings = era.model_dump_json(exclude={"changes"}, exclude_none=True)
+            valid = {"valid_from": None if first == date.min else first, "valid_to": last}
+            names = {"site": transaction.site, "asset": name, "settings": settings}
+            assets.append({**dict(era), **names, **valid})
+    transaction.replace_all(ASSETS, rows.from_records(ASSETS, assets))
+
+
+def save_validations(
+    transaction: Transaction,
+    results: Sequence[dict[str, Any]],
+    batches: Sequence[tuple[date, date]],
+    now: float,
+) -> None:
+    """New results replace the last hold-back, and those whose days were all computed again."""
+    old, now_us = transaction.read(VALIDATIONS), round(now * 1e6)
+    passed = old["success"].to_numpy()
+    gone = np.where(passed, now_us - rows.integers(old, "checked_at") > _PASSES_KEPT_US, False)
+    gone |= ~passed & old["blocking"].to_numpy()
+    days = [day for a, b in batches for day in range(day_number(a), day_number(b) + 1)]
+    first, last = rows.integers(old, "first_day"), rows.integers(old, "last_day")
+    redone = np.searchsorted(days, last, "right") - np.searchsorted(days, first, "left")
+    gone |= redone == last - first + 1
+    stamp = {"site": transaction.site, "checked_at": now_us}
+    new = rows.from_records(VALIDATIONS, [{**result, **stamp} for result in results])
+    content = rows.concat(VALIDATIONS, [old.filter(~gone), new])
+    transaction.replace(VALIDATIONS, transaction.parts(VALIDATIONS), content)

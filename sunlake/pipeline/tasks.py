@@ -1,0 +1,52 @@
+"""The steps as Airflow tasks call them: plain lists and text in and out, settings from the file."""
+
+import logging
+import time
+from collections.abc import Iterable
+from datetime import date
+
+from sunlake.config.loading import load
+from sunlake.lake import views
+from sunlake.pipeline import steps
+from sunlake.pipeline.site_run import Outcome
+
+log = logging.getLogger(__name__)
+
+
+def _held_back(outcomes: Iterable[Outcome]) -> list[str]:
+    problems = []
+    for outcome in outcomes:
+        if outcome.held_back:
+            problems.append(f"{outcome.site} is held back: {outcome.held_back}")
+            log.error("%s", problems[-1])
+        else:
+            log.info("%s: %d days computed", outcome.site, outcome.days)
+    return list(dict.fromkeys(problems))
+
+
+def collect() -> list[str]:
+    return _held_back(steps.collect(load().store(), time.time()))
+
+
+def site_batches() -> list[list[str]]:
+    return steps.batches(list(load().sites))
+
+
+def update(names: list[str], only: tuple[date, date] | None = None) -> list[str]:
+    config = load()
+    # A site may have left the file since the batches were made.
+    sites = {name: config.sites[name] for name in names if name in config.sites}
+    return _held_back(steps.compute(config.store(), sites, time.time(), only))
+
+
+def close(names: list[str], day: date | None) -> list[str]:
+    """Compute one day again, changed or not, then all else that is due, then compact."""
+    problems = (update(names, (day, day)) if day else []) + update(names)
+    problems += _held_back(steps.compact(load().store(), names, time.time()))
+    return list(dict.fromkeys(problems))
+
+
+def publish(problems: Iterable[list[str] | None]) -> str:
+    """Write views.sql. Returns the earlier tasks' problems as one message, empty if none."""
+    views.publish(load().store())
+    return "\n".join(dict.fromkeys(problem for each in problems for problem in each or []))

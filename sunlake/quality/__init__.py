@@ -1,0 +1,1 @@
+"""From raw readings to samples that can be trusted: masking, alignment and validation."""

@@ -1,0 +1,109 @@
+"""Puts a channel on the one-minute timeline, whatever its rate, and leaves its gaps open."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sunlake.timeline import STEP_S, Array, Mask, Timeline
+
+SLOWEST_S = 3600.0
+# Two readings are joined when they are at most this many usual intervals apart. So jitter is
+# bridged, and a missing row is not.
+_JITTER = 1.75
+LONGEST_BRIDGE_S = _JITTER * SLOWEST_S
+_ALWAYS_BRIDGED_S = 100.0
+# No reading affects a sample further away: three intervals of the cadence's median, and the
+# shift to the middle of an hour's mean. This is what lets a run recompute single days.
+REACH_S = 3 * LONGEST_BRIDGE_S + SLOWEST_S / 2 + STEP_S
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One channel in order of time."""
+
+    time: Array
+    value: Array
+    # Where each stamp's interval has its middle, in intervals: 0, or 0.5 after or before it.
+    middle: Array | float = 0.0
+    # The source's own limit for a gap, where it has one.
+    max_gap_s: Array | float = np.nan
+
+
+@dataclass(frozen=True)
+class Aligned:
+    values: Array
+    # A reading covers the minute, even if an impossible one.
+    present: Mask
+    # An impossible reading that fell on the minute; NaN where none did.
+    refused: Array
+    # The usual interval between readings, in seconds.
+    cadence: Array
+
+
+def _usual(intervals: Array) -> Array:
+    """The median of each interval and two on either side, not looking across long gaps."""
+    short = np.where(intervals <= LONGEST_BRIDGE_S, intervals, np.nan)
+    if not len(short) or (short == short[0]).all():
+        return np.minimum(short, SLOWEST_S)
+    padded = np.pad(short, 2, constant_values=np.nan)
+    before, after = padded[1:-3], padded[3:-1]
+    window = np.sort([padded[:-4] + 0 * before, before, short, after, padded[4:] + 0 * after], 0)
+    lower_middle = np.maximum((~np.isnan(window)).sum(axis=0) - 1, 0) // 2
+    return np.asarray(
+        np.minimum(window[lower_middle, np.arange(len(short))] + 0 * short, SLOWEST_S)
+    )
+
+
+def align(readings: Readings, refuse: Mask, timeline: Timeline, stepwise: bool) -> Aligned:
+    """Slower readings are interpolated, or held if stepwise; faster ones are averaged."""
+    if not len(readings.time):
+        blank = timeline.blank()
+        return Aligned(blank, np.zeros(len(blank), bool), blank, blank)
+    intervals = np.diff(readings.time)
+    usual = _usual(intervals)
+    own_limit = np.broadcast_to(readings.max_gap_s, readings.time.shape)[:-1]
+    limit = np.where(np.isnan(own_limit), np.fmax(_JITTER * usual, _ALWAYS_BRIDGED_S), own_limit)
+    joined = np.append(intervals <= limit, False)
+    cadence = np.nan_to_num(np.fmin(np.append(usual, np.nan), np.append(np.nan, usual)), nan=STEP_S)
+    middle = np.maximum.accumulate(readings.time + readings.middle * cadence)
+    good = np.where(refuse, np.nan, readings.value)
+    bad = np.where(refuse, readings.value, np.nan)
+
+    after = np.searchsorted(middle, timeline.time, side="right")
+    left, right = np.maximum(after - 1, 0), np.minimum(after, len(middle) - 1)
+    since, until = timeline.time - middle[left], middle[right] - timeline.time
+    nearest = np.where(np.abs(since) < np.abs(until), left, right)
+    between = joined[left] & (since >= 0)
+    # At the edge of a gap a reading stands for half an interval more, but not for another day.
+    day = timeline.day_of(middle)
+    distance, half = timeline.time - middle[nearest], np.maximum(cadence[nearest], STEP_S) / 2
+    beside = (distance >= -half) & (distance < half) & (day[nearest] == timeline.day_index)
+    present = between | beside
+
+    values, refused = (
+        np.where(present, good[nearest], np.nan),
+        np.where(present, bad[nearest], np.nan),
+    )
+    if not stepwise:
+        line = good[left] + (good[right] - good[left]) * since / np.maximum(since + until, 1e-9)
+        values = np.where(between & ~np.isnan(line), line, values)
+
+    cell = np.floor((middle - timeline.time[0]) / STEP_S + 0.5).astype(np.intp)
+    inside = (cell >= 0) & (cell < len(values))
+    inside[inside] = timeline.day_index[cell[inside]] == day[inside]
+    crowded = np.bincount(cell[inside], minlength=len(values)) > 1
+    if crowded.any():
+        counted = inside & ~refuse
+        count = np.bincount(cell[counted], minlength=len(values))
+        total = np.bincount(cell[counted], good[counted], minlength=len(values))
+        values = np.where(crowded, total / np.where(count > 0, count, np.nan), values)
+        refused[cell[inside & refuse]] = bad[inside & refuse]
+        present = present | crowded
+
+    elapsed = timeline.elapsed
+    return Aligned(
+        np.where(elapsed, values, np.nan),
+        present & elapsed,
+        np.where(elapsed, refused, np.nan),
+        cadence[nearest],
+    )

@@ -1,0 +1,107 @@
+"""What can be measured, the unit it is stored in, and the values that are possible at all."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Quantity:
+    unit: str
+    noun: str
+    other_units: str
+    low: float
+    high: float
+    # Stepwise readings are held, not interpolated, so that heat is always the product of a flow
+    # and two temperatures that were seen together.
+    stepwise: bool = False
+
+
+def _irradiance(high: float) -> Quantity:
+    # Thermopiles read some W/m2 below zero at night.
+    return Quantity("W/m2", "an irradiance", "kW/m2", -50, high)
+
+
+def _temperature(low: float, high: float, stepwise: bool = False) -> Quantity:
+    return Quantity("degC", "a temperature", "K or degF", low, high, stepwise)
+
+
+_POWER = Quantity("W", "a power", "kW or MW", -1e9, 1e10)
+_ENERGY = Quantity("kWh", "an energy", "Wh or MWh", 0, 1e12, stepwise=True)
+
+QUANTITIES = {
+    "ghi": _irradiance(2000),
+    "dni": _irradiance(1450),
+    "dhi": _irradiance(1400),
+    "poa_global": _irradiance(2000),
+    "temp_air": _temperature(-85, 65),
+    "temp_in": _temperature(-60, 600, stepwise=True),
+    "temp_out": _temperature(-60, 600, stepwise=True),
+    "temp_absorber": _temperature(-60, 600),
+    "temp_tank": _temperature(-30, 600),
+    "temp_module": _temperature(-70, 120),
+    "wind_speed": Quantity("m/s", "a speed", "km/h or mph", 0, 115),
+    "relative_humidity": Quantity("%", "a share", "fraction", 0, 105),
+    "pressure": Quantity("bar", "a pressure", "hPa, kPa or psi", -1, 200),
+    "flow": Quantity("m3/s", "a flow", "l/min or m3/h", -0.002, 50, stepwise=True),
+    "mass_flow": Quantity("kg/s", "a mass flow", "kg/h or t/h", -2, 50_000, stepwise=True),
+    "pump": Quantity("fraction", "a share", "%", 0, 1, stepwise=True),
+    "ac_power": _POWER,
+    "dc_power": _POWER,
+    "heat_power": _POWER,
+    "energy_total": _ENERGY,
+    "energy_today": _ENERGY,
+}
+
+# Spellings that people use and pint reads otherwise: to it, C is a coulomb.
+_SPELLINGS = {
+    "c": "degC",
+    "degc": "degC",
+    "deg c": "degC",
+    "f": "degF",
+    "degf": "degF",
+    "deg f": "degF",
+    "fraction": "dimensionless",
+    "1": "dimensionless",
+    "gpm": "gallon/minute",
+    "lpm": "liter/minute",
+    "kw": "kW",
+    "kwh": "kWh",
+    "wh": "Wh",
+    "w": "W",
+    "w/m2": "W/m**2",
+}
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _for_pint(unit: str) -> str:
+    return _SPELLINGS.get(unit.casefold()) or re.sub(r"(?<=m)([23])\b", r"**\1", unit)
+
+
+@cache
+def conversion(quantity: str, unit: str | None) -> tuple[float, float]:
+    """The factor and the offset that take a value in `unit` to the stored unit."""
+    stored = QUANTITIES[quantity]
+    if unit is None or unit == stored.unit:
+        return 1.0, 0.0
+    try:
+        zero, thousand = (
+            float(_registry().Quantity(x, _for_pint(unit)).to(_for_pint(stored.unit)).magnitude)
+            for x in (0.0, 1000.0)
+        )
+    except Exception:  # pint raises anything from a KeyError to a tokeniser's error
+        zero = thousand = math.nan
+    if not math.isfinite(thousand):
+        raise ValueError(
+            f'has unit "{unit}", which is not {stored.noun}.'
+            f" Try {stored.unit}, {stored.other_units}."
+        )
+    return float(f"{(thousand - zero) / 1000:.14g}"), float(f"{zero:.14g}")

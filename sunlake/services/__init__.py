@@ -1,0 +1,1 @@
+"""Starts and stops Airflow and the ingestor on one machine."""

@@ -1,0 +1,129 @@
+"""What every section of sunlake.yaml shares: strict keys, names, zones and dated changes."""
+
+import unicodedata
+from datetime import date
+from functools import cache, cached_property
+from typing import Annotated, Any, Self
+from zoneinfo import available_timezones
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import InitErrorDetails, PydanticCustomError
+
+from sunlake.errors import suggest
+
+# Three times this, percent-encoded, still fits a folder name.
+_NAME_BYTES = 80
+
+
+def problem(place: tuple[str, ...], text: str) -> ValidationError:
+    """An error that points at a key below the model which raises it."""
+    return _errors([(place, text)])
+
+
+def _errors(problems: list[tuple[tuple[str | int, ...], str]]) -> ValidationError:
+    details = [
+        InitErrorDetails(
+            type=PydanticCustomError("sunlake", "{text}", {"text": text}), loc=place, input=None
+        )
+        for place, text in problems
+    ]
+    return ValidationError.from_exception_data("settings", details)
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        if unknown := [key for key in given if key not in cls.model_fields]:
+            raise _errors(
+                [
+                    ((key,), f"is not a known key. {suggest(key, cls.model_fields)}")
+                    for key in unknown
+                ]
+            )
+        # A key with nothing after it is the same as no key.
+        return {key: value for key, value in given.items() if value is not None}
+
+
+class Dated(Settings):
+    """Settings of which some may be replaced from a local date on."""
+
+    changes: dict[date, dict[str, Any]] = Field(default_factory=dict)
+
+    @cached_property
+    def eras(self) -> list[tuple[date, Self]]:
+        """The settings in force from each date, oldest first."""
+        eras = [(date.min, self)]
+        given = {key: getattr(self, key) for key in self.model_fields_set - {"changes"}}
+        for day, change in sorted(self.changes.items()):
+            place = ("changes", day.isoformat())
+            for fixed in {"kind", "changes"} & change.keys():
+                raise problem((*place, fixed), "cannot change from a date.")
+            given |= change
+            try:
+                eras.append((day, self.model_validate(given)))
+            except ValidationError as error:
+                found = [((*place, *each["loc"]), describe(each)) for each in error.errors()]
+                raise _errors(found) from None
+        return eras
+
+    def on(self, day: date) -> Self:
+        return next(settings for first, settings in reversed(self.eras) if first <= day)
+
+    @model_validator(mode="after")
+    def _changes_are_valid(self) -> Self:
+        _ = self.eras
+        return self
+
+
+def describe(error: Any) -> str:
+    """One of pydantic's errors as the rest of a sentence that starts with the key."""
+    if error["type"] == "missing":
+        return "is missing."
+    if error["type"] in ("sunlake", "value_error"):
+        return str(error["msg"]).removeprefix("Value error, ")
+    if error["type"] in ("model_type", "dict_type", "model_attributes_type"):
+        return "should be a block of `key: value` lines."
+    wanted = str(error["msg"]).removeprefix("Input ").split(", unable")[0]
+    given = f', not "{error["input"]}"' if isinstance(error["input"], str) else ""
+    return f"{wanted}{given}."
+
+
+def _site_name(name: str) -> str:
+    if not name or name != name.strip() or name.startswith("_"):
+        raise ValueError("is not a usable name: it is empty, has outer spaces or starts with _.")
+    if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
+        raise ValueError("is not a usable name: it holds a control character.")
+    if len(name.encode()) > _NAME_BYTES:
+        raise ValueError(f"is too long for a name: the limit is {_NAME_BYTES} bytes.")
+    return name
+
+
+def _part_name(name: str) -> str:
+    if "." in name:
+        raise ValueError("is not a usable name: the dot is taken, as in asset.quantity.")
+    return _site_name(name)
+
+
+@cache
+def _zones() -> frozenset[str]:
+    return frozenset(available_timezones())
+
+
+def _zone(name: str) -> str:
+    if name in _zones():
+        return name
+    near = [zone for zone in sorted(_zones()) if zone.casefold().endswith(name.casefold())]
+    hint = suggest(name, near or sorted(_zones()))
+    if not hint.startswith("Did"):
+        hint = f'Did you mean "{near[0]}"?' if near else "A fixed UTC+1 is written Etc/GMT-1."
+    raise ValueError(f'is "{name}", which is not a time zone such as Europe/Vienna. {hint}')
+
+
+SiteName = Annotated[str, AfterValidator(_site_name)]
+Name = Annotated[str, AfterValidator(_part_name)]
+Zone = Annotated[str, AfterValidator(_zone)]

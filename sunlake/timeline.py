@@ -1,0 +1,76 @@
+"""Whole local days, minute by minute: the grid on which everything is compared and summed."""
+
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+STEP_S = 60
+_EPOCH = date(1970, 1, 1)
+
+
+def day_number(day: date) -> int:
+    return (day - _EPOCH).days
+
+
+def numbered_day(number: int) -> date:
+    return _EPOCH + timedelta(days=number)
+
+
+def midnight(day: date, zone: str) -> float:
+    """When a local day begins, in seconds since 1970."""
+    return datetime.combine(day, time(), ZoneInfo(zone)).timestamp()
+
+
+def local(moment: float, zone: str) -> datetime:
+    return datetime.fromtimestamp(moment, UTC).astimezone(ZoneInfo(zone))
+
+
+class Timeline:
+    """Sample times for a run of days. A sample stands for the minute around its time."""
+
+    def __init__(self, first: date, last: date, zone: str, now: float) -> None:
+        self.zone = zone
+        self.days = [first + timedelta(days=n) for n in range((last - first).days + 1)]
+        self.edges = np.array([midnight(day, zone) for day in [*self.days, last + timedelta(1)]])
+        self.time: Array = np.arange(self.edges[0], self.edges[-1], STEP_S, dtype=np.float64)
+        self.day_index = self.day_of(self.time)
+        self.elapsed: Mask = self.time <= now
+        self.closed: Mask = self.edges[1:] <= now
+
+    def day_of(self, moments: Array) -> NDArray[np.intp]:
+        """Each moment's index into `days`; -1 before them and len(days) after."""
+        return np.searchsorted(self.edges, moments, side="right") - 1
+
+    def blank(self) -> Array:
+        return np.full(len(self.time), np.nan)
+
+    def count(self, where: Mask) -> Array:
+        """Samples a day."""
+        return np.bincount(self.day_index[where], minlength=len(self.days)).astype(np.float64)
+
+    def total(self, values: Array, where: Mask | bool = True) -> Array:
+        """The sum for each day, which is NaN, not 0, for a day without a value."""
+        known = ~np.isnan(values) & where
+        sums = np.bincount(self.day_index[known], values[known], minlength=len(self.days))
+        return np.where(self.count(known) > 0, sums, np.nan)
+
+    def mean(self, values: Array, where: Mask | bool = True) -> Array:
+        return self.total(values, where) / np.maximum(self.count(~np.isnan(values) & where), 1)
+
+    def kwh(self, watts: Array, where: Mask | bool = True) -> Array:
+        return self.total(watts, where) * STEP_S / 3.6e6
+
+    def on_days_with(self, values: Array) -> Mask:
+        """True for every sample of a day on which any value is known."""
+        return (self.count(~np.isnan(values)) > 0)[self.day_index]
+
+    def shifted(self, values: Array, steps: int) -> Array:
+        """The value `steps` samples later, but never one of another day."""
+        other = np.clip(np.arange(len(values)) + steps, 0, len(values) - 1)
+        same_day = self.day_of(self.time + steps * STEP_S) == self.day_index
+        return np.where(same_day, values[other], np.nan)
