@@ -79,7 +79,7 @@ class Connection:
             client.ws_set_options((url.path or "/mqtt") + (f"?{url.query}" if url.query else ""))
         options: dict[str, Any] = {}
         if version_5:
-            properties = Properties(PacketTypes.CONNECT)
+            properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
             properties.SessionExpiryInterval = _SESSION_EXPIRY_S if keep_session else 0
             properties.ReceiveMaximum = WINDOW
             options = {"clean_start": not keep_session, "properties": properties}

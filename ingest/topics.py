@@ -21,7 +21,7 @@ def match(pattern: str, topic: str) -> str | None:
     """The levels that the wildcards matched, joined by /, or None if the topic is another."""
     if topic.startswith("$") and pattern[0] in "+#":
         return None
-    levels, wild = topic.split("/"), []
+    levels, wild = topic.split("/"), list[str]()
     for depth, (wanted, level) in enumerate(zip_longest(pattern.split("/"), levels)):
         if wanted == "#":
             return "/".join([*wild, *levels[depth:]])
@@ -36,7 +36,7 @@ def _covering(one: str, other: str) -> str | None:
     """A filter for both, if some topic matches both."""
     if one.startswith("$") != other.startswith("$"):
         return None
-    levels = []
+    levels: list[str] = []
     for a, b in zip_longest(one.split("/"), other.split("/")):
         if "#" in (a, b):
             return "/".join([*levels, "#"])

@@ -91,10 +91,10 @@ def _quoted(texts: list[str], separator: str, broken: dict[int, str]) -> list[li
         # A torn line must not swallow the whole rows after it, which have as many separators.
         width = max(len(rows[-1]) if rows else 0, 2)
         while cells is None and taken < _QUOTE_LINES and row + taken < len(texts):
-            following = _split(texts[row + taken], separator)
-            if following is not None and len(following) >= width and row:
-                if texts[row + taken].count('"') % 2 == 0:
-                    break
+            following = texts[row + taken]
+            whole = following.count('"') % 2 == 0 and following.count(separator) >= width - 1
+            if whole and row:
+                break
             taken += 1
             cells = _split("\n".join(texts[row : row + taken]), separator)
         if cells is None:

@@ -188,12 +188,11 @@ class FileReader:
         """A comment, or the header again, as in files that were joined."""
         folded = [fold(cell[:200]) for cell in row]
         names = {name: at for name, at in self._layout.columns.items() if not name.isdecimal()}
-        for name, column in names.items():
-            if fold(name) in folded and folded[column : column + 1] != [fold(name)]:
-                if sum(fold(other) in folded for other in names) == len(names) and len(row) > 1:
-                    raise Unreadable(
-                        f"has a second header in line {line}, with its columns in another order."
-                        " Split the file there"
-                    )
+        moved = any(folded[at : at + 1] != [fold(name)] for name, at in names.items())
+        if moved and len(row) > 1 and all(fold(name) in folded for name in names):
+            raise Unreadable(
+                f"has a second header in line {line}, with its columns in another order."
+                " Split the file there"
+            )
         headers = ([fold(cell[:200]) for cell in each] for each in self._layout.header)
         return folded in headers or folded[0].startswith("#")

@@ -110,7 +110,7 @@ class Collector(Asset):
         return mass_flow, first_known(sensors["heat_power"], heat)
 
     def _running(self, sensors: Sensors, mass_flow: Array) -> Array:
-        """1 while fluid moves, 0 at rest, NaN when unknown. A flow meter beats the pump's signal."""
+        """1 while fluid moves, 0 at rest, NaN if unknown. A flow meter beats the pump signal."""
         if "flow" in sensors or "mass_flow" in sensors:
             signal = 3600 * first_known(mass_flow, sensors["flow"] * 1000)
             idle = max(_IDLE_KG_H, _IDLE_KG_H_M2 * (self.area_m2 or 0))

@@ -91,7 +91,7 @@ def load(path: Path | None = None) -> Config:
 
 
 def _explained(file: Document, error: ValidationError) -> str:
-    found = {}
+    found: dict[str, None] = {}
     for each in error.errors():
         place = tuple(str(step) for step in each["loc"] if step != "[key]")
         # A block that many sites share through an anchor is reported once.

@@ -64,7 +64,7 @@ def _without_blips(values: Array) -> Mask:
 def _gains(time: Array, values: Array, most_kw: float) -> Array:
     """kWh in each interval; NaN where the counter cannot tell."""
     gains = np.diff(values)
-    # After a reset or a roll-over the counter shows what has come since; a small slip shows nothing.
+    # After a reset or a roll-over it shows what has come since. A small slip back adds nothing.
     restarted = values[1:] < values[:-1] / 2
     gains = np.where(gains >= 0, gains, np.where(restarted, values[1:], 0))
     return np.where(gains <= most_kw * np.diff(time) / 3600 + _COARSEST_KWH, gains, np.nan)

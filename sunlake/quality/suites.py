@@ -21,7 +21,7 @@ def _between(column: str, low: float | None, high: float | None, blocking: bool)
 
 
 # Figures that no healthy sensor and plant give together.
-_PLAUSIBLE = {
+_PLAUSIBLE: dict[Table, dict[str, tuple[float, float]]] = {
     tables.SKY_SAMPLES: {"clearness_index": (0, 1.8)},
     tables.DAILY_SKY: {"clearness_index": (0, 0.9)},
     tables.DAILY_COLLECTOR: {"efficiency": (-1, 1)},

@@ -100,7 +100,9 @@ class Airflow:
 
     def prepare(self) -> None:
         """Begin to create or upgrade the database, which takes some seconds."""
-        self._processes.start("airflow-migrate", ["airflow", "db", "migrate"], self._environment())
+        self._processes.start_job(
+            "airflow-migrate", ["airflow", "db", "migrate"], self._environment()
+        )
 
     def start(self) -> None:
         """Returns when both DAGs are loaded. `prepare` comes first."""

@@ -43,6 +43,7 @@ class Processes:
     def __init__(self, logs: Path, stop: threading.Event) -> None:
         self.logs, self._stop = logs, stop
         self._running: dict[str, subprocess.Popen[bytes]] = {}
+        self._jobs: set[str] = set()
 
     def log(self, name: str) -> Path:
         return self.logs / f"{name}.log"
@@ -64,20 +65,21 @@ class Processes:
                 preexec_fn=_tie_to_parent(),
             )
 
-    def finish(self, name: str) -> None:
-        """Wait for one that is meant to end."""
-        process = self._running[name]
-        self.wait_for(lambda: process.poll() == 0, f"{name} to finish", 600, but=name)
-        del self._running[name]
+    def start_job(self, name: str, module: Sequence[str], environment: Mapping[str, str]) -> None:
+        """Start one that is meant to end."""
+        self._jobs.add(name)
+        self.start(name, module, environment)
 
-    def wait_for(
-        self, ready: Callable[[], object], what: str, seconds: float, but: str | None = None
-    ) -> None:
+    def finish(self, job: str) -> None:
+        self.wait_for(lambda: self._running[job].poll() == 0, f"{job} to finish", 600)
+        del self._running[job]
+
+    def wait_for(self, ready: Callable[[], object], what: str, seconds: float) -> None:
         """Raises if any process ends meanwhile, the time runs out, or the user stops it."""
         deadline = time.monotonic() + seconds
         while not ready():
             for name, process in self._running.items():
-                if process.poll() is not None and (name != but or process.returncode):
+                if process.poll() is not None and (name not in self._jobs or process.returncode):
                     raise self._died(name)
                 self._rotate(name, _LOG_BYTES)
             if time.monotonic() > deadline:
@@ -97,14 +99,6 @@ class Processes:
         if log.exists() and log.stat().st_size > at_bytes:
             log.with_suffix(".old.log").write_bytes(log.read_bytes())
             log.write_bytes(b"")
-
-    def end(self, name: str) -> None:
-        """Stop one, and raise unless it ends well."""
-        process = self._running[name]
-        _end(process)
-        if process.returncode:
-            raise self._died(name)
-        del self._running[name]
 
     def close(self) -> None:
         """Stop all, the last started first."""
