@@ -7,7 +7,8 @@ from duckdb import DuckDBPyConnection, DuckDBPyRelation
 _COLLECTORS = """
 select
     day, asset, sky, {clearness_index} as clearness_index, {irradiation_kwh_m2} as kwh_m2,
-    {heat_kwh} as heat_kwh, {expected_heat_kwh} as expected_kwh, {efficiency} as efficiency
+    {heat_kwh} as heat_kwh, {expected_heat_kwh} as expected_kwh, {efficiency} as efficiency,
+    daily_collector.{coverage} as coverage
 from daily_collector left join daily_sky using (site, day)
 where site = $site order by day, asset
 """
@@ -15,7 +16,7 @@ _ARRAYS = """
 select
     day, asset, sky, {clearness_index} as clearness_index, {irradiation_kwh_m2} as kwh_m2,
     {energy_kwh} as energy_kwh, {expected_energy_kwh} as expected_kwh,
-    {performance_ratio} as performance_ratio
+    {performance_ratio} as performance_ratio, daily_pv.{coverage} as coverage
 from daily_pv left join daily_sky using (site, day)
 where site = $site order by day, asset
 """

@@ -51,3 +51,17 @@ def output(
     """W/m2 by the ISO 9806 equation for glazed collectors, `above_air` K above the air."""
     losses = a1 * above_air + a2 * above_air * np.abs(above_air)
     return np.asarray(eta0 * effective - losses - a5 * warming_k_s)
+
+
+def idle_rise(
+    effective: Array, start: float, eta0: float, loss: float, a5: float, step_s: float
+) -> Array:
+    """K above the air of a collector without flow, which begins `start` K above it.
+
+    It lags behind its stagnation temperature. `loss` is in W/(m2 K) and `a5` in J/(m2 K).
+    """
+    from scipy.signal import lfilter
+
+    kept = np.exp(-step_s * loss / a5)
+    rise, _ = lfilter([1 - kept], [1, -kept], eta0 * effective / loss, zi=[kept * start])
+    return np.asarray(rise)

@@ -69,6 +69,13 @@ class Timeline:
         """True for every sample of a day on which any value is known."""
         return (self.count(~np.isnan(values)) > 0)[self.day_index]
 
+    def runs(self, where: Mask) -> list[slice]:
+        """Each stretch of consecutive samples within one day."""
+        chosen = np.flatnonzero(where)
+        breaks = (np.diff(chosen) > 1) | (np.diff(self.day_index[chosen]) != 0)
+        stretches = np.split(chosen, np.flatnonzero(breaks) + 1) if len(chosen) else []
+        return [slice(stretch[0], stretch[-1] + 1) for stretch in stretches]
+
     def shifted(self, values: Array, steps: int) -> Array:
         """The value `steps` samples later, but never one of another day."""
         other = np.clip(np.arange(len(values)) + steps, 0, len(values) - 1)

@@ -15,7 +15,7 @@ from sunlake.errors import suggest
 from sunlake.lake.tables import COLLECTOR_SAMPLES, DAILY_COLLECTOR
 from sunlake.models import collector, ratio
 from sunlake.settings import Settings
-from sunlake.timeline import STEP_S, Array, Mask, Timeline
+from sunlake.timeline import STEP_S, Array, Mask
 
 _MEASURED = ("temp_air", "temp_in", "temp_out", "temp_absorber", "temp_tank", "flow", "pump")
 # A meter at rest reads a little. Real loops move 7 to 70 kg/h for each m2.
@@ -23,7 +23,10 @@ _IDLE_KG_H, _IDLE_KG_H_M2 = 10.0, 0.5
 # With this much on the absorber, any working loop runs.
 _STRONG_SUN_W_M2 = 500.0
 _CONTROLLER_ON_K = 10.0
-_SLOPE_STEPS = 3
+# Before a day's first start, frost and dew hold the real collector back.
+_OVERHEATED_K, _OVERHEATED_FROM_COLD_K = 30.0, 60.0
+_MILD_AIR_C = 15.0
+_SETTLING_STEPS, _SLOPE_STEPS = 10, 3
 
 
 class Curve(Settings):
@@ -33,6 +36,10 @@ class Curve(Settings):
     a2: float = Field(0.0, ge=0)
     a5: float = Field(0.0, ge=0)
     reference: Literal["mean", "inlet"] = "mean"
+
+
+# Stands in for a missing data sheet when judging how fast a collector warms up.
+_ANY_FLAT_PLATE = Curve(eta0=0.75, a1=3.5, a2=0.015, a5=7000)
 
 
 def _typical(given: Any) -> Any:
@@ -61,8 +68,8 @@ class Collector(Asset):
         mass_flow, heat = self._heat(sensors)
         running = self._running(sensors, mass_flow)
         effective = self._effective(light)
-        while_running, if_started = self._predicted(sensors, timeline, effective, running == 1)
-        should_run = self._should_run(sensors, effective, if_started)
+        while_running, usual, if_started = self._predicted(sensors, effective, running == 1)
+        should_run = self._should_run(sensors, effective, running, usual)
         stopped = np.where(should_run, if_started, 0 * if_started)
         expected = np.where(running == 1, while_running, stopped) + 0 * running
 
@@ -129,31 +136,56 @@ class Collector(Asset):
         return collector.effective_irradiance(light.beam, light.diffuse, modifier, kd)
 
     def _predicted(
-        self, sensors: Sensors, timeline: Timeline, effective: Array, running: Mask
-    ) -> tuple[Array, Array]:
-        """W at the measured temperatures, and W that a stopped loop would give if it ran."""
-        curve, area = self.curve, self.area_m2
-        if curve is None or area is None:
-            return timeline.blank(), timeline.blank()
+        self, sensors: Sensors, effective: Array, running: Mask
+    ) -> tuple[Array, Array, Array]:
+        """W at the measured temperatures, the day's working temperature, and W at that one."""
+        timeline, curve, air = sensors.timeline, self.curve, sensors["temp_air"]
         mean = (sensors["temp_in"] + sensors["temp_out"]) / 2
-        fluid = sensors["temp_in"] if curve.reference == "inlet" else mean
-        air = sensors["temp_air"]
-        # Pipe sensors show the collector's temperature only while fluid moves past them.
-        moving = np.where(running, mean, np.nan)
+        fluid = sensors["temp_in"] if curve and curve.reference == "inlet" else mean
+        # Pipe sensors show the collector's temperature only once fluid has moved for a while.
+        settled = running.copy()
+        for steps in range(1, _SETTLING_STEPS + 1):
+            settled &= timeline.shifted(running.astype(float), -steps) == 1
+        usual = first_known(timeline.mean(fluid, settled)[timeline.day_index], self.working_temp_c)
+        if curve is None or self.area_m2 is None:
+            return timeline.blank(), usual, timeline.blank()
+        moving = np.where(settled, mean, np.nan)
         rise = timeline.shifted(moving, _SLOPE_STEPS) - timeline.shifted(moving, -_SLOPE_STEPS)
         warming = np.nan_to_num(rise) / (2 * _SLOPE_STEPS * STEP_S)
-        usual = first_known(timeline.mean(fluid, running)[timeline.day_index], self.working_temp_c)
         terms = (curve.eta0, curve.a1, curve.a2)
         return (
-            area * collector.output(effective, fluid - air, *terms, curve.a5, warming),
-            area * np.maximum(collector.output(effective, usual - air, *terms), 0),
+            self.area_m2 * collector.output(effective, fluid - air, *terms, curve.a5, warming),
+            usual,
+            self.area_m2 * np.maximum(collector.output(effective, usual - air, *terms), 0),
         )
 
-    def _should_run(self, sensors: Sensors, effective: Array, if_started: Array) -> Mask:
-        """Strong sun, heat to be had, and no sign that the controller is right to wait."""
+    def _should_run(self, sensors: Sensors, effective: Array, running: Array, usual: Array) -> Mask:
+        """Strong sun on a collector that has had time to get hot, and a tank that wants heat."""
         tank = sensors["temp_tank"]
         waits = (tank >= self.tank_full_c) | (sensors["temp_absorber"] < tank + _CONTROLLER_ON_K)
-        return np.asarray((effective >= _STRONG_SUN_W_M2) & (if_started != 0) & ~waits)
+        wanted = (running == 0) & (effective >= _STRONG_SUN_W_M2) & ~waits
+        curve = self.curve or _ANY_FLAT_PLATE
+        air = first_known(sensors["temp_air"], _MILD_AIR_C)
+        last_seen = (sensors["temp_in"] + sensors["temp_out"]) / 2
+        timeline = sensors.timeline
+        for stop in timeline.runs(running != 1):
+            if not wanted[stop].any():
+                continue
+            first, needed = stop.start, usual[stop] - air[stop]
+            ran_before = first > 0 and timeline.day_index[first - 1] == timeline.day_index[first]
+            start = first_known(last_seen[first - 1], usual[first]) if ran_before else air[first]
+            rise = collector.idle_rise(
+                np.nan_to_num(effective[stop]),
+                float(start - air[first]),
+                curve.eta0,
+                max(curve.a1 + curve.a2 * abs(needed[0]), 0.1),
+                curve.a5 or _ANY_FLAT_PLATE.a5,
+                STEP_S,
+            )
+            # Controllers pause for minutes in weak sun; none lets the collector overheat.
+            margin = _OVERHEATED_K if ran_before else _OVERHEATED_FROM_COLD_K
+            wanted[stop] &= (rise >= needed) & (rise >= needed + margin).any()
+        return np.asarray(wanted)
 
     def needs(self, quantities: Collection[str]) -> Needs:
         heat = {"heat_power, or flow with temp_in and temp_out": _meters_heat(quantities)}

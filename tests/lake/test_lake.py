@@ -1,0 +1,226 @@
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+
+import sunlake
+from sunlake.lake import compaction, intake, landing, manifest, rows, views
+from sunlake.lake.store import Store
+from sunlake.lake.tables import READINGS
+from support.installation import Installation
+from support.plants import plant, site, times
+
+DAY_S = 86_400
+JUNE = 1_748_736_000
+
+
+def land(store, seconds, value, name="site"):
+    names = {"site": name, "asset": "weather", "quantity": "ghi", "source": "logger"}
+    stamps = np.array(seconds) * 1_000_000
+    columns = {**names, "time": stamps, "value": float(value), "clock": "device", "via": "mqtt"}
+    with landing.land(store, landing.batch_name(time.time_ns() // 1000)) as add:
+        add(READINGS, rows.build(READINGS, columns, len(stamps)))
+
+
+def parts(store, name="site"):
+    return manifest.load(store, manifest.manifest_key(name), manifest.Manifest).parts(READINGS)
+
+
+@pytest.fixture
+def home(install):
+    return install(site("weather.ghi"))
+
+
+def test_the_latest_arrival_wins_before_and_after_filing(home):
+    values = "select value from readings order by time"
+    land(home.store, [JUNE, JUNE + 60], 1)
+    land(home.store, [JUNE + 60, JUNE + 120], 2)
+    assert home.column(values) == [1, 2, 2]
+    intake.absorb(home.store)
+    assert home.column(values) == [1, 2, 2]
+    land(home.store, [JUNE - DAY_S, JUNE + 120], 3)
+    assert home.column(values) == [3, 1, 2, 3]
+    intake.absorb(home.store)
+    assert home.column(values) == [3, 1, 2, 3]
+
+
+def test_compaction_leaves_one_zstd_file_a_month_and_recent_days_alone(home):
+    store = home.store
+    for day in np.random.default_rng(0).permutation(40):
+        land(store, [JUNE + day * DAY_S], day)
+        intake.absorb(store)
+    compaction.compact(store, "site", JUNE + 39 * DAY_S)
+    assert [part.rows for part in parts(store)] == [30, 8, 1, 1]
+    assert home.column("select value from readings order by time") == list(range(40))
+    address = store.address(manifest.part_key("site", READINGS, parts(store)[0]))
+    assert pq.read_metadata(address).row_group(0).column(4).compression == "ZSTD"
+
+
+def test_replaced_files_outlive_open_connections_and_go_after_the_grace(home, monkeypatch):
+    store = home.store
+    land(store, [JUNE], 1)
+    intake.absorb(store)
+    land(store, [JUNE + 1], 1)
+    with sunlake.connect(home.path) as earlier:
+        land(store, [JUNE + 2], 1)
+        home.run()
+        assert earlier.sql("select count(*) from readings").fetchall() == [(2,)]
+    orphan = home.lake / "sites/site=site/readings/crashed.parquet"
+    young = orphan.with_name("being-committed.parquet")
+    for path in (orphan, young):
+        path.write_bytes(b"")
+    os.utime(orphan, (0, 0))
+    monkeypatch.setattr(manifest, "GRACE_S", 0)
+    home.run()
+    assert {path.name for path in orphan.parent.iterdir()} == {parts(store)[0].name, young.name}
+    assert not list((home.lake / "landing").rglob("*.parquet"))
+    assert home.value("select count(*) from readings") == 3
+
+
+class Crash(BaseException):
+    pass
+
+
+@pytest.mark.parametrize("after", [False, True])
+@pytest.mark.parametrize("swap", range(4))
+def test_a_crash_at_any_commit_of_the_intake_loses_and_doubles_nothing(
+    home, monkeypatch, swap, after
+):
+    store, real, calls = home.store, Store.swap, iter(range(99))
+    for name in "ab":
+        land(store, [JUNE, JUNE + 1], 1, name)
+
+    def crashing(*given):
+        if next(calls) != swap:
+            return real(*given)
+        if after:
+            real(*given)
+        raise Crash
+
+    with monkeypatch.context() as patch, pytest.raises(Crash):  # noqa: PT012
+        patch.setattr(Store, "swap", crashing)
+        intake.absorb(store)
+    land(store, [JUNE + 1], 2, "a")
+    values = "select value from readings order by site, time"
+    assert home.column(values) == [1, 2, 1, 1]
+    intake.absorb(store)
+    assert home.column(values) == [1, 2, 1, 1]
+    assert [part.rows for name in "ab" for part in parts(store, name)] == [2, 2]
+
+
+def test_queries_beside_writers_intakes_and_compaction_never_fail_or_miscount(home):
+    store, done, landed = home.store, threading.Event(), [0]
+
+    def write():
+        try:
+            for day in range(40):
+                land(store, JUNE + day * DAY_S + np.arange(100), 1)
+                landed[0] += 100
+                land(store, JUNE + day // 2 * DAY_S + np.arange(100), 1)
+                time.sleep(0.05)
+        finally:
+            done.set()
+
+    def tidy():
+        while not done.is_set():
+            intake.absorb(store)
+            compaction.compact(store, "site", time.time())
+            views.publish(store)
+
+    with ThreadPoolExecutor(3) as pool:
+        work, seen = [pool.submit(job) for job in (write, tidy, tidy)], []
+        while not done.is_set():
+            least = landed[0]
+            row = home.row("select count(*) as n, count(distinct time) as different from readings")
+            seen.append((least, row["n"], row["different"]))
+        assert [job.result() for job in work] == [None] * 3
+    assert len(seen) > 2
+    assert [n for least, n, different in seen if n != different or n < least or n % 100] == []
+    assert home.value("select count(*) from readings") == 4000
+
+
+def test_any_site_name_stays_inside_the_lake_and_comes_back_the_same(tmp_path):
+    names = ["../../up", "O'Brien", "null", "NULL", "2024", "a=b/c", "%41", "A", "a", "*", "کرمان"]
+    home = Installation(tmp_path / "it's [1] x=y", site("weather.ghi"))
+    for name in names:
+        land(home.store, [JUNE], 1, name)
+    intake.absorb(home.store)
+    assert sorted(home.column("select site from readings")) == sorted(names)
+    assert len({path.name.lower() for path in (home.lake / "sites").iterdir()}) == len(names)
+    assert [path.name for path in tmp_path.iterdir()] == [home.folder.name]
+
+
+def test_views_sql_opens_every_view_in_the_plain_duckdb_client(install, tmp_path):
+    table = plant(times(step="15min"))
+    home = install(site(*table))
+    home.load(table)
+    home.run()
+    names = home.column(
+        "select view_name from duckdb_views() where schema_name = 'main' and not internal"
+    )
+    query = " union all ".join(
+        f"select '{name}' as name, count(*) as n from {name}" for name in names
+    )
+    client = [Path(sys.executable).with_name("duckdb"), "-init", home.lake / "views.sql", "-json"]
+    done = subprocess.run([*client, "-c", query], capture_output=True, check=True, cwd=tmp_path)
+    assert json.loads(done.stdout) == home.rows(query)
+    assert {"name": "daily_pv", "n": 1} in home.rows(query)
+
+
+def test_views_have_comments_and_the_same_types_when_empty(install):
+    table = plant(times(step="1h"))
+    home = install(site(*table))
+    columns = """
+        select table_name, column_name, data_type, c.comment, v.comment as about
+        from duckdb_columns() c join duckdb_views() v on c.table_oid = v.view_oid
+        where v.schema_name = 'main' and not v.internal order by all
+    """
+    empty = home.rows(columns)
+    assert not home.lake.exists()
+    home.load(table)
+    home.run()
+    assert home.rows(columns) == empty
+    assert len(empty) > 100
+    assert [row for row in empty if not (row["comment"] and row["about"])] == []
+
+
+@pytest.mark.parametrize("command", [["run"], ["sql", "select 1"], ["check"]])
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("lake.json", '{"format": 2}', "has format 2"),
+        ("lake.json", "{", "is damaged"),
+        ("photos.txt", "", "is not a lake"),
+    ],
+)
+def test_a_newer_or_foreign_folder_is_refused_untouched(home, command, name, content, message):
+    home.lake.mkdir()
+    (home.lake / name).write_text(content)
+    done = home.attempt(*command)
+    assert (done.status, message in done.err) == (1, True)
+    assert [path.name for path in home.lake.iterdir()] == [name]
+
+
+def test_undoing_imports_in_any_order_brings_back_what_they_overwrote(home):
+    values = "select value from readings order by time"
+    land(home.store, [JUNE], 1)
+    second = home.load(f"time,weather.ghi\n{JUNE},2\n{JUNE + 60},2\nnoise,5\n")
+    third = home.load(f"time,weather.ghi\n{JUNE},3\n{JUNE + 40 * DAY_S},3\n")
+    home.run()
+    assert second in home.call("undo").out
+    home.call("undo", second)
+    assert home.column(values) == [3, 3]
+    home.call("undo", third)
+    assert home.column(values) == [1]
+    home.run()
+    assert home.column("select ghi_kwh_m2 * 60000 from daily_sky") == [pytest.approx(1)]
+    assert home.rows("from faults") == home.rows("from rejected") == home.rows("from imports") == []
+    assert "There is no import" in home.attempt("undo", third).err

@@ -1,0 +1,102 @@
+"""`sunlake up`, with the real scheduler running the real DAGs."""
+
+import json
+import os
+import socket
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import psutil
+import pytest
+from pytest import approx
+
+from support.installation import until
+from support.plants import plant, site, times
+
+pytestmark = pytest.mark.system
+PV = ["roof.ac_power", "roof.poa_global"]
+
+
+def airflow(home, *words):
+    environment = {**os.environ, "AIRFLOW_HOME": str(home.folder / ".sunlake/airflow")}
+    subprocess.run(
+        [sys.executable, "-m", "airflow", *words], env=environment, check=True, capture_output=True
+    )
+
+
+def ask(home, query):
+    with closing(sqlite3.connect(home.folder / ".sunlake/airflow/airflow.db", timeout=60)) as db:
+        return db.execute(query).fetchall()
+
+
+def settled(home, runs):
+    def states():
+        found = [state for (state,) in ask(home, "select state from dag_run order by id")]
+        return len(found) >= runs and set(found) <= {"success", "failed"} and found
+
+    return until(states, 300)
+
+
+def test_up_ingests_schedules_backfills_and_stops(install, mosquitto):
+    live = site(*PV, topic="roof", time={"field": "time"})["site"]
+    # Enough sites for a second batch.
+    idle = {f"idle{n}": site(*PV)["site"] for n in range(30)}
+    home = install({"site": live, **idle}, mqtt=mosquitto.settings)
+    for day in ("2025-06-08", "2025-06-09"):
+        home.load(plant(times(day, step="15min")))
+    hostile = {"AIRFLOW__API__HOST": "0.0.0.0", "AIRFLOW__CORE__EXECUTOR": "Another"}
+    up = home.start("up", "--airflow-port", 0, env=os.environ | hostile)
+    up.says("Airflow is running", seconds=300).says("subscribed")
+    assert set(settled(home, 2)) == {"success"}
+    assert home.column("select performance_ratio from daily_pv") == approx([0.8, 0.8])
+    assert ask(home, "select max(map_index) from task_instance where task_id = 'update'") == [(1,)]
+    assert ask(home, "select min(max_tries) from task_instance") == [(2,)]
+    manifest = json.loads((home.lake / "sites/site=site/manifest.json").read_text())
+    assert len(manifest["tables"]["readings"]) == 1
+
+    children = psutil.Process(up.popen.pid).children(recursive=True)
+    listeners = [
+        each.laddr.ip
+        for each in psutil.net_connections()
+        if each.status == "LISTEN" and each.pid in {child.pid for child in children}
+    ]
+    assert set(listeners) == {"127.0.0.1"}
+    home.start("up", "--airflow-port", 0).says("Another sunlake up")
+
+    airflow(
+        home,
+        "backfill",
+        "create",
+        "--dag-id",
+        "sunlake_daily",
+        "--from-date",
+        "2025-06-09",
+        "--to-date",
+        "2025-06-09",
+    )
+    assert set(settled(home, 3)) == {"success"}
+    again = "select distinct last_day::text from validations where first_day = last_day"
+    assert home.column(again) == ["2025-06-09"]
+
+    rows = plant(times(step="15min"))[PV].iterrows()
+    mosquitto.publish([("roof", json.dumps({"time": str(at), **row})) for at, row in rows])
+    until(lambda: home.value("select count(*) from messages") == 96)
+    (home.lake / "sites/site=idle29/manifest.json").write_text("damaged")
+    airflow(home, "dags", "trigger", "sunlake_daily")
+    assert settled(home, 4)[-1] == "failed"
+    (home.lake / "sites/site=idle29/manifest.json").unlink()
+    assert home.column("select performance_ratio from daily_pv") == approx([0.8] * 3)
+
+    children = psutil.Process(up.popen.pid).children(recursive=True)
+    assert up.stop() == 0
+    _, left = psutil.wait_procs(children, timeout=10)
+    assert [child for child in left if child.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_a_taken_port_is_named(install):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        up = install(site(*PV)).start("up", "--airflow-port", taken.getsockname()[1])
+        assert up.popen.wait(60) == 1
+    assert "Give another --airflow-port" in up.log

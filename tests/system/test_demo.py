@@ -1,0 +1,78 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import sunlake
+from support.installation import call
+
+ROOT = Path(__file__).parents[2]
+UV = ROOT / ".tools/bin/uv"
+
+
+def demo(program, folder):
+    words = [program, "demo", "--no-serve"]
+    done = subprocess.run(words, cwd=folder, capture_output=True, text=True, timeout=500)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def faults(folder):
+    with sunlake.connect(folder / "sunlake-demo/sunlake.yaml") as lake:
+        return set(lake.sql("select site, kind from faults").fetchall())
+
+
+SIMULATED = {
+    ("simulated_heater", "no_flow"),
+    ("simulated_heater", "sensor_range"),
+    ("simulated_rooftop", "outage"),
+    ("simulated_rooftop", "no_data"),
+}
+
+
+@pytest.mark.system
+def test_the_demo_shows_the_graz_efficiencies_and_leaves_an_ordinary_installation(tmp_path):
+    out = demo(Path(sys.executable).with_name("sunlake"), tmp_path).stdout
+    assert re.search(r"2017-05-01 .* 0\.382 ", out)
+    assert re.search(r"2017-05-02 .* 0\.433 ", out)
+    assert ("SOLID Solar Energy Systems" in out, "NREL" in out) == (True, True)
+    assert faults(tmp_path) == SIMULATED | {("graz", "no_data"), ("serf_west", "outage")}
+    config = tmp_path / "sunlake-demo/sunlake.yaml"
+    assert call("run", "--config", config, "--site", "graz").out == "Nothing new to compute.\n"
+
+
+@pytest.mark.system
+def test_a_wheel_without_the_extra_runs_the_simulated_sites_outside_the_checkout(tmp_path):
+    def uv(*words):
+        program = UV if UV.exists() else shutil.which("uv") or pytest.fail("run `make install`")
+        environment = {**os.environ, "VIRTUAL_ENV": str(tmp_path / "venv")}
+        subprocess.run([program, "-q", *words], cwd=ROOT, env=environment, check=True)
+
+    uv("build", "--out-dir", tmp_path)
+    uv("venv", "--python", sys.executable, tmp_path / "venv")
+    uv(
+        "export",
+        "--frozen",
+        "--no-dev",
+        "--no-emit-project",
+        "--no-hashes",
+        "-o",
+        tmp_path / "pins.txt",
+    )
+    uv("pip", "install", "--constraint", tmp_path / "pins.txt", *tmp_path.glob("*.whl"))
+    done = demo(tmp_path / "venv/bin/sunlake", tmp_path)
+    assert "all sites are simulated" in done.stderr
+    assert re.findall(r"== \w+ \((\w+)", done.stdout) == ["simulated"] * 2
+    assert faults(tmp_path) == SIMULATED
+    assert not list((tmp_path / "venv").glob("lib/*/site-packages/models"))
+
+
+def test_the_demo_leaves_another_installation_alone(install):
+    home = install({})
+    before = home.path.read_text()
+    home.start("demo", "--dir", ".").says("is not the demo")
+    assert home.path.read_text() == before
