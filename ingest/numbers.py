@@ -11,7 +11,7 @@ _NO_VALUE = {
 _SWITCH = {"on": 1.0, "true": 1.0, "off": 0.0, "false": 0.0}
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([, '])\d{3}(?:\1\d{3})*(?:\.\d*)?")
-_EXOTIC = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
+_EXOTIC = str.maketrans("\u2212\uff0d\uff0e\uff0c\u00a0\u202f\u2009\u2019", "--.,   '")
 _ARABIC_MARKS = str.maketrans("\u066b\u066c", ".'")
 _SWAPPED = str.maketrans(",.", ".,")
 

@@ -25,16 +25,11 @@ def to_utc(times: Times, zone: str, now_us: int) -> tuple[Micros, Micros]:
     return wall - first * SECOND_US, wall - second * SECOND_US
 
 
-def settle(earlier: Micros, later: Micros) -> Micros:
+def settle(earlier: Micros, later: Micros, newest_first: bool) -> Micros:
     """One channel's times in the hours that repeat, by their order in the file."""
-    settled = earlier.copy()
-    for rows in np.split(
-        np.arange(len(earlier)), np.flatnonzero(abs(np.diff(earlier)) > DAY_US) + 1
-    ):
+    settled, order = earlier.copy(), np.arange(len(earlier))[:: -1 if newest_first else 1]
+    for rows in np.split(order, np.flatnonzero(abs(np.diff(earlier[order])) > DAY_US) + 1):
         steps = np.diff(earlier[rows])
-        if (steps < 0).sum() > max((steps > 0).sum(), 1):
-            rows = rows[::-1]
-            steps = np.diff(earlier[rows])
         # Hourly rows repeat a time where faster ones step back.
         turns = np.flatnonzero(steps < 0 if steps.any() else steps == 0)
         if len(turns):

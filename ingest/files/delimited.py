@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Generator, Sequence
 from functools import partial
 
@@ -18,6 +17,7 @@ HEAD_BYTES = 262_144
 _SEPARATORS = "\t;|, "
 # How many lines a quoted cell may run over.
 _QUOTE_LINES = 20
+_OPEN_QUOTE = "a quote is not closed"
 
 
 def sheets(member: Member, head: bytes, names: Sequence[str], form: FileForm) -> list[Sheet]:
@@ -29,12 +29,8 @@ def sheets(member: Member, head: bytes, names: Sequence[str], form: FileForm) ->
     if stated := re.match(r'"?sep=(.)"?\s', sample, re.IGNORECASE):
         return [partial(_chunks, member, encoding, stated[1])]
     lines = [line for line in sample.splitlines() if line.strip()][:300]
-
-    def usual(separator: str) -> bool:
-        widths = Counter(len(_split(line, separator) or []) for line in lines)
-        return sum(count for width, count in widths.items() if width > 1) >= min(len(lines) / 2, 2)
-
-    separators = form.separator or [mark for mark in _SEPARATORS if usual(mark)]
+    usual = [m for m in _SEPARATORS if sum(m in line for line in lines) >= min(len(lines) / 2, 2)]
+    separators = form.separator or usual
     if not separators:
         raise Unreadable("is not a table: no tab, semicolon, comma, bar or space parts its lines")
     return [partial(_chunks, member, encoding, separator) for separator in separators]
@@ -58,10 +54,18 @@ def _split(line: str, separator: str) -> list[str] | None:
 
 def _chunks(member: Member, encoding: str, separator: str) -> Generator[Chunk, None, None]:
     with member.open() as file:
-        number = 1
-        for lines in text.lines(file, encoding, HEAD_BYTES):
-            yield _chunk(lines, number, encoding, separator)
-            number += len(lines)
+        number, held = 1, list[bytes]()
+        for block in text.lines(file, encoding, HEAD_BYTES):
+            lines = held + block
+            chunk = _chunk(lines, number, encoding, separator)
+            # A quoted cell may go on in the next block.
+            opened = [row for row, why in chunk.broken.items() if why == _OPEN_QUOTE]
+            end = min((r for r in opened if r >= len(lines) - _QUOTE_LINES), default=len(lines))
+            if end:
+                yield _chunk(lines[:end], number, encoding, separator) if lines[end:] else chunk
+            number, held = number + end, lines[end:]
+        if held:
+            yield _chunk(held, number, encoding, separator)
 
 
 def _chunk(lines: list[bytes], number: int, encoding: str, separator: str) -> Chunk:
@@ -98,6 +102,6 @@ def _quoted(texts: list[str], separator: str, broken: dict[int, str]) -> list[li
             taken += 1
             cells = _split("\n".join(texts[row : row + taken]), separator)
         if cells is None:
-            broken[row], taken = "a quote is not closed", 1
+            broken[row], taken = _OPEN_QUOTE, 1
         rows += [cells or [], *([] for _ in range(taken - 1))]
     return rows

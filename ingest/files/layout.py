@@ -160,4 +160,12 @@ def _checked(
         )
     narrowest = min(usual, max(map(extent, naming), default=usual))
     places = {name: columns[0] for name, columns in found.items()}
-    return Layout(first, time_columns, places, header, narrowest, named)
+    # A row with numbers where readings stand, just above the first good one, is a bad line.
+    while first and rows[first - 1] not in naming and _has_numbers(rows[first - 1], places):
+        first -= 1
+    return Layout(first, time_columns, places, header[:first], narrowest, named)
+
+
+def _has_numbers(row: _Row, places: dict[str, int]) -> bool:
+    cells = (row[column].strip() for column in places.values() if column < len(row))
+    return any(re.fullmatch(r"[+-]?[\d.,]*\d", cell) for cell in cells)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -81,7 +82,8 @@ class FileReader:
         errors = []
         for sheet in delimited.sheets(self._member, head, words, source.file):
             with closing(sheet()) as chunks:
-                top = next(chunks).cells[: layout.HEAD_ROWS].to_pylist()
+                rows_of_cells = (row.as_py() for chunk in chunks for row in chunk.cells)
+                top = list(islice(rows_of_cells, layout.HEAD_ROWS))
             try:
                 return sheet, layout.find(top, source.time, names)
             except Unreadable as error:
@@ -91,21 +93,8 @@ class FileReader:
     def _data(self) -> Iterator[_Rows]:
         skip = self._layout.first_row
         for chunk in self._sheet():
-            data = _Rows(chunk, self._layout, skip)
-            for row in range(skip):
-                if self._is_torn_start(chunk.cells[row].as_py(), row):
-                    data.problems[row] = "the line has no readable time"
-            skip = 0
-            yield data
-
-    def _is_torn_start(self, row: list[str], index: int) -> bool:
-        """A row above the first good one that has numbers where readings stand is not a header."""
-        plan = self._layout
-        below = plan.header[index:] if len(plan.header) == plan.first_row else [row]
-        if any(fold(cell[:200]) in map(fold, plan.columns) for each in below for cell in each):
-            return False
-        values = ["".join(row[column : column + 1]) for column in plan.columns.values()]
-        return any(value.strip(" +-.,")[:1].isdigit() for value in values)
+            yield _Rows(chunk, self._layout, skip)
+            skip = max(skip - len(chunk.lines), 0)
 
     @cached_property
     def _order(self) -> Order | None:
@@ -122,11 +111,13 @@ class FileReader:
 
     def read(self) -> Iterator[tuple[Table, pa.Table]]:
         repeated: dict[Tap, list[tuple[Micros, Micros, Array]]] = defaultdict(list)
+        forwards = 0
         for data in self._data():
             times = cells.to_times(data.stamps(), self._feed.source.time, lambda: self._order)
             earlier, later = clock.to_utc(times, self._feed.zone, self._now_us)
             data.note(times.problems)
             timed = ~np.isin(np.arange(len(earlier)), list(times.problems))
+            forwards += np.sign(np.diff(earlier[timed])).sum()
             has_commas = pc.any(pc.match_substring(data.everything, ",")).as_py()
             decimal = self._feed.source.file.decimal or (self._decimal if has_commas else ".")
             found = []
@@ -142,7 +133,7 @@ class FileReader:
             yield REJECTED, self._rejected(data)
         for tap, pieces in repeated.items():
             first, second, raw = (np.concatenate(part) for part in zip(*pieces, strict=True))
-            yield READINGS, self._readings(tap, clock.settle(first, second), raw)
+            yield READINGS, self._readings(tap, clock.settle(first, second, forwards < 0), raw)
 
     def _selected(self, tap: Tap, data: _Rows) -> Mask:
         chosen = np.ones(len(data.index), bool)

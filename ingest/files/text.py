@@ -49,19 +49,14 @@ def is_wide(encoding: str) -> bool:
 def lines(file: IO[bytes], encoding: str, first_block: int) -> Iterator[list[bytes]]:
     """Lists of whole lines. UTF-16 and UTF-32 come as UTF-8; overlong lines are cut."""
     decoder = codecs.getincrementaldecoder(encoding)("replace") if is_wide(encoding) else None
-    rest, size, at_start = b"", first_block, True
-    while block := file.read(size):
-        size = _BLOCK_BYTES
+    rest, at_start, block = b"", True, file.read(first_block)
+    while block:
         text = rest + (decoder.decode(block).encode() if decoder else block)
         if at_start:
             text, at_start = text.removeprefix(codecs.BOM_UTF8), False
-        found = text.splitlines()
-        if not found:
-            continue
-        # A CR at the end may be the first half of a CRLF.
-        rest = b"" if text.endswith(b"\n") else found.pop()[: MAX_LINE_BYTES + 1]
-        rest += b"\r" if text.endswith(b"\r") else b""
+        found, rest, block = text.splitlines(), b"", file.read(_BLOCK_BYTES)
+        if block and found and not text.endswith(b"\n"):
+            # A CR at the end may be the first half of a CRLF.
+            rest = found.pop()[: MAX_LINE_BYTES + 1] + (b"\r" if text.endswith(b"\r") else b"")
         if found:
             yield found
-    if rest:
-        yield rest.splitlines()

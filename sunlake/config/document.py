@@ -56,6 +56,8 @@ class Document:
         context = f" ({error.context} from line {since})" if since != line else ""
         text = b"".join(content.splitlines()[line - 1 : line])
         hint = "Indent with spaces, not tabs." if b"\t" in text else "Check indentation and quotes."
+        if (odd := content.find("\u00a0".encode())) >= 0:
+            hint = f"Line {len(content[: odd + 1].splitlines())} has a no-break space."
         return f"{self.path}:{line}: this is not valid YAML: {error.problem}{context}. {hint}"
 
     def data(self) -> dict[str, Any]:

@@ -99,7 +99,7 @@ def _stored(store: Store, table: Table, keys: list[str]) -> str:
         nulls = ", ".join(f'null::{_TYPES[kind]} as "{n}"' for n, kind in table.columns.items())
         return f"select {nulls} where false"
     # Taking the site from the folder's name lets DuckDB skip other sites' files unopened.
-    hive = "hive_partitioning = true, hive_types = {'site': varchar}"
+    hive = "hive_partitioning = true, hive_types = {'site': 'varchar'}"
     return f"select {_columns(table)} from read_parquet({_files(store, keys)}, {hive})"
 
 

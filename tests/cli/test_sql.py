@@ -11,7 +11,7 @@ import pytest
 from support.plants import site
 
 MIXED = """
-    select 0.1::double + 0.2 as x, null as nothing, date '2025-06-10' as day, 'a,"b"\nکرمان' as text,
+    select 0.1::double + 0.2 as x, null as nothing, date '2025-06-10' as day, 'a,"b"\nGräz' as text,
     timestamptz '2025-06-10 12:00+02' as time, -5 as n, [1, 2] as list, 1 / 0 as endless
 """
 
@@ -25,8 +25,17 @@ def test_csv_is_a_header_and_rows_at_full_precision(home):
     out = home.call("sql", "--format", "csv", MIXED).out
     assert list(csv.reader(io.StringIO(out))) == [
         ["x", "nothing", "day", "text", "time", "n", "list", "endless"],
-        ["0.30000000000000004", "", "2025-06-10", 'a,"b"\nکرمان', "2025-06-10 10:00:00+00", "-5", "[1, 2]", "inf"],
-    ]  # fmt: skip
+        [
+            "0.30000000000000004",
+            "",
+            "2025-06-10",
+            'a,"b"\nGräz',
+            "2025-06-10 10:00:00+00",
+            "-5",
+            "[1, 2]",
+            "inf",
+        ],
+    ]
     assert (
         home.call("sql", "--format", "csv", "select site, value from readings").out
         == "site,value\n"

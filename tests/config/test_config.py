@@ -40,9 +40,17 @@ def path(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("latitude", "lattitude", ':6: sites.graz.lattitude is not a known key. Did you mean "latitude"?'),
+        (
+            "latitude",
+            "lattitude",
+            ':6: sites.graz.lattitude is not a known key. Did you mean "latitude"?',
+        ),
         ("area_m2", "area", ':12: field.area is not a known key. Did you mean "area_m2"?'),
-        ("m3/h", "kW", ':20: field.flow has unit "kW", which is not a flow. Try m3/s, l/min or m3/h.'),
+        (
+            "m3/h",
+            "kW",
+            ':20: field.flow has unit "kW", which is not a flow. Try m3/s, l/min or m3/h.',
+        ),
         ("m3/h", "'l/('", ':20: field.flow has unit "l/("'),
         ("47.0472", "147", ':6: sites.graz.latitude should be less than or equal to 90, not "147"'),
         ("47.0472", "47,0472", ':6: sites.graz.latitude should be a valid number, not "47,0472"'),
@@ -59,18 +67,31 @@ def path(tmp_path):
         ("propylene_glycol: 0.3", "density_kg_m3: {20: 1000}", "needs both"),
         ("{eta0: 0.745, a1: 2.067}", "evacuated", 'Did you mean "evacuated_tube"?'),
         ("graz/logger", "graz/#/x", ":17: logger.topic is"),
-        ("graz/logger", "${NO_SUCH_NAME}", ":17: logger.topic uses ${NO_SUCH_NAME}, which is not set"),
+        (
+            "graz/logger",
+            "${NO_SUCH_NAME}",
+            ":17: logger.topic uses ${NO_SUCH_NAME}, which is not set",
+        ),
         ("mqtt://127.0.0.1:1883", "127.0.0.1", ":3: mqtt.url should look like"),
         ("lake: lake", "lake: s3://bucket/lake", ":1: lake should be a folder"),
         ("    longitude", "    latitude", ":7: sites.graz.latitude is given twice"),
         ("    longitude", "\tlongitude", ":7: this is not valid YAML"),
-        ("area_m2: 515.66", "changes: {2026-01-01: {area_m2: -1}}", ":12: field.changes.2026-01-01.area_m2 should be greater"),
-        ("area_m2: 515.66", "changes: {soon: {area_m2: 1}}", ":12: field.changes.soon should be a valid date"),
+        (
+            "area_m2: 515.66",
+            "changes: {2026-01-01: {area_m2: -1}}",
+            ":12: field.changes.2026-01-01.area_m2 should be greater",
+        ),
+        (
+            "area_m2: 515.66",
+            "changes: {soon: {area_m2: 1}}",
+            ":12: field.changes.soon should be a valid date",
+        ),
         ("area_m2: 515.66", "changes: {2026-01-01: {kind: pv}}", "cannot change from a date"),
+        ("lake: lake", "lake:\u00a0lake", "Line 1 has a no-break space"),
         ("zone: UTC", "format: '%H:%M'", "has no year"),
         ("  graz:", "  graz: &loop\n    again: *loop\n  other:", "contains itself"),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_is_named_with_its_line(path, old, new, message):
     path.write_text(GOOD.replace(old, new, 1))
     done = call("check", "--config", path)

@@ -67,14 +67,21 @@ def utc(stamp):
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 FORMS = {
     "clean": CLEAN,
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850")},
-    **{f"lines {end!r}": CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", "\n,,\n", ",\n")},
+    **{
+        name: CLEAN.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850")
+    },
+    **{
+        f"lines {end!r}": CLEAN.replace("\n", end)
+        for end in ("\r\n", "\r", "\n\n", "\n,,\n", ",\n")
+    },
     **{f"separator {mark!r}": CLEAN.replace(",", mark) for mark in (";", "\t", "|", " , ")},
     "decimal comma": GERMAN,
     "thousands": GERMAN.replace("1012,5", "1.012,5"),
     "quoted": each_line(lambda cells: ",".join(f'"{cell}"' for cell in cells)),
     "quoted commas": each_line(lambda cells: ",".join(f'"{c.replace(".", ",")}"' for c in cells)),
     "a note over two lines": each_line(lambda cells: ",".join([*cells, '"see\nlog"'])),
+    "full-width": CLEAN.replace("1012.5", "\uff11\uff10\uff11\uff12\uff0e\uff15"),
     "sep line": "sep=;\n" + GERMAN,
     "titles": "Export of roof 1\n2025-06-14,by logger 7\n\n" + CLEAN,
     "TOA5": '"TOA5","Roof","CR1000"\n' + CLEAN.replace("]\n", "]\nTS,W/m^2,Deg C\n,Avg,Smp\n"),
@@ -82,10 +89,19 @@ FORMS = {
     "joined": CLEAN + CLEAN + "# end of export\n",
     "no value": CLEAN.replace(",,", ",---,"),
     "split time": CLEAN.replace("time,", "date,time,").replace("13 ", "13,"),
-    **{form: restamped(form) for form in (
-        "%d.%m.%Y %H:%M", "%d/%m/%y %H:%M", "%m/%d/%Y %I:%M:%S %p", "%Y/%m/%d %H:%M", "%d-%b-%Y %H:%M",
-        '"%B %d, %Y %I:%M %p"', "%Y%m%d%H%M%S", "%Y-%m-%dT%H:%M:%S.000+02:00",
-    )},
+    **{
+        form: restamped(form)
+        for form in (
+            "%d.%m.%Y %H:%M",
+            "%d/%m/%y %H:%M",
+            "%m/%d/%Y %I:%M:%S %p",
+            "%Y/%m/%d %H:%M",
+            "%d-%b-%Y %H:%M",
+            '"%B %d, %Y %I:%M %p"',
+            "%Y%m%d%H%M%S",
+            "%Y-%m-%dT%H:%M:%S.000+02:00",
+        )
+    },
     "UTC": restamped(lambda stamp: f"{utc(stamp):%Y-%m-%dT%H:%MZ}"),
     "epoch s": restamped(lambda stamp: f"{utc(stamp).timestamp():.0f}"),
     "epoch ms": restamped(lambda stamp: f"{utc(stamp).timestamp():.0f}000"),
@@ -94,7 +110,7 @@ FORMS = {
     "Solar Hijri": restamped("1404/03/23 %H:%M").translate(PERSIAN),
     "gzip": gzip.compress(CLEAN.encode()),
     "zip": zipped(**{"a.csv": CLEAN, "__MACOSX/._a.csv": "junk"}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -103,6 +119,23 @@ def test_every_way_of_saving_gives_the_clean_files_readings(install, form):
     home.load(FORMS[form])
     assert stored(home) == WANTED
     assert home.rows("from rejected") == []
+
+
+@pytest.mark.parametrize("form", ["clean", "a note over two lines", "titles", "utf-16"])
+def test_block_boundaries_change_nothing(install, monkeypatch, form):
+    lines = text.lines
+    for size in (3, 17, 40):
+        monkeypatch.setattr(text, "_BLOCK_BYTES", size)
+        monkeypatch.setattr(text, "lines", lambda file, encoding, _: lines(file, encoding, 30))
+        home = station(install)
+        home.load(FORMS[form])
+        assert (stored(home), home.rows("from rejected")) == (WANTED, [])
+
+
+def test_a_single_row_without_a_line_end(install):
+    home = station(install)
+    home.load("\n".join(CLEAN.splitlines()[:2]))
+    assert stored(home) == WANTED[:2]
 
 
 def test_columns_by_number_without_a_header_and_times_in_pieces(install):

@@ -43,7 +43,7 @@ def top_of_atmosphere(index, place=VIENNA):
 
 
 def plant(index, place=VIENNA):
-    """Clear days. The roof has a performance ratio of 0.8, and the field gives half of its light."""
+    """Clear days. The roof has a performance ratio of 0.8, and the field an efficiency of 0.5."""
     ghi = 0.75 * top_of_atmosphere(index, place)
     running = ghi > 200
     return pd.DataFrame(
