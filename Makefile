@@ -11,7 +11,7 @@ demo: install
 	$(BIN)/sunlake demo --no-serve
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: install
 	$(BIN)/ruff check .

@@ -43,5 +43,6 @@ def publish(from_collect: Any, from_batches: Any) -> None:
     """Write views.sql, and fail the run if a site was held back. Trying again would not help."""
     from sunlake.pipeline import tasks
 
-    if problems := tasks.publish([from_collect, *(from_batches or [])]):
+    # A slice fetches the batches' results in one request.
+    if problems := tasks.publish([from_collect, *(from_batches or [])[:]]):
         raise AirflowFailException(problems)

@@ -3,9 +3,11 @@
 import json
 import random
 import time
+from contextlib import closing
 
 from iotcore import Broker
 
+from sunlake.ingest.spool import Spool
 from sunlake.services.processes import free_port
 from support.brokers import publish
 from support.installation import until
@@ -25,6 +27,11 @@ def station(install, mqtt, topic="roof", **source):
 
 def numbered(numbers, topic="roof"):
     return [(topic, json.dumps({"ts": START + n, "weather.ghi": n})) for n in numbers]
+
+
+def spooled(home):
+    with closing(Spool(home.folder / ".sunlake/spool")) as spool:
+        return [message.payload for message in spool.oldest(10**6, 10**9)]
 
 
 def all_once(home, count):
@@ -68,7 +75,7 @@ def test_a_stop_flushes_and_bad_payloads_do_not_stall_the_window(install, mosqui
     home = station(install, mosquitto.settings, time={})
     ingestor = home.ingestor()
     mosquitto.publish([("roof", "True")] * 2000 + [("roof", "21.5")])
-    time.sleep(1)
+    until(lambda: b"21.5" in spooled(home) or home.rows("from readings"))
     assert ingestor.stop() == 0
     assert home.rows("select value, clock from readings") == [{"value": 21.5, "clock": "arrival"}]
     assert home.column("select payload from rejected") == [b"True"] * 2000

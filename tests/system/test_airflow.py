@@ -46,8 +46,8 @@ def test_up_ingests_schedules_backfills_and_stops(install, mosquitto):
     home = install({"site": live, **idle}, mqtt=mosquitto.settings)
     for day in ("2025-06-08", "2025-06-09"):
         home.load(plant(times(day, step="15min")))
-    hostile = {"AIRFLOW__API__HOST": "0.0.0.0", "AIRFLOW__CORE__EXECUTOR": "Another"}
-    up = home.start("up", "--airflow-port", 0, env=os.environ | hostile)
+    foreign = {"AIRFLOW__API__HOST": "127.0.0.2", "AIRFLOW__CORE__EXECUTOR": "Another"}
+    up = home.start("up", "--airflow-port", 0, env=os.environ | foreign)
     up.says("Airflow is running", seconds=300).says("subscribed")
     assert set(settled(home, 2)) == {"success"}
     assert home.column("select performance_ratio from daily_pv") == approx([0.8, 0.8])
@@ -83,10 +83,11 @@ def test_up_ingests_schedules_backfills_and_stops(install, mosquitto):
     rows = plant(times(step="15min"))[PV].iterrows()
     mosquitto.publish([("roof", json.dumps({"time": str(at), **row})) for at, row in rows])
     until(lambda: home.value("select count(*) from messages") == 96)
-    (home.lake / "sites/site=idle29/manifest.json").write_text("damaged")
+    next((home.lake / "sites/site=idle29/assets").iterdir()).write_text("damaged")
     airflow(home, "dags", "trigger", "sunlake_daily")
     assert settled(home, 4)[-1] == "failed"
-    (home.lake / "sites/site=idle29/manifest.json").unlink()
+    assert ask(home, "select max(try_number) from task_instance") == [(1,)]
+    assert home.column("select site from validations where not success") == ["idle29"]
     assert home.column("select performance_ratio from daily_pv") == approx([0.8] * 3)
 
     children = psutil.Process(up.popen.pid).children(recursive=True)
