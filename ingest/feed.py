@@ -5,13 +5,10 @@ import unicodedata
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
-from typing import TypeVar
 
-from sunlake.ingest.settings import Channel, Source
-from sunlake.quantities import conversion
-from sunlake.timeline import Array, midnight
-
-Number = TypeVar("Number", float, Array)
+from sunlake.ingest.channels import Channel
+from sunlake.ingest.settings import Source
+from sunlake.timeline import midnight
 
 # Arabic code pages and keyboards spell two Persian letters differently.
 _ALIKE = str.maketrans("\u064a\u0643", "\u06cc\u06a9", "\ufeff\u200b\u200e\u200f")
@@ -32,10 +29,6 @@ class Tap:
     channel: Channel
     start_us: float
     end_us: float
-
-    def stored(self, raw: Number) -> Number:
-        factor, offset = conversion(self.quantity, self.channel.unit)
-        return (raw * self.channel.scale + self.channel.offset) * factor + offset
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +51,7 @@ class Feed:
             starts = [self._start_us(first) for first, _ in channel.eras]
             ends = [*starts[1:], math.inf]
             for (_, era), start, end in zip(channel.eras, starts, ends, strict=True):
-                taps.append(Tap(asset, quantity, era, start, end))
+                taps += [Tap(asset, quantity, each, start, end) for each in era.variants()]
         return taps
 
     def _start_us(self, day: date) -> float:

@@ -1,5 +1,7 @@
 """Moves messages from the spool into the lake, decoded and raw."""
 
+import copy
+import json
 import logging
 import sqlite3
 import threading
@@ -8,10 +10,11 @@ from collections.abc import Sequence
 from sunlake.errors import SunlakeError
 from sunlake.ingest.feed import Feed
 from sunlake.ingest.messages import Decoder
+from sunlake.ingest.monitoring import Status
 from sunlake.ingest.spool import Spool
-from sunlake.lake import intake, landing, manifest, views
+from sunlake.lake import intake, landing, manifest, rows, views
 from sunlake.lake.store import Store
-from sunlake.lake.tables import MESSAGES, REJECTED
+from sunlake.lake.tables import INTERRUPTIONS, MESSAGES, REJECTED
 
 log = logging.getLogger(__name__)
 
@@ -23,8 +26,10 @@ _MOST_WAITING_FILES = 240
 
 
 class Flusher:
-    def __init__(self, store: Store, feeds: Sequence[Feed], spool: Spool) -> None:
-        self._store, self._spool, self._decoder = store, spool, Decoder(feeds)
+    def __init__(self, store: Store, feeds: Sequence[Feed], spool: Spool, status: Status) -> None:
+        self._store, self._spool, self._status = store, spool, status
+        self._decoder, self._sites = Decoder(feeds), sorted({feed.site for feed in feeds})
+        self._births = json.loads(spool.note("births") or "{}")
         self._complained_of: set[tuple[str, str]] = set()
 
     def run(self, stop: threading.Event) -> bool:
@@ -47,18 +52,32 @@ class Flusher:
         return True
 
     def flush(self) -> None:
+        self._land_interruptions()
         newest = self._spool.newest_us()
         while messages := self._spool.oldest(_MESSAGES_A_FILE, _BYTES_A_FILE):
+            # After a failure these messages come again, and need the aliases from before them.
+            births = self._decoder.births = copy.copy(self._births)
             decoded = self._decoder.decode(messages)
             last = messages[-1].received_us
             with landing.land(self._store, landing.batch_name(last)) as add:
-                for table, rows in decoded.items():
-                    add(table, rows)
-            self._spool.forget(last)
+                for table, found in decoded.items():
+                    add(table, found)
+            self._spool.forget(
+                last, {} if births == self._births else {"births": json.dumps(births)}
+            )
+            self._births = births
+            self._status.rejected_total += len(decoded[REJECTED])
             self._complain(decoded[REJECTED].select(["site", "source", "reason"]).to_pylist())
             self._tidy()
             if last >= newest:
                 return
+
+    def _land_interruptions(self) -> None:
+        if periods := self._spool.interruptions():
+            found = [(site, *period) for site in self._sites for period in periods]
+            with landing.land(self._store, landing.batch_name(periods[-1][1])) as add:
+                add(INTERRUPTIONS, rows.from_tuples(INTERRUPTIONS, found))
+            self._spool.forget_interruptions(periods[-1][1])
 
     def _complain(self, rejected: list[dict[str, str]]) -> None:
         for row in rejected:

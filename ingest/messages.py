@@ -1,14 +1,18 @@
 """From received messages to rows for the lake."""
 
 import math
+import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import pyarrow as pa
 
 from sunlake.ingest import numbers, payloads, stamps, topics
 from sunlake.ingest.feed import Feed, Tap, fold
-from sunlake.ingest.payloads import BARE, Record
+from sunlake.ingest.payloads.record import BARE, Record
+from sunlake.ingest.payloads.sparkplug import NAMESPACE, Births
+from sunlake.ingest.settings import Source
 from sunlake.ingest.spool import Message
 from sunlake.ingest.stamps import DAY_US, SECOND_US, Stamp
 from sunlake.lake import rows
@@ -19,27 +23,29 @@ UNMATCHED = "_unmatched"
 _YEAR_2000_US = 946_684_800 * SECOND_US
 # Clocks that are set still drift; a stamp further ahead than this is in the future.
 _DRIFT_US = 300 * SECOND_US
-_ABSENT = object()
+_UNIT = re.compile(r"[^\W\d]{1,12}|(°|deg ?)[CF]|%|[^\W\d]{1,4}\^?[23]?/[^\W\d]{1,4}\^?[23]?")
 
 
 class Decoder:
     """Decodes each message for every source whose topic matches."""
 
-    def __init__(self, feeds: Sequence[Feed]) -> None:
-        self._feeds = feeds
+    def __init__(self, feeds: Sequence[Feed], births: Births | None = None) -> None:
+        self._feeds, self.births = feeds, births or {}
+        self.routes = lru_cache(maxsize=50_000)(self._routes)
 
     def _routes(self, topic: str) -> list[tuple[Feed, str]]:
+        """The sources for a topic, each with what its wildcards matched."""
         found = ((feed, topics.match(feed.source.topic or "", topic)) for feed in self._feeds)
         return [(feed, wild) for feed, wild in found if wild is not None]
 
     def decode(self, messages: Sequence[Message]) -> dict[Table, pa.Table]:
         found: dict[Table, list[tuple[Any, ...]]] = {READINGS: [], MESSAGES: [], REJECTED: []}
-        routes = {topic: self._routes(topic) for topic in {message.topic for message in messages}}
         for message in messages:
-            for site in {feed.site for feed, _ in routes[message.topic]} or [UNMATCHED]:
+            routes = self.routes(message.topic)
+            for site in {feed.site for feed, _ in routes} or [UNMATCHED]:
                 found[MESSAGES].append((site, *message))
-            for feed, wild in routes[message.topic]:
-                if problems := _read(feed, wild, message, found[READINGS]):
+            for feed, wild in routes:
+                if problems := _read(feed, wild, message, self.births, found[READINGS]):
                     reason = "; ".join(list(dict.fromkeys(problems))[:5])
                     at, topic, payload = message[:3]
                     found[REJECTED].append(
@@ -48,26 +54,27 @@ class Decoder:
         return {table: rows.from_tuples(table, each) for table, each in found.items()}
 
 
-def _read(feed: Feed, wild: str, message: Message, readings: list[tuple[Any, ...]]) -> list[str]:
+def _read(
+    feed: Feed, wild: str, message: Message, births: Births, readings: list[tuple[Any, ...]]
+) -> list[str]:
     """Adds the message's readings, and returns what was wrong with it."""
+    source = feed.source
     try:
-        records = payloads.decode(message.payload)
+        records = payloads.decode(
+            message.topic, message.payload, births, source.format, source.records
+        )
     except ValueError as error:
-        return [str(error)] if _is_for(feed, wild) else []
+        return [str(error)] if _is_for(feed, wild, message.topic) else []
     problems = []
+    heard = False
     for record in records:
-        fields = _named(feed, wild, message.topic, record)
+        fields = named(source, wild, message.topic, record)
         present = [tap for tap in feed.taps if tap.channel.field in fields]
-        if not present:
-            # Under a wildcard, topics that no channel asks for are normal.
-            if not wild:
-                wanted = ", ".join(list(dict.fromkeys(t.channel.field for t in feed.taps))[:5])
-                problems.append(f"the payload has none of the source's fields ({wanted})")
-            continue
+        heard = heard or bool(present)
         if not (taps := [tap for tap in present if _selected(tap, fields)]):
             continue
         try:
-            time_us, clock = _time(feed, record, message)
+            time_us, clock = _time(feed, record, fields, message.received_us)
         except ValueError as error:
             problems.append(str(error))
             continue
@@ -79,7 +86,7 @@ def _read(feed: Feed, wild: str, message: Message, readings: list[tuple[Any, ...
             if not tap.start_us <= time_us < tap.end_us:
                 continue
             try:
-                value = tap.stored(numbers.number(fields[tap.channel.field], tap.quantity))
+                value = _value(tap, fields)
             except ValueError as error:
                 problems.append(f"{tap.channel.field}: {error}")
                 continue
@@ -87,26 +94,49 @@ def _read(feed: Feed, wild: str, message: Message, readings: list[tuple[Any, ...
                 readings.append(
                     (feed.site, tap.asset, tap.quantity, time_us, value, feed.name, clock, VIA)
                 )
+    # Under a wildcard, topics that no channel asks for are normal.
+    if records and not (heard or wild or source.partial or message.topic.startswith(NAMESPACE)):
+        wanted = ", ".join(list(dict.fromkeys(tap.channel.field for tap in feed.taps))[:5])
+        problems.append(f"the payload has none of the source's fields ({wanted})")
     return problems
 
 
-def _is_for(feed: Feed, wild: str) -> bool:
+def _value(tap: Tap, fields: dict[str, Any]) -> float:
+    channel, cold = tap.channel, math.nan
+    if channel.cold_junction:
+        if channel.cold_junction not in fields:
+            raise ValueError(f'its cold junction "{channel.cold_junction}" is missing')
+        cold = numbers.number(fields[channel.cold_junction], tap.quantity)
+    unit = fields.get(channel.unit_field) if channel.unit_field else None
+    # pint evaluates what it is given, so a sender must not be able to hand it a formula.
+    if unit is not None and not (isinstance(unit, str) and _UNIT.fullmatch(unit)):
+        raise ValueError(f"{numbers.shown(unit)} is not a unit")
+    return channel.stored(
+        tap.quantity, numbers.number(fields[channel.field], tap.quantity), cold, unit
+    )
+
+
+def _is_for(feed: Feed, wild: str, topic: str) -> bool:
     """False for a topic that is plainly none of those which a source's channels name."""
     fields = [tap.channel.field for tap in feed.taps]
-    by_topic = all("/" in field for field in fields)
+    by_topic = all("/" in field for field in fields) and not topic.startswith(NAMESPACE)
     return not (wild and by_topic) or any(field.startswith(wild) for field in fields)
 
 
-def _named(feed: Feed, wild: str, topic: str, record: Record) -> dict[str, Any]:
+def named(source: Source, wild: str, topic: str, record: Record) -> dict[str, Any]:
     """A record's values under every name that a channel may call them."""
-    if BARE in record.fields:
+    fields = record.fields
+    if BARE in fields:
         names = [wild] if wild else [topic, topic.rpartition("/")[2], "value"]
-        if not wild and len(feed.source.channels) == 1:
-            names = [tap.channel.field for tap in feed.taps]
-        return dict.fromkeys(names, record.fields[BARE])
-    if wild:
-        return record.fields | {f"{wild}/{name}": value for name, value in record.fields.items()}
-    return record.fields
+        if not wild and len(source.channels) == 1 and not source.partial:
+            names += [era.field for channel in source.channels.values() for _, era in channel.eras]
+        return dict.fromkeys(names, fields[BARE])
+    if root := source.root and f"{source.root}.":
+        fields = fields | {k.removeprefix(root): v for k, v in fields.items() if k.startswith(root)}
+    if not wild:
+        return fields
+    lone = {wild: fields["value"]} if "value" in fields else {}
+    return fields | lone | {f"{wild}{mark}{k}": v for mark in "/." for k, v in fields.items()}
 
 
 def _selected(tap: Tap, fields: dict[str, Any]) -> bool:
@@ -116,15 +146,19 @@ def _selected(tap: Tap, fields: dict[str, Any]) -> bool:
     )
 
 
-def _time(feed: Feed, record: Record, message: Message) -> tuple[int, str]:
+def _time(feed: Feed, record: Record, fields: dict[str, Any], arrived: int) -> tuple[int, str]:
     """A record's time, and whose clock it comes from."""
-    time, arrived = feed.source.time, message.received_us
-    if not time.field or BARE in record.fields:
-        return arrived, "arrival"
-    parts = [record.fields.get(name, _ABSENT) for name in time.field]
-    if _ABSENT in parts:
-        raise ValueError(f'the time field "{time.field[parts.index(_ABSENT)]}" is missing')
-    value = parts[0] if len(parts) == 1 else " ".join(map(str, parts))
+    time = feed.source.time
+    absent = [name for name in time.field if name not in fields]
+    if time.field and not absent:
+        parts = [fields[name] for name in time.field]
+        value = parts[0] if len(parts) == 1 else " ".join(map(str, parts))
+    elif record.stamp is not None:
+        value = record.stamp
+    elif absent and time.required and BARE not in record.fields:
+        raise ValueError(f'the time field "{absent[0]}" is missing')
+    else:
+        return _checked(arrived + round(record.relative_s * SECOND_US), "arrival", arrived)
     try:
         moment = _utc(stamps.parse(value, time, time.order), feed.zone, arrived)
     except stamps.OpenOrder:
@@ -133,9 +167,11 @@ def _time(feed: Feed, record: Record, message: Message) -> tuple[int, str]:
         if not near:
             raise
         moment = near[0]
-    if not _YEAR_2000_US <= moment <= arrived + _DRIFT_US:
-        return arrived, "unset"
-    return moment, "device"
+    return _checked(moment, "device", arrived)
+
+
+def _checked(moment: int, clock: str, arrived: int) -> tuple[int, str]:
+    return (moment, clock) if _YEAR_2000_US <= moment <= arrived + _DRIFT_US else (arrived, "unset")
 
 
 def _utc(stamp: Stamp, zone: str, arrived: int) -> int:

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 import random
 import sqlite3
 import threading
@@ -15,7 +16,9 @@ import paho.mqtt.client as paho
 from sunlake.ingest import topics
 from sunlake.ingest.connection import WINDOW, Connection, connect
 from sunlake.ingest.feed import Feed
-from sunlake.ingest.payloads import MAX_PAYLOAD_BYTES
+from sunlake.ingest.keepalive import Keepalives
+from sunlake.ingest.monitoring import Status
+from sunlake.ingest.payloads.record import MAX_PAYLOAD_BYTES
 from sunlake.ingest.settings import Mqtt
 from sunlake.ingest.spool import Message, Spool
 
@@ -29,9 +32,11 @@ _TRICKLE = 10
 
 class Receiver:
     def __init__(
-        self, mqtt: Mqtt, feeds: Sequence[Feed], spool: Spool, stop: threading.Event
+        self, mqtt: Mqtt, feeds: Sequence[Feed], spool: Spool, status: Status, stop: threading.Event
     ) -> None:
         self._mqtt, self._spool, self._stop = mqtt, spool, stop
+        self._status = status
+        self._to_keep_alive = [feed.source.topic or "" for feed in feeds if feed.source.keepalive]
         self._filters = topics.without_overlaps(feed.source.topic or "" for feed in feeds)
         # The broker keeps our backlog under this name; 23 letters are what all brokers accept.
         own_id = spool.note("client_id") or f"sunlake{uuid.uuid4().hex[:16]}"
@@ -53,6 +58,7 @@ class Receiver:
                 try:
                     self._listen(connection)
                 finally:
+                    self._status.connected = False
                     connection.close()
             except sqlite3.Error as error:
                 trouble = (
@@ -86,24 +92,34 @@ class Receiver:
         self._receipts = [(0, 0)] * len(self._batch)
         self._catching_up = connection.session_present
         asked = self._subscribe(connection)
-        before_answer: int | None = 0
+        keepalives = Keepalives(self._to_keep_alive)
+        count, noted, deadline = 0, -math.inf, time.monotonic() + _LONGEST_PAUSE_S
         while not self._stop.is_set():
             if connection.wait(0.2):
                 self._read(connection)
-            count = self._commit(connection)
-            if before_answer is not None:
-                count = before_answer = before_answer + count
-                if asked in connection.answers:
-                    self._report(connection, asked)
-                    before_answer = None
-            if before_answer is None and count < _TRICKLE and not connection.wait(0):
-                self._catching_up = False
+            # Until the subscription is answered, the backlog is counted as one batch.
+            count = self._commit(connection) + (0 if self._status.connected else count)
             if not connection.is_open:
                 raise ConnectionError("the connection was lost")
+            if not self._status.connected:
+                if asked in connection.answers:
+                    self._report(connection, asked)
+                elif count == 0 and time.monotonic() > deadline:
+                    raise ConnectionError("it does not answer the subscription")
+                else:
+                    continue
+            if self._catching_up and count < _TRICKLE and not connection.wait(0):
+                self._catching_up = False
+            for topic, payload in keepalives.due():
+                connection.client.publish(topic, payload)
+            if time.monotonic() - noted > 60:
+                self._spool.set_note("subscribed_us", str(time.time_ns() // 1000))
+                noted = time.monotonic()
 
     def _subscribe(self, connection: Connection) -> int | None:
         before = self._spool.note("filters")
-        if before is not None and not connection.session_present:
+        if (last := self._spool.note("subscribed_us")) and not connection.session_present:
+            self._spool.add_interruption(int(last), time.time_ns() // 1000)
             log.warning(
                 "The broker has forgotten this ingestor's session, so anything published while"
                 " it was away is missing. Turn on the broker's persistence."
@@ -122,6 +138,7 @@ class Receiver:
         if len(refused) == len(self._filters):
             raise ConnectionError("it refuses every topic")
         self._spool.set_note("filters", json.dumps(self._filters))
+        self._status.connected = True
         log.info(
             "subscribed to %d of %d topics at %s by MQTT %s",
             len(self._filters) - len(refused),
@@ -143,6 +160,7 @@ class Receiver:
             return 0
         self._spool.append(self._batch)
         receipts, self._batch, self._receipts, self._bytes = self._receipts, [], [], 0
+        self._status.received_total += len(receipts)
         for mid, qos in receipts:
             connection.client.ack(mid, qos)
         return len(receipts)

@@ -3,10 +3,11 @@
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 from sunlake.errors import SunlakeError
+from sunlake.ingest import monitoring
 from sunlake.ingest.feed import Feed
 from sunlake.ingest.receiver import Receiver
 from sunlake.ingest.settings import Mqtt
@@ -15,10 +16,15 @@ from sunlake.lake.store import Store
 
 
 def ingest(
-    mqtt: Mqtt, feeds: Sequence[Feed], store: Store, folder: Path, stop: threading.Event
+    mqtt: Mqtt,
+    feeds: Sequence[Feed],
+    store: Store,
+    folder: Path,
+    stop: threading.Event,
+    metrics: tuple[str, int] | None = None,
 ) -> None:
     """Run until `stop` is set, then move all that was received into the lake."""
-    received_all = threading.Event()
+    received_all, status = threading.Event(), monitoring.Status()
 
     def flush() -> bool:
         try:
@@ -26,18 +32,19 @@ def ingest(
             from sunlake.ingest.flusher import Flusher
 
             with closing(Spool(folder)) as spool:
-                return Flusher(store, feeds, spool).run(received_all)
+                return Flusher(store, feeds, spool, status).run(received_all)
         finally:
             stop.set()
 
     with (
         exclusive(folder, "ingestor"),
         closing(Spool(folder)) as spool,
+        monitoring.serve(status, folder, metrics) if metrics else nullcontext(),
         ThreadPoolExecutor(1, "flusher") as pool,
     ):
         flushed = pool.submit(flush)
         try:
-            Receiver(mqtt, feeds, spool, stop).run()
+            Receiver(mqtt, feeds, spool, status, stop).run()
         finally:
             received_all.set()
         if not flushed.result():

@@ -6,16 +6,23 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import SplitResult, urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, SecretStr, field_validator, model_validator
-from pydantic import Field as Setting
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SecretStr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from sunlake.errors import suggest
-from sunlake.ingest import topics
-from sunlake.quantities import QUANTITIES, conversion
-from sunlake.settings import Dated, Settings, Zone, problem
+from sunlake.ingest import keepalive, profiles, topics
+from sunlake.ingest.channels import Channel, spelled_out
+from sunlake.quantities import QUANTITIES
+from sunlake.settings import Name, Settings, Text, Zone, listed, problem
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
-Text = Annotated[str, Setting(min_length=1)]
 Order = Literal["dmy", "mdy"]
 
 
@@ -66,10 +73,6 @@ class Mqtt(Settings):
         return self
 
 
-def _listed(given: Any) -> Any:
-    return [given] if isinstance(given, str) else given
-
-
 def _time_format(pattern: str) -> str:
     letters = re.findall("%(.?)", pattern)
     if not letters or any(not letter or letter not in "YymdjHIMSfpzZbBaA%" for letter in letters):
@@ -80,13 +83,15 @@ def _time_format(pattern: str) -> str:
 
 
 class Time(Settings):
-    field: Annotated[tuple[Text, ...], BeforeValidator(_listed)] = ()
+    field: Annotated[tuple[Text, ...], BeforeValidator(listed)] = ()
+    # If not, a message without the field takes its arrival time.
+    required: bool = True
     zone: Zone | None = None
     order: Order | None = None
     format: Annotated[str, AfterValidator(_time_format)] | None = None
-    year: int | None = Setting(None, ge=1980, le=2200)
+    year: int | None = Field(None, ge=1980, le=2200)
     marks: Literal["instant", "start", "end"] = "instant"
-    max_gap_s: float | None = Setting(None, gt=0, le=6300)
+    max_gap_s: float | None = Field(None, gt=0, le=6300)
 
     @model_validator(mode="after")
     def _has_a_year(self) -> Self:
@@ -109,28 +114,48 @@ class FileForm(Settings):
     """What import cannot tell from a file."""
 
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
-    separator: Annotated[str, Setting(min_length=1, max_length=1)] | None = None
+    separator: Annotated[str, Field(min_length=1, max_length=1)] | None = None
     decimal: Literal[".", ","] | None = None
-
-
-class Channel(Dated):
-    field: Text
-    unit: str | None = None
-    where: dict[str, str] = Setting(default_factory=dict)
-    origin: Literal["site", "satellite"] = "site"
-    scale: float = 1.0
-    offset: float = 0.0
-
-
-def _bare_field(given: Any) -> Any:
-    return {"field": given} if isinstance(given, str) else given
+    sheet: str | None = None
 
 
 class Source(Settings):
     topic: Annotated[str, AfterValidator(topics.checked)] | None = None
+    profile: str | None = None
+    asset: Name | None = None
+    quantity: str | None = None
+    format: Literal["auto", "json"] = "auto"
+    records: Text | None = None
+    root: Text | None = None
+    # Whether a message may lack all of the channels' fields.
+    partial: bool = False
+    keepalive: Literal["victron"] | None = None
     time: Time = Time()
     file: FileForm = FileForm()
-    channels: dict[str, Annotated[Channel, BeforeValidator(_bare_field)]]
+    channels: dict[str, Annotated[Channel, BeforeValidator(spelled_out)]]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_profile(cls, given: Any, info: ValidationInfo) -> Any:
+        """The context is the folder of sunlake.yaml."""
+        if not isinstance(given, dict) or given.keys() - cls.model_fields.keys():
+            return given
+        given = {key: value for key, value in given.items() if value is not None}
+        if not isinstance(given.get("profile"), str):
+            for key in {"asset", "quantity"} & given.keys():
+                raise problem((key,), "needs a `profile`. Without one, write channels.")
+            return given
+        try:
+            profile = profiles.load(given["profile"], info.context)
+        except ValueError as error:
+            raise problem(("profile",), str(error)) from None
+        return profile.fill(given)
+
+    @model_validator(mode="after")
+    def _can_keep_alive(self) -> Self:
+        if self.keepalive and self.topic and not keepalive.topic_for(self.topic):
+            raise problem(("topic",), "should start with N/<portal id>/ for Victron's keepalive.")
+        return self
 
     @field_validator("channels")
     @classmethod
@@ -144,9 +169,9 @@ class Source(Settings):
             if quantity not in QUANTITIES:
                 hint = suggest(quantity, QUANTITIES)
                 raise problem((name,), f'names the unknown quantity "{quantity}". {hint}')
-            for _, era in channel.eras:
+            for variant in (each for _, era in channel.eras for each in era.variants()):
                 try:
-                    conversion(quantity, era.unit)
+                    variant.check(quantity)
                 except ValueError as error:
                     raise problem((name,), str(error)) from None
         return channels

@@ -2,7 +2,7 @@
 
 import fcntl
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -47,6 +47,7 @@ class Spool:
                 create table if not exists messages (
                     received_us integer primary key, topic, payload, retained, queued
                 );
+                create table if not exists interruptions (started_us, ended_us primary key);
                 create table if not exists notes (name primary key, value);
                 """
             )
@@ -75,10 +76,30 @@ class Spool:
         cursor.close()
         return messages
 
-    def forget(self, up_to_us: int) -> None:
+    def backlog(self) -> tuple[int, int]:
+        """How many messages wait, and when the oldest came."""
+        count, oldest = self._db.execute(
+            "select count(*), min(received_us) from messages"
+        ).fetchone()
+        return count, oldest or 0
+
+    def forget(self, up_to_us: int, notes: Mapping[str, str]) -> None:
+        """`notes` are what decoding the later messages needs to know of these."""
         with self._db:
             self._db.execute("delete from messages where received_us <= ?", [up_to_us])
+            self._db.executemany("replace into notes values (?, ?)", notes.items())
         self._db.executescript("pragma incremental_vacuum")
+
+    def add_interruption(self, started_us: int, ended_us: int) -> None:
+        with self._db:
+            self._db.execute("replace into interruptions values (?, ?)", [started_us, ended_us])
+
+    def interruptions(self) -> list[tuple[int, int]]:
+        return self._db.execute("select * from interruptions order by ended_us").fetchall()
+
+    def forget_interruptions(self, up_to_us: int) -> None:
+        with self._db:
+            self._db.execute("delete from interruptions where ended_us <= ?", [up_to_us])
 
     def note(self, name: str) -> str | None:
         found = self._db.execute("select value from notes where name = ?", [name]).fetchall()

@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 
@@ -55,6 +55,10 @@ QUANTITIES = {
     "energy_today": _ENERGY,
 }
 
+# What a pyranometer or a thermocouple gives before it is calibrated. It is never stored.
+VOLTAGE = "voltage"
+_MILLIVOLTS = Quantity("mV", "a voltage", "uV or V", -math.inf, math.inf)
+
 # Spellings that people use and pint reads otherwise: to it, C is a coulomb.
 _SPELLINGS = {
     "c": "degC",
@@ -86,10 +90,10 @@ def _for_pint(unit: str) -> str:
     return _SPELLINGS.get(unit.casefold()) or re.sub(r"(?<=m)([23])\b", r"**\1", unit)
 
 
-@cache
+@lru_cache(maxsize=1024)
 def conversion(quantity: str, unit: str | None) -> tuple[float, float]:
     """The factor and the offset that take a value in `unit` to the stored unit."""
-    stored = QUANTITIES[quantity]
+    stored = _MILLIVOLTS if quantity == VOLTAGE else QUANTITIES[quantity]
     if unit is None or unit == stored.unit:
         return 1.0, 0.0
     try:

@@ -124,6 +124,12 @@ def _zone(name: str) -> str:
     raise ValueError(f'is "{name}", which is not a time zone such as Europe/Vienna. {hint}')
 
 
+def listed(given: Any) -> Any:
+    """A list of one may be written without its brackets."""
+    return given if isinstance(given, list | tuple) else [given]
+
+
+Text = Annotated[str, Field(min_length=1)]
 SiteName = Annotated[str, AfterValidator(_site_name)]
 Name = Annotated[str, AfterValidator(_part_name)]
 Zone = Annotated[str, AfterValidator(_zone)]

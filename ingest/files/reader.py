@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sunlake.ingest.feed import Feed, Tap, fold
-from sunlake.ingest.files import Chunk, Sheet, Unreadable, cells, clock, delimited, layout
+from sunlake.ingest.files import Chunk, Sheet, Unreadable, cells, clock, delimited, layout, typed
 from sunlake.ingest.files.cells import Problems
 from sunlake.ingest.files.clock import Micros
 from sunlake.ingest.files.containers import Member
@@ -60,7 +60,7 @@ class FileReader:
 
     def __init__(self, feed: Feed, member: Member, import_id: str, now_us: int) -> None:
         self._feed, self._member, self._id, self._now_us = feed, member, import_id, now_us
-        needs = {tap: [tap.channel.field, *tap.channel.where] for tap in feed.taps}
+        needs = {tap: tap.channel.names for tap in feed.taps}
         names = list(dict.fromkeys(name for each in needs.values() for name in each))
         self._sheet, self._layout = self._study(names)
         found = self._layout.columns
@@ -79,16 +79,23 @@ class FileReader:
             head = file.read(delimited.HEAD_BYTES)
         values = [value for tap in self._feed.taps for value in tap.channel.where.values()]
         words = [*source.time.field, *names, *values]
-        errors = []
-        for sheet in delimited.sheets(self._member, head, words, source.file):
+        fitting, errors = [], []
+        sheets = typed.sheets(self._member, head, source.file.sheet)
+        for sheet in sheets or delimited.sheets(self._member, head, words, source.file):
             with closing(sheet()) as chunks:
                 rows_of_cells = (row.as_py() for chunk in chunks for row in chunk.cells)
                 top = list(islice(rows_of_cells, layout.HEAD_ROWS))
             try:
-                return sheet, layout.find(top, source.time, names)
+                fitting.append((sheet, layout.find(top, source.time, names)))
             except Unreadable as error:
                 errors.append(error)
-        raise errors[0]
+            if fitting and not sheets:
+                break
+        if len(fitting) > 1:
+            raise Unreadable("has these columns on several sheets. Name one as file.sheet")
+        if not fitting:
+            raise errors[0]
+        return fitting[0]
 
     def _data(self) -> Iterator[_Rows]:
         skip = self._layout.first_row
@@ -132,8 +139,8 @@ class FileReader:
             yield READINGS, rows.concat(READINGS, found)
             yield REJECTED, self._rejected(data)
         for tap, pieces in repeated.items():
-            first, second, raw = (np.concatenate(part) for part in zip(*pieces, strict=True))
-            yield READINGS, self._readings(tap, clock.settle(first, second, forwards < 0), raw)
+            first, second, values = (np.concatenate(part) for part in zip(*pieces, strict=True))
+            yield READINGS, self._readings(tap, clock.settle(first, second, forwards < 0), values)
 
     def _selected(self, tap: Tap, data: _Rows) -> Mask:
         chosen = np.ones(len(data.index), bool)
@@ -144,15 +151,20 @@ class FileReader:
         return chosen
 
     def _values(self, tap: Tap, data: _Rows, ours: Mask, decimal: str) -> Array:
-        column = data.column(self._layout.columns[tap.channel.field]).filter(ours)
-        values, problems = cells.to_numbers(column, tap.quantity, decimal)
-        place = np.flatnonzero(ours)
-        data.note({place[row]: text for row, text in problems.items()}, f"{tap.channel.field}: ")
-        return values
+        def numbers(name: str) -> Array:
+            column = data.column(self._layout.columns[name]).filter(ours)
+            values, problems = cells.to_numbers(column, tap.quantity, decimal)
+            place = np.flatnonzero(ours)
+            data.note({place[row]: text for row, text in problems.items()}, f"{name}: ")
+            return values
 
-    def _readings(self, tap: Tap, times: Micros, raw: Array) -> pa.Table:
+        channel = tap.channel
+        raw = numbers(channel.field)
+        cold = numbers(channel.cold_junction) if channel.cold_junction else raw
         with np.errstate(over="ignore", invalid="ignore"):
-            values = tap.stored(raw)
+            return channel.stored(tap.quantity, np.where(np.isinf(raw), np.nan, raw), cold)
+
+    def _readings(self, tap: Tap, times: Micros, values: Array) -> pa.Table:
         known = np.isfinite(values)
         columns = {
             "site": self._feed.site,

@@ -24,10 +24,12 @@ for command in (
     serving.demo,
     configuring.init,
     configuring.check,
+    configuring.discover,
     serving.up,
     serving.ingest,
     importing.import_,
     importing.undo,
+    importing.replay,
     running.run,
     querying.sql,
 ):

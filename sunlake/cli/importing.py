@@ -1,4 +1,4 @@
-"""`sunlake import` and `sunlake undo`."""
+"""The commands that add, remove and replace readings: `import`, `undo` and `replay`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -90,3 +90,32 @@ def undo(
     undo_import(store, site, import_id)
     views.publish(store)
     print(f"Import {import_id} is undone. Next: sunlake run")
+
+
+def replay(
+    site: Annotated[list[str] | None, typer.Option(help="Only this site. May repeat.")] = None,
+    drop_unmatched: Annotated[
+        bool,
+        typer.Option("--drop-unmatched", help="Drop readings from topics that no source has now."),
+    ] = False,
+    config: ConfigOption = None,
+) -> None:
+    """Decode the stored MQTT messages again, and replace the readings that came from them."""
+    from sunlake.config.loading import load
+    from sunlake.ingest import replay as replaying
+    from sunlake.lake import views
+
+    settings = load(config)
+    names = list(dict.fromkeys(feed.site for feed in settings.live_feeds(site)))
+    if not names:
+        raise SunlakeError("No source has a topic, so there is nothing to decode messages with.")
+    store, done = settings.store(), 0
+    with progress("Replaying", len(names)) as advance:
+        for each in replaying.replay(store, settings.live_feeds(), names, drop_unmatched):
+            advance(done := done + 1)
+            print(
+                f"{each.site}: {counted(each.messages, 'message')} gave"
+                f" {counted(each.readings, 'reading')}; {each.rejected:,} rejected"
+            )
+    views.publish(store)
+    print("Next: sunlake run")

@@ -1,5 +1,6 @@
 """The commands that run until they are stopped: `ingest`, `up` and `demo`."""
 
+import hashlib
 import signal
 import threading
 from pathlib import Path
@@ -21,24 +22,45 @@ def _stop_signal() -> threading.Event:
     return stop
 
 
-def ingest(config: ConfigOption = None) -> None:
+MetricsPort = Annotated[
+    int | None, typer.Option(min=1, max=65535, help="Serve the ingestor's /metrics and /health.")
+]
+
+
+def ingest(
+    site: Annotated[list[str] | None, typer.Option(help="Only this site. May repeat.")] = None,
+    spool: Annotated[
+        Path | None, typer.Option(help="The spool's folder. Default: under .sunlake.")
+    ] = None,
+    metrics_port: MetricsPort = None,
+    metrics_host: Annotated[str, typer.Option(help="The address for that.")] = "127.0.0.1",
+    config: ConfigOption = None,
+) -> None:
     """Store MQTT messages in the lake until stopped."""
     stop = _stop_signal()
     from sunlake.config.loading import load
     from sunlake.ingest import service
 
     settings = load(config)
-    if settings.mqtt is None:
+    mqtt, share = settings.mqtt, ""
+    if mqtt is None:
         raise SunlakeError(f"{settings.path.name} has no mqtt.url, so there is no broker to use.")
-    if not (feeds := settings.live_feeds()):
+    if not (feeds := settings.live_feeds(site)):
         raise SunlakeError(f"No source in {settings.path.name} has a topic to subscribe to.")
-    service.ingest(settings.mqtt, feeds, settings.store(), settings.work / "spool", stop)
+    if site:
+        # Each share of the sites has a spool and a session at the broker of its own.
+        share = "-" + hashlib.sha256("\n".join(sorted(set(site))).encode()).hexdigest()[:8]
+        mqtt = mqtt.model_copy(update={"client_id": mqtt.client_id and mqtt.client_id + share})
+    folder = spool or settings.work / f"spool{share}"
+    metrics = (metrics_host, metrics_port) if metrics_port else None
+    service.ingest(mqtt, feeds, settings.store(), folder, stop, metrics)
 
 
 def up(
     airflow_port: Annotated[
         int, typer.Option(min=0, max=65535, help="Airflow's port on 127.0.0.1; 0 takes any.")
     ] = 8080,
+    metrics_port: MetricsPort = None,
     config: ConfigOption = None,
 ) -> None:
     """Run the ingestor and Airflow on this machine until stopped."""
@@ -46,7 +68,7 @@ def up(
     from sunlake.config.loading import load
     from sunlake.services import stack
 
-    stack.up(load(config), airflow_port, stop, say)
+    stack.up(load(config), airflow_port, metrics_port, stop, say)
 
 
 def demo(

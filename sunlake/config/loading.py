@@ -1,5 +1,6 @@
 """Loads and checks the whole of sunlake.yaml."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -72,15 +73,16 @@ class Config:
             for name, source in site.sources.items()
         ]
 
-    def live_feeds(self) -> list[Feed]:
-        return [feed for feed in self.feeds() if feed.source.topic]
+    def live_feeds(self, sites: Sequence[str] | None = None) -> list[Feed]:
+        chosen = {name: self.site(name) for name in sites} if sites else self.sites
+        return [feed for feed in self.feeds() if feed.source.topic and feed.site in chosen]
 
 
 def load(path: Path | None = None) -> Config:
     file = Document(document.find(path))
     lake = file.lake()
     try:
-        settings = _File.model_validate(file.data())
+        settings = _File.model_validate(file.data(), context=file.beside(Path()))
     except ValidationError as error:
         raise SunlakeError(_explained(file, error)) from None
     mqtt = settings.mqtt

@@ -24,7 +24,8 @@ class Site(Place):
             for channel in source.channels:
                 if (asset := channel.rpartition(".")[0]) not in self.assets:
                     text = f'names the asset "{asset}", which is not under assets.'
-                    place = ("sources", name, "channels", channel)
+                    key = ("asset",) if asset == source.asset else ("channels", channel)
+                    place = ("sources", name, *key)
                     raise problem(place, f"{text} {suggest(asset, self.assets)}")
         return self
 

@@ -74,7 +74,7 @@ def _file_round(store: Store, intake: Intake) -> dict[str, str]:
                     if site not in sites:
                         sites[site] = stack.enter_context(Transaction(store, site))
                     if sites[site].round < intake.round and site not in stuck:
-                        _merge(sites[site], table, new)
+                        merge(sites[site], table, new)
                 except SunlakeError as error:
                     stuck[site] = str(error)
         for site, transaction in sites.items():
@@ -129,26 +129,27 @@ def _land_again(store: Store, intake: Intake, table: Table, sites: list[str]) ->
                     writer.write_table(new, rows.ROW_GROUP)
 
 
-def _merge(transaction: Transaction, table: Table, new: pa.Table) -> None:
+def merge(transaction: Transaction, table: Table, new: pa.Table) -> None:
     def keep_latest(old: pa.Table, fresh: pa.Table) -> pa.Table:
         return rows.latest(rows.concat(table, [old, fresh]), table.key)
 
     def keep_latest_reading(old: pa.Table, fresh: pa.Table) -> pa.Table:
         ordered, came_from, last = rows.sort(rows.concat(table, [old, fresh]), table.key)
         first = np.roll(last, 1)
-        value, via = ordered["value"].to_numpy(), rows.integers(ordered, "via")
+        value = ordered["value"].to_numpy()
         differs = (came_from[first] >= len(old)) | (value[first] != value[last])
         transaction.readings_changed(rows.integers(ordered, "time")[last][differs])
-        keep_replaced(transaction, ordered.filter(~last & (via != np.roll(via, -1))))
+        keep_replaced(transaction, ordered, last)
         return ordered.filter(last)
 
     transaction.rewrite(table, new, keep_latest_reading if table is READINGS else keep_latest)
 
 
-def keep_replaced(transaction: Transaction, replaced: pa.Table) -> None:
-    """Within a key they stay in the order in which they were replaced."""
+def keep_replaced(transaction: Transaction, ordered: pa.Table, last: rows.Mask) -> None:
+    """Of sorted readings, those that lose to one that came another way, in the order they lost."""
+    via = rows.integers(ordered, "via")
     transaction.rewrite(
         REPLACED,
-        replaced,
+        ordered.filter(~last & (via != np.roll(via, -1))),
         lambda old, new: rows.sort(rows.concat(REPLACED, [old, new]), REPLACED.key)[0],
     )

@@ -85,6 +85,10 @@ def integers(rows: pa.Table, column: str) -> Integers:
     return np.asarray(values.cast(pa.int64()).fill_null(-1))
 
 
+def matching(rows: pa.Table, column: str, value: str) -> Mask:
+    return np.asarray(pc.equal(rows[column], value).to_numpy(), bool)
+
+
 def days(table: Table, rows: pa.Table) -> Integers:
     """Each row's day, counted from 1970. Times go by the UTC day."""
     if table.dated_by is None:

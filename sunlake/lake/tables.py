@@ -68,6 +68,9 @@ IMPORTS = Table(
     },
     ("id", "file"),
 )
+INTERRUPTIONS = Table(
+    "interruptions", {"site": "label", **_each("time", "started_at ended_at")}, ("ended_at",)
+)
 
 
 def _samples(name: str, figures: str, labels: str = "") -> Table:
@@ -177,7 +180,7 @@ ASSETS = Table(
 )
 
 # Writers drop these in the landing area, without looking at any manifest.
-LANDED = (READINGS, MESSAGES, REJECTED, IMPORTS)
+LANDED = (READINGS, MESSAGES, REJECTED, IMPORTS, INTERRUPTIONS)
 TABLES = (
     *LANDED,
     REPLACED,

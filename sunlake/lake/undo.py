@@ -1,8 +1,6 @@
-"""Takes an import out of the lake and brings back the readings that it overwrote."""
+"""Takes readings out of the lake again, and brings back those that they had overwritten."""
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from sunlake.lake import rows
 from sunlake.lake.store import Store
@@ -15,33 +13,38 @@ def undo_import(store: Store, site: str, import_id: str) -> None:
 
     def change(transaction: Transaction) -> None:
         _drop(transaction, IMPORTS, "id", import_id)
-        _drop(transaction, REJECTED, "via", import_id)
-        _drop(transaction, REPLACED, "via", import_id)
-        for part in transaction.parts(READINGS):
-            readings = transaction.load(READINGS, [part])
-            ours = _matching(readings, "via", import_id)
-            if not ours.any():
-                continue
-            transaction.readings_changed(rows.integers(readings, "time")[ours])
-            days = range(part.first, part.last + 1)
-            near = [p for p in transaction.parts(REPLACED) if p.first <= part.last]
-            older = transaction.load(REPLACED, [p for p in near if p.last >= part.first])
-            older = older.filter(np.isin(rows.days(REPLACED, older), days))
-            ordered, _, last = rows.sort(
-                rows.concat(READINGS, [older, readings.filter(~ours)]), READINGS.key
-            )
-            transaction.replace(READINGS, [part], ordered.filter(last))
-            transaction.replace_days(REPLACED, days, ordered.filter(~last))
+        withdraw(transaction, import_id)
+        restore(transaction)
 
     transact(store, site, change)
 
 
-def _matching(content: pa.Table, column: str, value: str) -> rows.Mask:
-    return np.asarray(pc.equal(content[column], value).to_numpy(), bool)
+def withdraw(transaction: Transaction, via: str) -> None:
+    """Remove all that came one way. `restore` must follow before the commit."""
+    for table in (REJECTED, REPLACED, READINGS):
+        _drop(transaction, table, "via", via)
+
+
+def restore(transaction: Transaction) -> None:
+    """Where no reading stands any more, the one that was replaced last returns."""
+    still_replaced: list[pa.Table] = []
+
+    def fill_holes(standing: pa.Table, replaced: pa.Table) -> pa.Table:
+        ordered, _, last = rows.sort(rows.concat(READINGS, [replaced, standing]), READINGS.key)
+        still_replaced.append(ordered.filter(~last))
+        return standing if last.sum() == len(standing) else ordered.filter(last)
+
+    for part in transaction.parts(REPLACED):
+        still_replaced.clear()
+        transaction.rewrite(READINGS, transaction.load(REPLACED, [part]), fill_holes)
+        if len(rest := rows.concat(REPLACED, still_replaced)) < part.rows:
+            transaction.replace(REPLACED, [part], rest)
 
 
 def _drop(transaction: Transaction, table: Table, column: str, value: str) -> None:
     for part in transaction.parts(table):
         content = transaction.load(table, [part])
-        if (ours := _matching(content, column, value)).any():
+        if (ours := rows.matching(content, column, value)).any():
             transaction.replace(table, [part], content.filter(~ours))
+            if table is READINGS:
+                transaction.readings_changed(rows.integers(content, "time")[ours])

@@ -6,7 +6,6 @@ from datetime import timedelta
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from sunlake.assets import wiring
 from sunlake.assets.asset import Asset
@@ -75,7 +74,7 @@ def _readings(transaction: Transaction, site: Site, timeline: Timeline) -> pa.Ta
             stored = transaction.load(READINGS, [part])
             times = rows.integers(stored, "time") / 1e6
             # Nobody knows when a reading that waited at the broker without a time was taken.
-            timed = np.asarray(pc.not_equal(stored["clock"], "queued").to_numpy(), bool)
+            timed = ~rows.matching(stored, "clock", "queued")
             pieces.append(stored.filter((times >= start) & (times < end) & timed))
     return rows.concat(READINGS, pieces)
 
@@ -87,7 +86,7 @@ def _channels(
     channels = {}
     for asset, quantity in site.channels:
         readings = _series(by_channel.get((asset, quantity), stored.slice(0, 0)), site)
-        refuse = impossible(readings.value, assets[asset].limits(quantity))
+        refuse = impossible(readings, quantity, assets[asset].limits(quantity))
         channels[asset, quantity] = Channel(
             asset,
             align(readings, refuse, timeline, QUANTITIES[quantity].stepwise),

@@ -27,8 +27,9 @@ def supervised(folder: Path, stop: threading.Event) -> Iterator[Processes]:
         yield processes
 
 
-def start_ingestor(config: Config, processes: Processes) -> None:
-    processes.start(INGESTOR, ["sunlake", "ingest", "--config", str(config.path)])
+def start_ingestor(config: Config, processes: Processes, metrics_port: int | None = None) -> None:
+    metrics = ["--metrics-port", str(metrics_port)] if metrics_port else []
+    processes.start(INGESTOR, ["sunlake", "ingest", "--config", str(config.path), *metrics])
 
 
 def serve(airflow: Airflow, processes: Processes, say: Say, tick: Callable[[], object]) -> None:
@@ -57,7 +58,9 @@ class _Echo:
             self._position = log.tell()
 
 
-def up(config: Config, airflow_port: int, stop: threading.Event, say: Say) -> None:
+def up(
+    config: Config, airflow_port: int, metrics_port: int | None, stop: threading.Event, say: Say
+) -> None:
     config.store()
     for warning in warnings(config):
         say(f"warning: {warning}")
@@ -65,7 +68,7 @@ def up(config: Config, airflow_port: int, stop: threading.Event, say: Say) -> No
         airflow = Airflow(config, processes, airflow_port)
         live = bool(config.mqtt and config.live_feeds())
         if live:
-            start_ingestor(config, processes)
+            start_ingestor(config, processes, metrics_port)
         say("Starting Airflow" + (" and the ingestor." if live else "; no source is live."))
         airflow.prepare()
         airflow.start()

@@ -1,42 +1,14 @@
 """The ingestor as a process, against real brokers."""
 
 import json
-import random
-import time
-from contextlib import closing
 
 from iotcore import Broker
 
-from sunlake.ingest.spool import Spool
 from sunlake.services.processes import free_port
 from support.brokers import publish
 from support.installation import until
 from support.plants import plant, site, times
-
-START = 1_750_000_000
-TALLY = """
-    select count(*) as stored, count(distinct time) as different,
-    count(*) filter (value <> epoch(time) - 1750000000) as wrong from readings
-"""
-
-
-def station(install, mqtt, topic="roof", **source):
-    source = {"time": {"field": "ts"}} | source
-    return install(site("weather.ghi", topic=topic, **source), mqtt=mqtt)
-
-
-def numbered(numbers, topic="roof"):
-    return [(topic, json.dumps({"ts": START + n, "weather.ghi": n})) for n in numbers]
-
-
-def spooled(home):
-    with closing(Spool(home.folder / ".sunlake/spool")) as spool:
-        return [message.payload for message in spool.oldest(10**6, 10**9)]
-
-
-def all_once(home, count):
-    until(lambda: home.row(TALLY)["different"] >= count)
-    assert home.row(TALLY) == {"stored": count, "different": count, "wrong": 0}
+from support.stations import all_once, numbered, spooled, station
 
 
 def test_messages_and_a_file_end_in_the_same_readings_and_figures(install, mosquitto):
@@ -57,18 +29,6 @@ def test_messages_and_a_file_end_in_the_same_readings_and_figures(install, mosqu
     for query in ("select * exclude (via) from readings", "from daily_collector", "from daily_pv"):
         assert live.rows(f"{query} order by all") == filed.rows(f"{query} order by all")
     assert live.value("select count(*) from messages") == len(table)
-
-
-def test_nothing_is_lost_or_doubled_across_kills(install, mosquitto):
-    home, pause = station(install, mosquitto.settings), random.Random(1)
-    home.ingestor().stop()
-    for n in range(5):
-        mosquitto.publish(numbered(range(n * 4000, (n + 1) * 4000)))
-        ingestor = home.ingestor()
-        time.sleep(pause.uniform(0, 0.2 * n))
-        ingestor.kill()
-    home.ingestor()
-    all_once(home, 20_000)
 
 
 def test_a_stop_flushes_and_bad_payloads_do_not_stall_the_window(install, mosquitto):
@@ -99,6 +59,7 @@ def test_an_absent_broker_is_named_and_found_when_it_comes(install, mosquitto):
     ingestor.says("has forgotten").says("subscribed", 3)
     mosquitto.publish(numbered(range(200, 300)))
     all_once(home, 300)
+    assert home.column("select started_at < ended_at from interruptions") == [True]
 
 
 def test_a_retained_value_is_never_a_reading_and_a_timeless_backlog_is_in_no_figure(

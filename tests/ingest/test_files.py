@@ -3,6 +3,7 @@ import io
 import zipfile
 from datetime import date, datetime
 
+import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
@@ -54,6 +55,23 @@ def zipped(**entries):
         for name, content in entries.items():
             archive.writestr(name, content)
     return buffer.getvalue()
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+FRAME = pd.read_csv(io.StringIO(CLEAN), index_col=0, parse_dates=True)
+ROWS = [
+    ["time", *FRAME],
+    *([at, None if ghi != ghi else ghi, t] for at, (ghi, t) in FRAME.iterrows()),
+]
 
 
 def each_line(change):
@@ -108,6 +126,14 @@ FORMS = {
     "serial days": restamped(lambda s: f"{45821 + s.hour / 24 + s.minute / 1440:.7f}"),
     "Persian digits": CLEAN.translate(PERSIAN).replace(".", "\u066b"),
     "Solar Hijri": restamped("1404/03/23 %H:%M").translate(PERSIAN),
+    "xlsx": workbook(notes=[["about"]], data=[["Roof 1"], [], *ROWS]),
+    "xlsx of text": workbook(data=[line.split(";") for line in GERMAN.splitlines()]),
+    "xlsx split time": workbook(
+        data=[["day", "at", *ROWS[0][1:]], *([r[0].date(), r[0].time(), *r[1:]] for r in ROWS[1:])]
+    ),
+    "xlsx in zip": zipped(**{"a.xlsx": workbook(data=ROWS)}),
+    "Parquet": FRAME.to_parquet(),
+    "Parquet with a zone": FRAME.tz_localize("Europe/Vienna").astype("float32").to_parquet(),
     "gzip": gzip.compress(CLEAN.encode()),
     "zip": zipped(**{"a.csv": CLEAN, "__MACOSX/._a.csv": "junk"}),
 }
@@ -219,6 +245,8 @@ def test_a_bad_first_line_is_not_taken_for_a_header(install):
         ),
         (gzip.compress(CLEAN.encode())[:-12], "is damaged"),
         (b"PK\x03\x04 torn", "is damaged"),
+        (b"PAR1 torn", "is not a readable Parquet file"),
+        (workbook(a=ROWS, b=ROWS), "Name one as file.sheet"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "data.csv"),
     ],
     ids=lambda value: value[:25] if isinstance(value, str) else "",
@@ -276,11 +304,11 @@ def test_lines_are_whole_wherever_a_block_ends(monkeypatch, end, encoding):
 
 @settings(max_examples=400)
 @given(
-    st.sampled_from(sorted(FORMS)), st.integers(0, 200), st.integers(0, 20), st.binary(max_size=12)
+    st.sampled_from(sorted(FORMS)), st.integers(0, 9000), st.integers(0, 20), st.binary(max_size=12)
 )
 def test_no_damage_to_a_file_crashes_the_import(install, form, at, cut, noise):
     content = FORMS[form] if isinstance(FORMS[form], bytes) else FORMS[form].encode()
-    home = station(install)
+    home, at = station(install), at % len(content)
     path = home.write(content[:at] + noise + content[at + cut :])
     done = home.attempt("import", "--dry-run", "site.logger", path)
     assert "reading" in done.out if done.status == 0 else "Nothing was taken from it" in done.err

@@ -3,7 +3,6 @@
 import getpass
 import os
 import shutil
-import socket
 import subprocess
 from pathlib import Path
 
@@ -16,18 +15,14 @@ from support.installation import until
 SHIPPED = Path(__file__).parents[2] / "docker" / "mosquitto.conf"
 
 
+def unavailable(reason):
+    """Skips the test, except in CI."""
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
 def program(name):
-    """Skips the test where the program is absent, except in CI."""
     found = shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin:/usr/local/sbin")
-    if found is None:
-        verdict = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        verdict(f"{name} is not installed")
-    return found
-
-
-def listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+    return found or unavailable(f"{name} is not installed")
 
 
 def publish(port, messages, retain=False, qos=1):

@@ -50,7 +50,7 @@ class Process:
     def __init__(self, words, log, **options):
         self._log = log
         with log.open("w") as file:
-            self.popen = subprocess.Popen(words, stdout=file, stderr=file, **options)
+            self.popen = subprocess.Popen(words, **{"stdout": file, "stderr": file} | options)
 
     @property
     def log(self):

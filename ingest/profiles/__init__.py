@@ -1,0 +1,123 @@
+"""Device profiles: one data file each, which fills in a source from its topic and asset."""
+
+import re
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import Field, ValidationError
+
+from sunlake.errors import suggest
+from sunlake.ingest.channels import spelled_out
+from sunlake.quantities import QUANTITIES
+from sunlake.settings import Settings, describe, problem
+
+# Where a user's own profiles are, beside sunlake.yaml.
+FOLDER = "profiles"
+
+
+class Recognise(Settings):
+    """For `sunlake discover`."""
+
+    # Its first group, if it has one, is the topic to write.
+    topic: re.Pattern[str]
+    # The payload has a field that matches each of these patterns.
+    fields: tuple[str, ...] = ()
+
+
+class Profile(Settings):
+    about: str
+    # How the topic is written, and a pattern that it must match for the default channels to work.
+    topic: str
+    topic_shape: re.Pattern[str] | None = None
+    # Levels to add to a topic that names only the device.
+    below: str | None = None
+    recognise: Recognise | None = None
+    # Keys of the source, such as `time`.
+    source: dict[str, Any] = Field(default_factory=dict)
+    # Channels by quantity. A lone one can be given another `quantity` in the source.
+    channels: dict[str, Any] = Field(default_factory=dict)
+    # Channel keys, such as `unit`, for all fields that match a pattern.
+    fields: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+    def fill(self, given: dict[str, Any]) -> dict[str, Any]:
+        """A source's keys, with the profile's where it has none."""
+        source = {**self.source, **given}
+        for key in self.source.keys() & given.keys():
+            if isinstance(self.source[key], dict) and isinstance(given[key], dict):
+                source[key] = self.source[key] | given[key]
+        topic, channels = given.get("topic"), given.get("channels", {})
+        if not isinstance(topic, str | None) or not isinstance(channels, dict):
+            return source
+        if topic and self.below and not re.search("[+#]", topic):
+            source["topic"] = f"{topic.rstrip('/').removesuffix('/' + self.below)}/{self.below}"
+        if "asset" in given:
+            self._check_one_device(topic)
+            channels = self._defaults(given["asset"], given.get("quantity")) | channels
+        elif not channels:
+            raise problem(("profile",), "needs an `asset` for the device's readings, or channels.")
+        # A channel that is written without a value takes out one of the profile's.
+        wanted = {name: channel for name, channel in channels.items() if channel is not None}
+        return source | {"channels": {name: self._known(each) for name, each in wanted.items()}}
+
+    def _check_one_device(self, topic: str | None) -> None:
+        device = (topic or "").removesuffix("/#").rstrip("/")
+        fits = not self.topic_shape or self.topic_shape.fullmatch(device)
+        if topic and (re.search("[+#]", device) or not fits):
+            raise problem(("topic",), f"should name one device, as in {self.topic}.")
+
+    def _defaults(self, asset: str, quantity: Any) -> dict[str, Any]:
+        if quantity is None and not self.channels:
+            text = "cannot know what this device measures. Add `quantity`, or write channels."
+            raise problem(("profile",), text)
+        if quantity is None:
+            return {f"{asset}.{name}": channel for name, channel in self.channels.items()}
+        if not isinstance(quantity, str) or quantity not in QUANTITIES:
+            raise problem(("quantity",), f"is not known. {suggest(str(quantity), QUANTITIES)}")
+        if len(self.channels) > 1:
+            raise problem(("quantity",), "is only for a device with one value. Write channels.")
+        return {f"{asset}.{quantity}": next(iter(self.channels.values()), quantity)}
+
+    def _known(self, given: Any) -> Any:
+        channel = spelled_out(given)
+        if not isinstance(channel, dict) or not isinstance(channel.get("field"), str):
+            return channel
+        facts: dict[str, Any] = {}
+        for pattern, keys in self.fields.items():
+            facts |= keys if fnmatchcase(channel["field"], pattern) else {}
+        if isinstance(channel.get("also"), list):
+            channel = channel | {"also": [self._known(other) for other in channel["also"]]}
+        return facts | channel
+
+
+def available(folder: Path | None) -> dict[str, Path]:
+    """The user's own come first, and replace shipped ones of the same name."""
+    found: dict[str, Path] = {}
+    for place in filter(None, [folder and folder / FOLDER, Path(str(files(__name__)))]):
+        for path in sorted(place.glob("*.yaml")):
+            found.setdefault(path.stem, path)
+    return found
+
+
+def load(name: str, folder: Path | None) -> Profile:
+    """Raises a ValueError that goes on from the word "profile"."""
+    known = available(folder)
+    if name not in known:
+        raise ValueError(f'is "{name}", which is not a profile. {suggest(name, known)}')
+    try:
+        return _parsed(known[name].read_bytes())
+    except (yaml.YAMLError, OSError) as error:
+        raise ValueError(f"file {known[name]} cannot be read: {error}") from None
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"])) or "its content"
+        raise ValueError(f"file {known[name]}: {place} {describe(first)}") from None
+
+
+@lru_cache(maxsize=256)
+def _parsed(content: bytes) -> Profile:
+    # As in sunlake.yaml, scalars stay text until the settings give them a type.
+    return Profile.model_validate(yaml.load(content, yaml.BaseLoader))

@@ -1,0 +1,3 @@
+about: One ESPHome sensor
+topic: <node>/sensor/<name>/state
+recognise: {topic: '.+/sensor/[^/]+/state'}
