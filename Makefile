@@ -1,4 +1,6 @@
-PYTHON ?= python3
+SUPPORTED := import sys; assert (3, 11) <= sys.version_info < (3, 14); print(sys.executable)
+PYTHON ?= $(or $(shell for p in python3 python3.11 python3.12 python3.13; do \
+	$$p -c '$(SUPPORTED)' 2>/dev/null && break; done),$(error Python 3.11 to 3.13 is needed))
 UV := .tools/bin/uv
 BIN := .venv/bin
 

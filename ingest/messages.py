@@ -20,6 +20,7 @@ from sunlake.lake.tables import MESSAGES, READINGS, REJECTED, Table
 
 VIA = "mqtt"
 UNMATCHED = "_unmatched"
+BUG = "a bug in sunlake"
 _YEAR_2000_US = 946_684_800 * SECOND_US
 # Clocks that are set still drift; a stamp further ahead than this is in the future.
 _DRIFT_US = 300 * SECOND_US
@@ -45,7 +46,11 @@ class Decoder:
             for site in {feed.site for feed, _ in routes} or [UNMATCHED]:
                 found[MESSAGES].append((site, *message))
             for feed, wild in routes:
-                if problems := _read(feed, wild, message, self.births, found[READINGS]):
+                try:
+                    problems = _read(feed, wild, message, self.births, found[READINGS])
+                except Exception as error:  # or this message would block all behind it for good
+                    problems = [f"{BUG}: {error!a}"[:300]]
+                if problems:
                     reason = "; ".join(list(dict.fromkeys(problems))[:5])
                     at, topic, payload = message[:3]
                     found[REJECTED].append(
@@ -177,6 +182,9 @@ def _checked(moment: int, clock: str, arrived: int) -> tuple[int, str]:
 def _utc(stamp: Stamp, zone: str, arrived: int) -> int:
     if stamp.offset_s is not None:
         return stamp.wall_us - stamp.offset_s * SECOND_US
+    if not 0 <= stamp.wall_us <= arrived + 2 * DAY_US:
+        # The clock is unset in any zone, and zones cannot be looked up for every year.
+        return stamp.wall_us
     first, second = stamps.offsets(stamp.wall_us // (900 * SECOND_US), zone)
     if first < second:
         raise ValueError(stamps.skipped(zone))

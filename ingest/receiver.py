@@ -26,8 +26,9 @@ log = logging.getLogger(__name__)
 
 _LONGEST_PAUSE_S = 30
 _BATCH_BYTES = 16 * MAX_PAYLOAD_BYTES
-# A broker with a backlog keeps its window full, and common windows are twice this or more.
-_TRICKLE = 10
+# MQTT does not say where a backlog ends. It comes in batches of a window, which is 20 or more, so
+# it has ended once messages have only trickled for a moment.
+_TRICKLE, _CALM_S = 10, 0.3
 
 
 class Receiver:
@@ -93,7 +94,8 @@ class Receiver:
         self._catching_up = connection.session_present
         asked = self._subscribe(connection)
         keepalives = Keepalives(self._to_keep_alive)
-        count, noted, deadline = 0, -math.inf, time.monotonic() + _LONGEST_PAUSE_S
+        count, deadline = 0, time.monotonic() + _LONGEST_PAUSE_S
+        noted = calm_from = -math.inf
         while not self._stop.is_set():
             if connection.wait(0.2):
                 self._read(connection)
@@ -108,7 +110,9 @@ class Receiver:
                     raise ConnectionError("it does not answer the subscription")
                 else:
                     continue
-            if self._catching_up and count < _TRICKLE and not connection.wait(0):
+            if count >= _TRICKLE:
+                calm_from = time.monotonic() + _CALM_S
+            elif time.monotonic() > calm_from:
                 self._catching_up = False
             for topic, payload in keepalives.due():
                 connection.client.publish(topic, payload)

@@ -66,8 +66,9 @@ def from_fields(about: str, source: dict[str, Any], fields: dict[str, Any]) -> P
         source = {**source, "time": {"field": stamp}}
     proposal = Proposal(about, source)
     for name, value in fields.items():
-        if name != stamp and is_reading(value):
-            called = source["topic"].removesuffix("/state").split("/")[-1] if name == BARE else name
+        if name != stamp and value != "" and is_reading(value):
+            last_level = source["topic"].removesuffix("/state").rpartition("/")[2]
+            quantity = quantity_of(last_level if name in (BARE, "value") else name)
             channel = {"field": "value" if name == BARE else name}
-            proposal.channels.append((quantity_of(called), channel, f"was {numbers.shown(value)}"))
+            proposal.channels.append((quantity, channel, f"was {numbers.shown(value)}"))
     return proposal

@@ -34,7 +34,7 @@ def propose(heard: Heard, folder: Path) -> list[Proposal]:
     for topic in sorted(heard):
         if free(topic) and topic not in announced and not home_assistant.is_config(topic):
             others.setdefault(_subscription(topic), {}).update(heard[topic])
-    found += [from_fields("Not a known device", {"topic": t}, each) for t, each in others.items()]
+    found += [from_fields("No profile fits", {"topic": t}, each) for t, each in others.items()]
     return [each for each in found if each.quantities or each.channels]
 
 

@@ -1,6 +1,7 @@
 """The ingestor as a process, against real brokers."""
 
 import json
+import time
 
 from iotcore import Broker
 
@@ -67,12 +68,13 @@ def test_a_retained_value_is_never_a_reading_and_a_timeless_backlog_is_in_no_fig
 ):
     home = station(install, mosquitto.settings, time={})
     mosquitto.publish([("roof", "612.4")], retain=True)
-    for _ in range(2):
+    for _ in range(3):
         home.ingestor().stop()
     assert home.rows("from readings") == []
     mosquitto.publish([("roof", "800")] * 50)
     ingestor = home.ingestor()
     until(lambda: home.rows("from readings"))
+    time.sleep(1)
     mosquitto.publish([("roof", "5")])
     until(lambda: len(home.rows("from readings")) == 51)
     ingestor.stop()

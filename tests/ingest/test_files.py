@@ -1,5 +1,9 @@
 import gzip
 import io
+import os
+import pty
+import subprocess
+import sys
 import zipfile
 from datetime import date, datetime
 
@@ -283,6 +287,16 @@ def test_a_missing_column_file_or_source_is_named(install):
     assert "No such file" in home.attempt("import", "site.logger", "absent.csv").err
     assert "Is a directory" in home.attempt("import", "site.logger", home.folder).err
     assert 'Did you mean "site.logger"?' in home.attempt("import", "site.loger", "x").err
+
+
+def test_a_terminal_gets_a_progress_bar_and_a_pipe_can_be_imported(install):
+    home, (ours, theirs) = station(install), pty.openpty()
+    words = [sys.executable, "-m", "sunlake", "import", "site.logger", "/dev/stdin"]
+    environment = os.environ | {"TERM": "xterm"}
+    subprocess.run(words, cwd=home.folder, input=CLEAN.encode(), stderr=theirs, env=environment)
+    os.close(theirs)
+    assert (b"%" in os.read(ours, 9999), stored(home)) == (True, WANTED)
+    os.close(ours)
 
 
 def test_a_dry_run_reports_and_stores_nothing(install):

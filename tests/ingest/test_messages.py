@@ -90,6 +90,8 @@ def test_only_the_bad_message_is_rejected_and_it_says_why(payload, reason):
         ("2026-10-25T02:30:00", "2026-10-25T00:30:02Z", "2026-10-25T00:30Z", "device"),
         ("2026-10-25T02:30:00", "2026-10-25T01:30:02Z", "2026-10-25T01:30Z", "device"),
         ("1970-01-01T00:00:14", ARRIVAL, ARRIVAL, "unset"),
+        ("9999-12-31 24:00", ARRIVAL, ARRIVAL, "unset"),
+        ("0001-01-01T00:00:00", ARRIVAL, ARRIVAL, "unset"),
         (14, ARRIVAL, ARRIVAL, "unset"),
         ("2106-02-07T06:28:15", ARRIVAL, ARRIVAL, "unset"),
     ],

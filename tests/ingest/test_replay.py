@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from sunlake.config.loading import load
+from sunlake.ingest import payloads
 from sunlake.ingest.flusher import Flusher
 from sunlake.ingest.monitoring import Status
 from sunlake.ingest.spool import Spool
@@ -104,3 +105,11 @@ def test_sparkplug_births_survive_a_restart_a_failed_flush_and_a_replay(install,
     )
     home.call("replay")
     assert (home.column(VALUES), home.rows("from rejected")) == ([801.5, 805.25], [])
+
+
+def test_a_message_that_trips_a_decoder_blocks_no_other(install, monkeypatch):
+    home, decode = install(sites({"a.ghi": "g"})), payloads.decode
+    monkeypatch.setattr(payloads, "decode", lambda *m: [][0] if b"13" in m[1] else decode(*m))
+    receive(home, sent(0, g=13), sent(1, g=2))
+    assert home.column(VALUES) == [2]
+    assert "a bug in sunlake: IndexError" in home.value("select reason from rejected")

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from sunlake.ingest.feed import Feed
-from sunlake.ingest.messages import Decoder
+from sunlake.ingest.messages import BUG, Decoder
 from sunlake.ingest.settings import Source
 from sunlake.ingest.spool import Message
 from sunlake.lake.tables import READINGS, REJECTED
@@ -22,7 +22,9 @@ def decode(source, *messages, zone="Europe/Vienna"):
     """The readings, and the reasons for rejections."""
     feed = Feed("site", "device", Source.model_validate(source), zone)
     found = Decoder([feed]).decode(messages)
-    return found[READINGS].to_pylist(), found[REJECTED]["reason"].to_pylist()
+    reasons = found[REJECTED]["reason"].to_pylist()
+    assert [reason for reason in reasons if reason.startswith(BUG)] == []
+    return found[READINGS].to_pylist(), reasons
 
 
 def values(readings):
