@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from sunlake.errors import SunlakeError
 from sunlake.ingest.feed import Feed
+from sunlake.ingest.hints import Hints
 from sunlake.ingest.messages import Decoder
 from sunlake.ingest.monitoring import Status
 from sunlake.ingest.spool import Spool
@@ -30,7 +31,7 @@ class Flusher:
         self._store, self._spool, self._status = store, spool, status
         self._decoder, self._sites = Decoder(feeds), sorted({feed.site for feed in feeds})
         self._births = json.loads(spool.note("births") or "{}")
-        self._complained_of: set[tuple[str, str]] = set()
+        self._hints = Hints(self._decoder)
 
     def run(self, stop: threading.Event) -> bool:
         """Flush until told to stop, and once more. Says whether the spool was left empty."""
@@ -67,7 +68,7 @@ class Flusher:
             )
             self._births = births
             self._status.rejected_total += len(decoded[REJECTED])
-            self._complain(decoded[REJECTED].select(["site", "source", "reason"]).to_pylist())
+            self._hints.give(messages, decoded)
             self._tidy()
             if last >= newest:
                 return
@@ -78,17 +79,6 @@ class Flusher:
             with landing.land(self._store, landing.batch_name(periods[-1][1])) as add:
                 add(INTERRUPTIONS, rows.from_tuples(INTERRUPTIONS, found))
             self._spool.forget_interruptions(periods[-1][1])
-
-    def _complain(self, rejected: list[dict[str, str]]) -> None:
-        for row in rejected:
-            if (source := (row["site"], row["source"])) not in self._complained_of:
-                self._complained_of.add(source)
-                log.warning(
-                    "%s.%s sent a message that cannot be read: %s."
-                    " This one and any more are kept in the `rejected` view.",
-                    *source,
-                    row["reason"],
-                )
 
     def _tidy(self) -> None:
         state = manifest.load(self._store, manifest.INTAKE_KEY, manifest.Intake)

@@ -30,8 +30,9 @@ _UNIT = re.compile(r"[^\W\d]{1,12}|(°|deg ?)[CF]|%|[^\W\d]{1,4}\^?[23]?/[^\W\d]
 class Decoder:
     """Decodes each message for every source whose topic matches."""
 
-    def __init__(self, feeds: Sequence[Feed], births: Births | None = None) -> None:
-        self._feeds, self.births = feeds, births or {}
+    def __init__(self, feeds: Sequence[Feed]) -> None:
+        self._feeds = feeds
+        self.births: Births = {}
         self.routes = lru_cache(maxsize=50_000)(self._routes)
 
     def _routes(self, topic: str) -> list[tuple[Feed, str]]:
@@ -73,7 +74,7 @@ def _read(
     problems = []
     heard = False
     for record in records:
-        fields = named(source, wild, message.topic, record)
+        fields = _named(source, wild, message.topic, record)
         present = [tap for tap in feed.taps if tap.channel.field in fields]
         heard = heard or bool(present)
         if not (taps := [tap for tap in present if _selected(tap, fields)]):
@@ -128,12 +129,13 @@ def _is_for(feed: Feed, wild: str, topic: str) -> bool:
     return not (wild and by_topic) or any(field.startswith(wild) for field in fields)
 
 
-def named(source: Source, wild: str, topic: str, record: Record) -> dict[str, Any]:
+def _named(source: Source, wild: str, topic: str, record: Record) -> dict[str, Any]:
     """A record's values under every name that a channel may call them."""
     fields = record.fields
     if BARE in fields:
         names = [wild] if wild else [topic, topic.rpartition("/")[2], "value"]
-        if not wild and len(source.channels) == 1 and not source.partial:
+        # Where messages have a time, a bare number is a scrap of one and not a reading.
+        if not wild and len(source.channels) == 1 and not source.time.field:
             names += [era.field for channel in source.channels.values() for _, era in channel.eras]
         return dict.fromkeys(names, fields[BARE])
     if root := source.root and f"{source.root}.":

@@ -40,8 +40,8 @@ class Receiver:
         self._to_keep_alive = [feed.source.topic or "" for feed in feeds if feed.source.keepalive]
         self._filters = topics.without_overlaps(feed.source.topic or "" for feed in feeds)
         # The broker keeps our backlog under this name; 23 letters are what all brokers accept.
-        own_id = spool.note("client_id") or f"sunlake{uuid.uuid4().hex[:16]}"
-        spool.set_note("client_id", own_id)
+        if (own_id := spool.note("client_id")) is None:
+            spool.set_note("client_id", own_id := f"sunlake{uuid.uuid4().hex[:16]}")
         self._client_id = mqtt.client_id or own_id
         self._clock_us = spool.newest_us()
         self._batch: list[Message] = []

@@ -1,5 +1,6 @@
 """The ingestor: a receiver and a flusher that share a spool."""
 
+import sqlite3
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -45,6 +46,8 @@ def ingest(
         flushed = pool.submit(flush)
         try:
             Receiver(mqtt, feeds, spool, status, stop).run()
+        except sqlite3.Error as error:
+            raise SunlakeError(f"Cannot write to {spool.path}: {error}.") from None
         finally:
             received_all.set()
         if not flushed.result():

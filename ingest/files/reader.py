@@ -189,13 +189,18 @@ class FileReader:
 
     def _is_aside(self, row: list[str], line: int) -> bool:
         """A comment, or the header again, as in files that were joined."""
-        folded = [fold(cell[:200]) for cell in row]
-        names = {name: at for name, at in self._layout.columns.items() if not name.isdecimal()}
-        moved = any(folded[at : at + 1] != [fold(name)] for name, at in names.items())
-        if moved and len(row) > 1 and all(fold(name) in folded for name in names):
+        plan, folded = self._layout, [fold(cell[:200]) for cell in row]
+        headers = [[fold(cell[:200]) for cell in each] for each in plan.header]
+        if folded in headers:
+            return True
+        names = {fold(name): at for name, at in plan.columns.items() if not name.isdecimal()}
+        at_time = slice(plan.time_columns[0], plan.time_columns[0] + 1)
+        heads_time = any(folded[at_time]) and folded[at_time] in (h[at_time] for h in headers)
+        # Rows of another width are rejected anyway; those of the same would be misread.
+        fits = plan.narrowest <= len(row) and layout.extent(row) <= plan.widest
+        moved = any(folded[at : at + 1] != [name] for name, at in names.items())
+        if fits and moved and (heads_time or names.keys() & set(folded)):
             raise Unreadable(
-                f"has a second header in line {line}, with its columns in another order."
-                " Split the file there"
+                f"has a second header in line {line}, with other columns. Split the file there"
             )
-        headers = ([fold(cell[:200]) for cell in each] for each in self._layout.header)
-        return folded in headers or folded[0].startswith("#")
+        return folded[0].startswith("#")

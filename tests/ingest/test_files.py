@@ -247,6 +247,7 @@ def test_a_bad_first_line_is_not_taken_for_a_header(install):
             "time,ghi,x\n2025-06-13 12:00,1,2\ntime,x,ghi\n2025-06-13 12:01,2,1\n",
             "second header in line 3",
         ),
+        ("time,ghi\n2025-06-13 12:00,1\ntime,wind\n2025-06-13 12:01,2\n", "second header"),
         (gzip.compress(CLEAN.encode())[:-12], "is damaged"),
         (b"PK\x03\x04 torn", "is damaged"),
         (b"PAR1 torn", "is not a readable Parquet file"),

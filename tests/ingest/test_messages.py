@@ -32,6 +32,10 @@ def test_bare_numbers_by_the_part_of_the_topic_that_the_wildcard_matched():
 def test_a_bare_number_on_an_exact_topic():
     source = {"topic": "roof/pyranometer", "channels": {"a.ghi": "anything"}}
     assert values(decode(source, message("roof/pyranometer", "843"))[0]) == [("ghi", 843)]
+    readings, rejected = decode(
+        source | {"time": {"field": "at"}}, message("roof/pyranometer", "843")
+    )
+    assert (readings, len(rejected)) == ([], 1)
 
 
 @pytest.mark.parametrize("nothing", ["nan", "None", "null", "unavailable", "---", "", "NAN", "inf"])

@@ -113,3 +113,13 @@ def test_a_message_that_trips_a_decoder_blocks_no_other(install, monkeypatch):
     receive(home, sent(0, g=13), sent(1, g=2))
     assert home.column(VALUES) == [2]
     assert "a bug in sunlake: IndexError" in home.value("select reason from rejected")
+
+
+def test_the_log_says_whether_a_source_works(install, caplog):
+    home = install(sites({"a.ghi": "gih"}, "x/+", "typo") | sites({"a.ghi": "g"}, "y", "good"))
+    with caplog.at_level("INFO", "sunlake"):
+        receive(home, *[sent(0, "x/1", ghi=1), sent(0, "y", g=1)] * 300)
+    assert [line[:40] for line in caplog.messages] == [
+        "good.logger is delivering readings.",
+        'typo.logger has had messages, on "x/1" f',
+    ]
