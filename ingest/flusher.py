@@ -22,8 +22,8 @@ log = logging.getLogger(__name__)
 INTERVAL_S = 5.0
 _MESSAGES_A_FILE = 10_000
 _BYTES_A_FILE = 16_000_000
-# Twenty minutes of flushes. The DAG files them sooner, so this only acts where none runs.
-_MOST_WAITING_FILES = 240
+# Six minutes of flushes. The DAG files them sooner, so this mostly acts where none runs.
+_MOST_WAITING_FILES = 72
 
 
 class Flusher:

@@ -4,7 +4,6 @@ Work goes in numbered rounds. A round's files are fixed before it starts and eac
 round once, so any process can finish a round that another began or is still working on.
 """
 
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 
@@ -25,42 +24,44 @@ def absorb(store: Store) -> dict[str, str]:
 
     Their rows land again, so they stay visible and are tried in the next round.
     """
-    stuck: dict[str, str] = {}
     intake = manifest.load(store, INTAKE_KEY, Intake)
     if intake.filing:
         _finish(store, intake)
     intake = manifest.update(store, INTAKE_KEY, Intake, lambda state: _open_round(store, state))
-    if intake.filing:
-        stuck = _finish(store, intake)
-    return stuck
+    return _finish(store, intake) if intake.filing else {}
+
+
+class _Overtaken(Exception):
+    """Another process has finished the round and deleted its files."""
 
 
 def _open_round(store: Store, intake: Intake) -> None:
-    for key, filed_at in list(intake.filed.items()):
-        if time.time() - filed_at > manifest.GRACE_S:
-            store.delete(key)
-            del intake.filed[key]
     if not intake.filing:
+        _delete_filed(store, intake)
         intake.filing = [key for table in LANDED for key in manifest.waiting(store, table, intake)]
         intake.round += bool(intake.filing)
 
 
+def _delete_filed(store: Store, intake: Intake) -> None:
+    for key in intake.filed:
+        store.delete(key)
+
+
 def _finish(store: Store, intake: Intake) -> dict[str, str]:
-    while True:
-        try:
-            stuck = _file_round(store, intake)
-            break
-        except Conflict:
-            continue
-    for table in LANDED if stuck else ():
-        _land_again(store, intake, table, list(stuck))
+    try:
+        stuck = _file_round(store, intake)
+        for table in LANDED if stuck else ():
+            _land_again(store, intake, table, list(stuck))
+    except Conflict:
+        return _finish(store, intake)
+    except _Overtaken:
+        return {}
 
     def close(current: Intake) -> None:
-        if current.round == intake.round:
-            current.filed |= dict.fromkeys(current.filing, time.time())
-            current.filing = []
+        if current.round == intake.round and current.filing:
+            current.filed, current.filing = current.filing, []
 
-    manifest.update(store, INTAKE_KEY, Intake, close)
+    _delete_filed(store, manifest.update(store, INTAKE_KEY, Intake, close))
     return stuck
 
 
@@ -102,7 +103,9 @@ def _pieces(store: Store, intake: Intake, table: Table) -> Iterator[pa.Table]:
                         yield rows.concat(table, piece)
                         piece, size = [], 0
         except FileNotFoundError:
-            continue
+            # While the round is open, only a person moves a file away.
+            if key not in manifest.load(store, INTAKE_KEY, Intake).filing:
+                raise _Overtaken from None
         except (pa.ArrowException, OSError) as error:
             raise SunlakeError(
                 f"{store.address(key)} cannot be read ({error}). Restore it, or move it away."

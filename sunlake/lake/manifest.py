@@ -61,7 +61,8 @@ class Intake(msgspec.Struct):
 
     round: int = 0
     filing: list[str] = []
-    filed: dict[str, float] = {}
+    # Those of the last round, which may not all have been deleted yet.
+    filed: list[str] = []
 
 
 def site_folder(site: str) -> str:
@@ -117,4 +118,5 @@ def waiting(store: Store, table: Table, intake: Intake) -> list[str]:
     """A table's landed files that its sites may not hold yet, in order of arrival."""
     folder = f"landing/{table.name}"
     keys = (f"{folder}/{name}" for name in store.names(folder) if name.endswith(".parquet"))
-    return [key for key in keys if key not in intake.filed]
+    filed = set(intake.filed)
+    return [key for key in keys if key not in filed]

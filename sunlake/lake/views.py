@@ -40,27 +40,31 @@ def connect(store: Store) -> "duckdb.DuckDBPyConnection":
 
 
 def refresh(connection: "duckdb.DuckDBPyConnection", store: Store) -> None:
+    """Landed rows are copied into memory, so their files can go as soon as they are filed."""
     import duckdb
 
-    try:
-        connection.execute(_script(store))
-    except duckdb.Error as error:
-        raise SunlakeError(f"The lake at {store.root} cannot be opened: {error}") from None
+    while True:
+        # Landed files are listed before the sites are, so a row being filed is in one or both.
+        intake = manifest.load(store, INTAKE_KEY, Intake)
+        landed = {table: manifest.waiting(store, table, intake) for table in LANDED}
+        try:
+            connection.execute(_script(store, landed))
+            return
+        except duckdb.Error as error:
+            if manifest.load(store, INTAKE_KEY, Intake) == intake:
+                raise SunlakeError(f"The lake at {store.root} cannot be opened: {error}") from None
 
 
 def publish(store: Store) -> None:
     """Bring views.sql up to date, for the plain DuckDB client."""
     while True:
         before = store.read(_VIEWS_KEY)
-        after = _script(store).encode()
+        after = _script(store, {}).encode()
         if after == before or store.swap(_VIEWS_KEY, before, after):
             return
 
 
-def _script(store: Store) -> str:
-    # Landed files are listed before the sites are, so a row being filed is in one or both.
-    intake = manifest.load(store, INTAKE_KEY, Intake)
-    landed = {table: manifest.waiting(store, table, intake) for table in LANDED}
+def _script(store: Store, landed: dict[Table, list[str]]) -> str:
     sites = {
         site: manifest.load(store, manifest.manifest_key(site), Manifest)
         for site in manifest.stored_sites(store)
@@ -79,7 +83,8 @@ def _script(store: Store) -> str:
         ]
         query = _stored(store, table, keys)
         if landed.get(table):
-            query = _with_landed(store, table, query, landed[table])
+            lines.append(_copy_landed(store, table, landed[table]))
+            query = _with_landed(table, query)
         lines.append(f"create or replace view lake.{table.name} as\n{query};")
     return "\n".join([*lines, *sql.views()])
 
@@ -103,15 +108,22 @@ def _stored(store: Store, table: Table, keys: list[str]) -> str:
     return f"select {_columns(table)} from read_parquet({_files(store, keys)}, {hive})"
 
 
-def _with_landed(store: Store, table: Table, stored: str, keys: list[str]) -> str:
-    key = ["site", *table.key]
-    same = " and ".join(f'stored."{name}" is not distinct from landed."{name}"' for name in key)
-    return f"""with landed as not materialized (
+def _key(table: Table) -> list[str]:
+    return [f'"{name}"' for name in ("site", *table.key)]
+
+
+def _copy_landed(store: Store, table: Table, keys: list[str]) -> str:
+    return f"""create or replace table lake.landed_{table.name} as
 select {_columns(table)}
 from read_parquet({_files(store, keys)}, hive_partitioning = false)
 qualify 1 = row_number() over (
-  partition by {", ".join(f'"{name}"' for name in key)} order by filename desc, file_row_number desc
-))
-select * from ({stored}) as stored anti join landed on {same}
+  partition by {", ".join(_key(table))} order by filename desc, file_row_number desc
+);"""
+
+
+def _with_landed(table: Table, stored: str) -> str:
+    same = " and ".join(f"stored.{name} is not distinct from landed.{name}" for name in _key(table))
+    return f"""select * from ({stored}) as stored
+anti join lake.landed_{table.name} as landed on {same}
 union all
-select * from landed"""
+select * from lake.landed_{table.name}"""

@@ -123,3 +123,13 @@ def test_the_log_says_whether_a_source_works(install, caplog):
         "good.logger is delivering readings.",
         'typo.logger has had messages, on "x/1" f',
     ]
+
+
+def test_an_ingestor_alone_keeps_the_lakes_files_few(install):
+    home, most = install(sites({"a.ghi": "g"})), 0
+    for second in range(160):
+        at = f"2025-06-10T10:{second // 60:02}:{second % 60:02}Z"
+        receive(home, message("t", json.dumps({"at": at, "g": 1}), at))
+        most = max(most, len(list(home.lake.rglob("*.parquet"))))
+    assert most < 150
+    assert home.value("select count(*) from readings") == 160

@@ -72,6 +72,7 @@ def test_replaced_files_outlive_open_connections_and_go_after_the_grace(home, mo
     with sunlake.connect(home.path) as earlier:
         land(store, [JUNE + 2], 1)
         home.run()
+        assert not list((home.lake / "landing").rglob("*.parquet"))
         assert earlier.sql("select count(*) from readings").fetchall() == [(2,)]
     orphan = home.lake / "sites/site=site/readings/crashed.parquet"
     young = orphan.with_name("being-committed.parquet")
@@ -81,7 +82,6 @@ def test_replaced_files_outlive_open_connections_and_go_after_the_grace(home, mo
     monkeypatch.setattr(manifest, "GRACE_S", 0)
     home.run()
     assert {path.name for path in orphan.parent.iterdir()} == {parts(store)[0].name, young.name}
-    assert not list((home.lake / "landing").rglob("*.parquet"))
     assert home.value("select count(*) from readings") == 3
 
 
@@ -114,6 +114,25 @@ def test_a_crash_at_any_commit_of_the_intake_loses_and_doubles_nothing(
     intake.absorb(store)
     assert home.column(values) == [1, 2, 1, 1]
     assert [part.rows for name in "ab" for part in parts(store, name)] == [2, 2]
+
+
+@pytest.mark.parametrize("slow", ["reader", "intake"])
+def test_landed_files_may_vanish_under_a_slow_reader_or_intake(home, monkeypatch, slow):
+    store, address, turns = home.store, Store.address, iter([False, True])
+    for value in (1, 2):
+        land(store, [JUNE, JUNE + value], value)
+
+    def overtaken(self, key):
+        if next(turns, False):
+            intake.absorb(store)
+            land(store, [JUNE], 3)
+            intake.absorb(store)
+        return address(self, key)
+
+    monkeypatch.setattr(Store, "address", overtaken)
+    if slow == "intake":
+        intake.absorb(store)
+    assert home.column("select value from readings order by time") == [3, 1, 2]
 
 
 def test_queries_beside_writers_intakes_and_compaction_never_fail_or_miscount(home):
