@@ -9,6 +9,17 @@ from typing import NamedTuple
 
 from sunlake.errors import SunlakeError
 
+_SCHEMA = """
+pragma auto_vacuum = incremental;
+pragma journal_mode = wal;
+create table if not exists messages (
+    received_us integer primary key, topic, payload, retained, queued
+);
+create table if not exists interruptions (started_us, ended_us primary key);
+create table if not exists notes (name primary key, value);
+pragma user_version = 1;
+"""
+
 
 class Message(NamedTuple):
     # Rises with every message, so it also identifies one.
@@ -38,19 +49,10 @@ class Spool:
         self.path = folder / "spool.sqlite"
         try:
             self._db = sqlite3.connect(self.path, timeout=30)
-            self._db.executescript(
-                """
-                pragma auto_vacuum = incremental;
-                pragma journal_mode = wal;
-                pragma synchronous = full;
-                pragma journal_size_limit = 8388608;
-                create table if not exists messages (
-                    received_us integer primary key, topic, payload, retained, queued
-                );
-                create table if not exists interruptions (started_us, ended_us primary key);
-                create table if not exists notes (name primary key, value);
-                """
-            )
+            self._db.executescript("pragma synchronous = full; pragma journal_size_limit = 8388608")
+            # Opening a spool that exists writes nothing, and so works on a full disk.
+            if self._db.execute("pragma user_version").fetchall() == [(0,)]:
+                self._db.executescript(_SCHEMA)
         except sqlite3.Error as error:
             raise SunlakeError(f"The spool {self.path} cannot be opened: {error}.") from None
 

@@ -10,6 +10,7 @@ import time
 
 import pytest
 
+from sunlake.ingest.spool import Spool
 from support.brokers import unavailable
 from support.installation import Installation
 from support.plants import site
@@ -108,6 +109,9 @@ def test_a_full_disk_stops_the_acknowledgements_until_there_is_room(
         os.close(filler)
         mosquitto.publish(numbered(range(1000, 6000)))
         ingestor.says("disk is full").says("Nothing is acknowledged", 2)
+        # The flusher and the metrics open the spool on their own, at any moment.
+        with contextlib.closing(Spool(small_disk / "spool")) as spool:
+            assert spool.backlog()[0] < 6000
         done = home.attempt("import", "site.logger", home.write("ts,weather.ghi\n1760000000,1\n"))
         assert (done.status, "No space left" in done.err) == (1, True)
         (small_disk / "filler").unlink()

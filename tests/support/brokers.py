@@ -60,7 +60,7 @@ class Mosquitto:
         (config := self.folder / "mosquitto.conf").write_text("\n".join(lines) + "\n")
         with (self.folder / "log").open("w") as log:
             self._process = subprocess.Popen([program("mosquitto"), "-c", config], stderr=log)
-        until(lambda: " running" in (self.folder / "log").read_text(), 20)
+        until(lambda: " running" in (self.folder / "log").read_text(), 20, pause=0.02)
 
     def stop(self, forget=False):
         self._process.terminate()

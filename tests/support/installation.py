@@ -38,11 +38,12 @@ def call(*words):
     return Done(ended.value.code or 0, out.getvalue(), err.getvalue())
 
 
-def until(ready, seconds=60):
+def until(ready, seconds=60, pause=0.4):
+    """Asking the lake costs a tenth of a second, so by default it is not asked often."""
     deadline = time.monotonic() + seconds
     while not (result := ready()):
         assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.1)
+        time.sleep(pause)
     return result
 
 
@@ -63,7 +64,7 @@ class Process:
             assert found or not ended, self.log
             return found
 
-        until(seen, seconds)
+        until(seen, seconds, pause=0.02)
         return self
 
     def stop(self):
