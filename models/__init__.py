@@ -1,7 +1,7 @@
 """Solar physics as pure functions on arrays.
 
 Angles are degrees, azimuths run clockwise from true north, irradiance is W/m2, temperature is degC
-and time is seconds since 1970 in UTC. NaN in gives NaN out. docs/models.md lists the sources.
+and time is seconds since 1970 in UTC. NaN in gives NaN out. docs/models.md gives the formulas.
 
 pvlib takes over a second to import, so the functions that need it import it themselves.
 """

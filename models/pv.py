@@ -4,8 +4,6 @@ import numpy as np
 
 from sunlake.models import Array, Values, ratio
 
-STANDARD_IRRADIANCE = 1000.0
-
 
 def cell_temperature(poa: Values, temp_air: Values, noct: float = 45.0) -> Array:
     """From the nominal operating cell temperature, reached at 800 W/m2 in air of 20 degC."""

@@ -17,10 +17,6 @@ def day_number(day: date) -> int:
     return (day - _EPOCH).days
 
 
-def numbered_day(number: int) -> date:
-    return _EPOCH + timedelta(days=number)
-
-
 def midnight(day: date, zone: str) -> float:
     """When a local day begins, in seconds since 1970."""
     return datetime.combine(day, time(), ZoneInfo(zone)).timestamp()

@@ -1,4 +1,4 @@
-"""Printed values are from Raoufirad (2006), corrected where docs/models.md says so."""
+"""Printed values are from Raoufirad (2006); solar time at Mashhad is corrected."""
 
 from pathlib import Path
 
