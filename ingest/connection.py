@@ -3,6 +3,7 @@
 import select
 import ssl
 import time
+import uuid
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import unquote
@@ -28,6 +29,16 @@ OnMessage = Callable[[paho.Client, Any, paho.MQTTMessage], None]
 
 class Unanswered(ConnectionError):
     """The broker took the connection but not the protocol version."""
+
+
+def new_client_id() -> str:
+    """23 letters, which is the length that all brokers accept."""
+    return f"sunlake{uuid.uuid4().hex[:16]}"
+
+
+def no_connection(mqtt: Mqtt, error: Exception) -> str:
+    cause = getattr(error, "strerror", None) or error
+    return f"No connection to the broker at {mqtt.address}: {cause}"
 
 
 def tls_context(mqtt: Mqtt) -> ssl.SSLContext | None:

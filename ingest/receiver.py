@@ -7,14 +7,13 @@ import random
 import sqlite3
 import threading
 import time
-import uuid
 from collections.abc import Sequence
 from typing import Any
 
 import paho.mqtt.client as paho
 
 from sunlake.ingest import topics
-from sunlake.ingest.connection import WINDOW, Connection, connect
+from sunlake.ingest.connection import WINDOW, Connection, connect, new_client_id, no_connection
 from sunlake.ingest.feed import Feed
 from sunlake.ingest.keepalive import Keepalives
 from sunlake.ingest.monitoring import Status
@@ -39,9 +38,9 @@ class Receiver:
         self._status = status
         self._to_keep_alive = [feed.source.topic or "" for feed in feeds if feed.source.keepalive]
         self._filters = topics.without_overlaps(feed.source.topic or "" for feed in feeds)
-        # The broker keeps our backlog under this name; 23 letters are what all brokers accept.
+        # The broker keeps our backlog under this name.
         if (own_id := spool.note("client_id")) is None:
-            spool.set_note("client_id", own_id := f"sunlake{uuid.uuid4().hex[:16]}")
+            spool.set_note("client_id", own_id := new_client_id())
         self._client_id = mqtt.client_id or own_id
         self._clock_us = spool.newest_us()
         self._batch: list[Message] = []
@@ -68,8 +67,7 @@ class Receiver:
                 )
                 self._keep_what_will_not_come_again()
             except (OSError, ValueError) as error:
-                cause = getattr(error, "strerror", None) or error
-                trouble = f"No connection to the broker at {self._mqtt.address}: {cause}"
+                trouble = no_connection(self._mqtt, error)
             else:
                 return
             pause = 1 if time.monotonic() - began > 60 else min(pause * 2, _LONGEST_PAUSE_S)

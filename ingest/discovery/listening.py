@@ -2,14 +2,13 @@
 
 import contextlib
 import time
-import uuid
 from typing import Any
 
 import paho.mqtt.client as paho
 
 from sunlake.errors import SunlakeError
 from sunlake.ingest import payloads, topics
-from sunlake.ingest.connection import connect
+from sunlake.ingest.connection import connect, new_client_id, no_connection
 from sunlake.ingest.discovery import Heard
 from sunlake.ingest.payloads.record import BARE
 from sunlake.ingest.payloads.sparkplug import Births
@@ -47,10 +46,9 @@ def listen(mqtt: Mqtt, pattern: str, seconds: float) -> Heard:
     except ValueError as error:
         raise SunlakeError(f"--topic {error}") from None
     try:
-        connection = connect(mqtt, f"sunlake{uuid.uuid4().hex[:16]}", False, on_message)
+        connection = connect(mqtt, new_client_id(), False, on_message)
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise SunlakeError(f"No connection to the broker at {mqtt.address}: {cause}.") from None
+        raise SunlakeError(f"{no_connection(mqtt, error)}.") from None
     with contextlib.closing(connection), contextlib.suppress(KeyboardInterrupt):
         asked, deadline = connection.subscribe([pattern]), time.monotonic() + seconds
         while time.monotonic() < deadline and connection.is_open:

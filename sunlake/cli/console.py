@@ -1,4 +1,4 @@
-"""What the commands share: the --config option, and messages and progress on stderr."""
+"""What the commands share: common options, and messages and progress on stderr."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -10,6 +10,7 @@ import typer
 
 CONFIG_HELP = "The settings file. Default: $SUNLAKE_CONFIG, else ./sunlake.yaml."
 ConfigOption = Annotated[Path | None, typer.Option("--config", help=CONFIG_HELP)]
+SitesOption = Annotated[list[str] | None, typer.Option(help="Only this site. May repeat.")]
 
 
 def say(text: str) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sunlake.cli.console import ConfigOption, counted, progress, say
+from sunlake.cli.console import ConfigOption, SitesOption, counted, progress, say
 from sunlake.errors import SunlakeError
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def undo(
 
 
 def replay(
-    site: Annotated[list[str] | None, typer.Option(help="Only this site. May repeat.")] = None,
+    site: SitesOption = None,
     drop_unmatched: Annotated[
         bool,
         typer.Option("--drop-unmatched", help="Drop readings from topics that no source has now."),

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from sunlake.cli.console import ConfigOption, counted, progress, say
+from sunlake.cli.console import ConfigOption, SitesOption, counted, progress, say
 from sunlake.errors import SunlakeError
 
 
@@ -30,7 +30,7 @@ def _moment(text: str | None) -> float:
 
 
 def run(
-    site: Annotated[list[str] | None, typer.Option(help="Only this site. May repeat.")] = None,
+    site: SitesOption = None,
     first: Annotated[
         str | None, typer.Option("--from", metavar="DAY", help="Compute from this local day on.")
     ] = None,

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from sunlake.cli.console import ConfigOption, say
+from sunlake.cli.console import ConfigOption, SitesOption, say
 from sunlake.errors import SunlakeError
 
 
@@ -28,7 +28,7 @@ MetricsPort = Annotated[
 
 
 def ingest(
-    site: Annotated[list[str] | None, typer.Option(help="Only this site. May repeat.")] = None,
+    site: SitesOption = None,
     spool: Annotated[
         Path | None, typer.Option(help="The spool's folder. Default: under .sunlake.")
     ] = None,
