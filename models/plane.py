@@ -62,6 +62,15 @@ def global_on(plane: Plane, sky: Irradiance, incidence: Values, albedo: float) -
     return beam_on(sky.dni, incidence) + sky.dhi * sky_view + albedo * sky.ghi * (1 - sky_view)
 
 
+def hay_davies(
+    plane: Plane, sky: Irradiance, incidence: Array, zenith: Array, normal: Array, albedo: float
+) -> Array:
+    """Like `global_on`, but some of a clear sky's light comes from around the sun."""
+    circumsolar = sky.dhi * sky.dni / normal
+    beam = sky.dni + circumsolar / np.maximum(cosd(zenith), cosd(LOW_SUN_ZENITH))
+    return global_on(plane, Irradiance(sky.ghi, beam, sky.dhi - circumsolar), incidence, albedo)
+
+
 def shaded_share(
     plane: Plane, zenith: Array, azimuth: Array, rows: int, spacing_m: float, length_m: float
 ) -> Array:

@@ -36,6 +36,6 @@ comment on column daily_collector.irradiation_from is
 comment on column daily_collector.coverage is
     'Share of the day''s elapsed daylight with valid heat and irradiance, as far as the asset has sensors for them, 0 to 1. NULL without daylight.';
 comment on column daily_collector.quality is
-    'ok, or suspect when a validation found the day''s figures odd. The validations view says which.';
+    'ok, or suspect when a validation found the day''s figures odd (see validations) or a clock was wrong (see faults).';
 comment on column daily_collector.closed is
     'Whether the day had ended when it was computed. Late readings still change a closed day.';

@@ -40,6 +40,6 @@ comment on column daily_sky.sky is 'clear, variable or overcast. NULL under half
 comment on column daily_sky.coverage is
     'Share of the day''s elapsed daylight with valid GHI, 0 to 1. NULL without daylight.';
 comment on column daily_sky.quality is
-    'ok, or suspect when a validation found the day''s figures odd. The validations view says which.';
+    'ok, or suspect when a validation found the day''s figures odd (see validations) or a clock was wrong (see faults).';
 comment on column daily_sky.closed is
     'Whether the day had ended when it was computed. Late readings still change a closed day.';

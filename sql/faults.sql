@@ -18,8 +18,9 @@ comment on column faults.id is
     'Stays the same when the episode is recomputed, grows or absorbs a later one.';
 comment on column faults.site is 'The site''s name in sunlake.yaml.';
 comment on column faults.asset is
-    'The asset at fault. NULL when several assets fell silent together.';
-comment on column faults.kind is 'no_data, sensor_range, no_flow or outage.';
+    'The asset at fault. NULL when the sensors of several assets showed it together.';
+comment on column faults.kind is
+    'The cause: no_data, sensor_stuck, sensor_range, sensor_bias, sensors_swapped, clock_offset, no_flow, stagnation, freeze_risk, pressure_loss, low_yield, night_circulation, short_cycling, outage, snow or clipping.';
 comment on column faults.severity is 'info, warning or critical.';
 comment on column faults.started_at is 'When the fault first showed.';
 comment on column faults.ended_at is 'When it last showed. NULL while it is open.';

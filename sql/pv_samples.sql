@@ -35,6 +35,6 @@ comment on column pv_samples.ac_power is 'AC power in W: measured, or from the e
 comment on column pv_samples.dc_power is 'Measured DC power in W.';
 comment on column pv_samples.expected_ac_power is 'AC power by the PV model in W.';
 comment on column pv_samples.quality is
-    'ok; incomplete when an input is missing; masked when an impossible reading was left out; suspect when a validation found the sample odd.';
+    'ok; incomplete when an input is missing; masked when a marked reading was left out; suspect when a validation found the sample odd.';
 comment on column pv_samples.marks is
-    'Which inputs were masked and why, such as temp_out:out_of_range. NULL when none was.';
+    'Which inputs are marked and why, such as temp_out:out_of_range. The reasons are out_of_range, spike, stuck, interpolated, above_limit, closure, biased, swapped and clipped; only clipped samples stay in the figures. NULL when there is no mark.';

@@ -44,6 +44,6 @@ comment on column sky_samples.clearness_index is
 comment on column sky_samples.clear_sky_index is
     'ghi over clear_sky_ghi. NULL with the sun under 5 degrees.';
 comment on column sky_samples.quality is
-    'ok; incomplete when an input is missing; masked when an impossible reading was left out; suspect when a validation found the sample odd.';
+    'ok; incomplete when an input is missing; masked when a marked reading was left out; suspect when a validation found the sample odd.';
 comment on column sky_samples.marks is
-    'Which inputs were masked and why, such as temp_out:out_of_range. NULL when none was.';
+    'Which inputs are marked and why, such as temp_out:out_of_range. The reasons are out_of_range, spike, stuck, interpolated, above_limit, closure, biased, swapped and clipped; only clipped samples stay in the figures. NULL when there is no mark.';

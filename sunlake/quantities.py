@@ -42,7 +42,7 @@ QUANTITIES = {
     "temp_absorber": _temperature(-60, 600),
     "temp_tank": _temperature(-30, 600),
     "temp_module": _temperature(-70, 120),
-    "wind_speed": Quantity("m/s", "a speed", "km/h or mph", 0, 115),
+    "wind_speed": Quantity("m/s", "a speed", "km/h or mph", -0.5, 115),
     "relative_humidity": Quantity("%", "a share", "fraction", 0, 105),
     "pressure": Quantity("bar", "a pressure", "hPa, kPa or psi", -1, 200),
     "flow": Quantity("m3/s", "a flow", "l/min or m3/h", -0.002, 50, stepwise=True),
@@ -54,6 +54,7 @@ QUANTITIES = {
     "energy_total": _ENERGY,
     "energy_today": _ENERGY,
 }
+LIGHTS = ("ghi", "dni", "dhi", "poa_global")
 
 # What a pyranometer or a thermocouple gives before it is calibrated. It is never stored.
 VOLTAGE = "voltage"

@@ -61,7 +61,7 @@ class Dated(Settings):
         given = {key: getattr(self, key) for key in self.model_fields_set - {"changes"}}
         for day, change in sorted(self.changes.items()):
             place = ("changes", day.isoformat())
-            for fixed in {"kind", "changes"} & change.keys():
+            for fixed in {"kind", "changes", "maintenance"} & change.keys():
                 raise problem((*place, fixed), "cannot change from a date.")
             given |= change
             try:

@@ -35,12 +35,19 @@ class Timeline:
         self.edges = np.array([midnight(day, zone) for day in [*self.days, last + timedelta(1)]])
         self.time: Array = np.arange(self.edges[0], self.edges[-1], STEP_S, dtype=np.float64)
         self.day_index = self.day_of(self.time)
+        # Each day's first sample, and the end of the last day.
+        self.starts = np.searchsorted(self.time, self.edges)
+        self.minute = np.arange(len(self.time)) - self.starts[self.day_index]
         self.elapsed: Mask = self.time <= now
         self.closed: Mask = self.edges[1:] <= now
 
     def day_of(self, moments: Array) -> NDArray[np.intp]:
         """Each moment's index into `days`; -1 before them and len(days) after."""
         return np.searchsorted(self.edges, moments, side="right") - 1
+
+    def span(self, day: int | np.intp) -> slice:
+        """The samples of one of `days`."""
+        return slice(int(self.starts[day]), int(self.starts[day + 1]))
 
     def blank(self) -> Array:
         return np.full(len(self.time), np.nan)
@@ -74,6 +81,6 @@ class Timeline:
 
     def shifted(self, values: Array, steps: int) -> Array:
         """The value `steps` samples later, but never one of another day."""
-        other = np.clip(np.arange(len(values)) + steps, 0, len(values) - 1)
-        same_day = self.day_of(self.time + steps * STEP_S) == self.day_index
-        return np.where(same_day, values[other], np.nan)
+        minute = self.minute + steps
+        same_day = (minute >= 0) & (minute < np.diff(self.starts)[self.day_index])
+        return np.where(same_day, np.roll(values, -steps), np.nan)

@@ -1,5 +1,6 @@
 """What every kind of asset has: a mount, limits for its readings, and a comparison to make."""
 
+import math
 from collections.abc import Collection
 from typing import ClassVar, Self
 
@@ -7,8 +8,10 @@ from pydantic import Field, model_validator
 
 from sunlake.assets.sensors import Sensors
 from sunlake.assets.sky import Comparison, Sky
+from sunlake.assets.upkeep import Upkeep
 from sunlake.quantities import QUANTITIES
 from sunlake.settings import Dated, Settings, problem
+from sunlake.timeline import Mask
 
 # A figure, and what it still needs. Nothing needed means that it is computed.
 Needs = dict[str, list[str]]
@@ -26,7 +29,7 @@ class Rows(Settings):
     length_m: float = Field(gt=0)
 
 
-class Asset(Dated):
+class Asset(Dated, Upkeep):
     kind: str
     tilt: float | None = Field(None, ge=0, le=180)
     azimuth: float | None = Field(None, ge=0, le=360)
@@ -55,6 +58,18 @@ class Asset(Dated):
 
     def limits(self, quantity: str) -> tuple[float, float]:
         return QUANTITIES[quantity].low, QUANTITIES[quantity].high
+
+    def rating_w(self, quantity: str) -> float:
+        """The most that a power channel sustains; NaN if that is not known."""
+        return math.nan
+
+    def cap_w(self, quantity: str) -> float:
+        """Where a power channel is held by design; NaN if nowhere."""
+        return math.nan
+
+    def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
+        """When a live sensor of that quantity cannot stand still. None for always."""
+        return sky.sun.up if quantity in ("temp_absorber", "temp_module") else None
 
     def compare(self, name: str, sensors: Sensors, sky: Sky) -> Comparison | None:
         """None for a kind that has no figures of its own."""

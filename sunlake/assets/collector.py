@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from sunlake import windows
 from sunlake.assets.asset import Asset, Needs, lacking
 from sunlake.assets.fluid import Fluid
 from sunlake.assets.light import LIGHT, Light, has_light, light_on
@@ -20,8 +21,9 @@ from sunlake.timeline import STEP_S, Array, Mask
 _MEASURED = ("temp_air", "temp_in", "temp_out", "temp_absorber", "temp_tank", "flow", "pump")
 # A meter at rest reads a little. Real loops move 7 to 70 kg/h for each m2.
 _IDLE_KG_H, _IDLE_KG_H_M2 = 10.0, 0.5
-# With this much on the absorber, any working loop runs.
-_STRONG_SUN_W_M2 = 500.0
+_DARK_W_M2 = 10.0
+# A loop that is warm goes on in this share of the light that is sure to start a cold one.
+_KEEPS_RUNNING = 0.6
 _CONTROLLER_ON_K = 10.0
 # Before a day's first start, frost and dew hold the real collector back.
 _OVERHEATED_K, _OVERHEATED_FROM_COLD_K = 30.0, 60.0
@@ -62,16 +64,21 @@ class Collector(Asset):
     flow_meter_at: Literal["inlet", "outlet"] = "inlet"
     working_temp_c: float = Field(60.0, ge=0, le=600)
     tank_full_c: float = Field(60.0, ge=0, le=600)
+    # With this much on the absorber, any working loop runs.
+    runs_from_w_m2: float = Field(500.0, gt=0, le=1500)
 
     def compare(self, name: str, sensors: Sensors, sky: Sky) -> Comparison:
         timeline, light = sky.timeline, light_on(self, sensors, sky)
         mass_flow, heat = self._heat(sensors)
         running = self._running(sensors, mass_flow)
         effective = self._effective(light)
-        while_running, usual, if_started = self._predicted(sensors, effective, running == 1)
+        plain, usual, if_started = self._predicted(sensors, effective, running == 1)
         should_run = self._should_run(sensors, effective, running, usual)
         stopped = np.where(should_run, if_started, 0 * if_started)
+        # In the dark a healthy pump rests, and so loses nothing.
+        while_running = np.where(light.poa < _DARK_W_M2, np.maximum(plain, 0), plain)
         expected = np.where(running == 1, while_running, stopped) + 0 * running
+        expected *= self.area_m2 if self.curve and self.area_m2 else np.nan
 
         inputs = [heat] if _meters_heat(sensors.channels) else self._own(name, sensors)
         complete = known(*inputs, *([light.poa] if has_light(self, sensors.channels) else []))
@@ -83,7 +90,8 @@ class Collector(Asset):
             "expected_heat_power": expected,
             "running": running,
             "should_run": should_run,
-            "heat_if_started": if_started,
+            "plain_heat_w_m2": self._rough(sensors, effective, plain, usual),
+            "restart_w_m2": if_started,
             **sensors.quality(complete),
         }
         lit, modelled = known(heat, light.poa), known(heat, expected)
@@ -101,7 +109,18 @@ class Collector(Asset):
             "irradiation_from": light.source,
             "coverage": sky.coverage(complete),
         }
-        return Comparison(COLLECTOR_SAMPLES, samples, sensors.present(name), DAILY_COLLECTOR, daily)
+        observed, balance = sensors.present(name), (expected, heat)
+        return Comparison(COLLECTOR_SAMPLES, samples, observed, DAILY_COLLECTOR, daily, balance)
+
+    def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
+        if quantity not in ("temp_in", "temp_out", "flow", "mass_flow", "heat_power"):
+            return super().moves(quantity, sensors, sky)
+        running = self._running(sensors, sensors["mass_flow"])
+        return np.where(np.isnan(running), sky.sun.up, running == 1)
+
+    @property
+    def freezes_at_c(self) -> float | None:
+        return self.fluid.freezing_point if "fluid" in self.model_fields_set else None
 
     @staticmethod
     def _own(name: str, sensors: Sensors) -> list[Array]:
@@ -138,32 +157,36 @@ class Collector(Asset):
     def _predicted(
         self, sensors: Sensors, effective: Array, running: Mask
     ) -> tuple[Array, Array, Array]:
-        """W at the measured temperatures, the day's working temperature, and W at that one."""
-        timeline, curve, air = sensors.timeline, self.curve, sensors["temp_air"]
+        """W/m2 at the measured temperatures, the day's working temperature, and W/m2 at that."""
+        timeline, curve, air = sensors.timeline, self.curve or _ANY_FLAT_PLATE, sensors["temp_air"]
         mean = (sensors["temp_in"] + sensors["temp_out"]) / 2
-        fluid = sensors["temp_in"] if curve and curve.reference == "inlet" else mean
+        fluid = sensors["temp_in"] if curve.reference == "inlet" else mean
         # Pipe sensors show the collector's temperature only once fluid has moved for a while.
-        settled = running.copy()
-        for steps in range(1, _SETTLING_STEPS + 1):
-            settled &= timeline.shifted(running.astype(float), -steps) == 1
+        settled = windows.throughout(timeline, running, _SETTLING_STEPS)
         usual = first_known(timeline.mean(fluid, settled)[timeline.day_index], self.working_temp_c)
-        if curve is None or self.area_m2 is None:
-            return timeline.blank(), usual, timeline.blank()
         moving = np.where(settled, mean, np.nan)
         rise = timeline.shifted(moving, _SLOPE_STEPS) - timeline.shifted(moving, -_SLOPE_STEPS)
         warming = np.nan_to_num(rise) / (2 * _SLOPE_STEPS * STEP_S)
         terms = (curve.eta0, curve.a1, curve.a2)
         return (
-            self.area_m2 * collector.output(effective, fluid - air, *terms, curve.a5, warming),
+            collector.output(effective, fluid - air, *terms, curve.a5, warming),
             usual,
-            self.area_m2 * np.maximum(collector.output(effective, usual - air, *terms), 0),
+            np.maximum(collector.output(effective, usual - air, *terms), 0),
         )
+
+    def _rough(self, sensors: Sensors, effective: Array, plain: Array, usual: Array) -> Array:
+        """The model's W/m2, or a guess at it where a thermometer is lacking, for baselines."""
+        if all(quantity in sensors for quantity in ("temp_in", "temp_out", "temp_air")):
+            return plain
+        curve, air = self.curve or _ANY_FLAT_PLATE, first_known(sensors["temp_air"], _MILD_AIR_C)
+        fluid = first_known((sensors["temp_in"] + sensors["temp_out"]) / 2, usual)
+        return collector.output(effective, fluid - air, curve.eta0, curve.a1, curve.a2)
 
     def _should_run(self, sensors: Sensors, effective: Array, running: Array, usual: Array) -> Mask:
         """Strong sun on a collector that has had time to get hot, and a tank that wants heat."""
         tank = sensors["temp_tank"]
         waits = (tank >= self.tank_full_c) | (sensors["temp_absorber"] < tank + _CONTROLLER_ON_K)
-        wanted = (running == 0) & (effective >= _STRONG_SUN_W_M2) & ~waits
+        wanted = (running == 0) & (effective >= _KEEPS_RUNNING * self.runs_from_w_m2) & ~waits
         curve = self.curve or _ANY_FLAT_PLATE
         air = first_known(sensors["temp_air"], _MILD_AIR_C)
         last_seen = (sensors["temp_in"] + sensors["temp_out"]) / 2
@@ -185,6 +208,7 @@ class Collector(Asset):
             # Controllers pause for minutes in weak sun; none lets the collector overheat.
             margin = _OVERHEATED_K if ran_before else _OVERHEATED_FROM_COLD_K
             wanted[stop] &= (rise >= needed) & (rise >= needed + margin).any()
+            wanted[stop] &= ran_before | (effective[stop] >= self.runs_from_w_m2)
         return np.asarray(wanted)
 
     def needs(self, quantities: Collection[str]) -> Needs:

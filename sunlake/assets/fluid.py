@@ -39,6 +39,14 @@ class Fluid(Settings):
         return self
 
     @property
+    def freezing_point(self) -> float | None:
+        """None for a maker's tables that do not give it."""
+        if self.freezes_at_c is not None or self.density_kg_m3:
+            return self.freezes_at_c
+        # A mixture's table begins where it freezes.
+        return min(self.properties.density_kg_m3)
+
+    @property
     def properties(self) -> fluids.Fluid:
         if self.density_kg_m3:
             return fluids.Fluid(self.density_kg_m3, self.heat_capacity_j_kg_k)

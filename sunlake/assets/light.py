@@ -44,6 +44,12 @@ def has_light(asset: Asset, quantities: Collection[str]) -> bool:
     return "poa_global" in quantities or (measures_ghi(quantities) and asset.mount is not None)
 
 
+def surface_of(mount: Tracking | tuple[float, float], sky: Sky) -> plane.Plane:
+    if isinstance(mount, Tracking):
+        return plane.one_axis(sky.sun.zenith, sky.sun.azimuth, **mount.model_dump())
+    return plane.Plane(*mount)
+
+
 def light_on(asset: Asset, sensors: Sensors, sky: Sky) -> Light:
     """Measured if the sensor gave anything that day, else from GHI. A day never mixes the two."""
     timeline, sun, mount = sky.timeline, sky.sun, asset.mount
@@ -52,10 +58,7 @@ def light_on(asset: Asset, sensors: Sensors, sky: Sky) -> Light:
         beam = _BEAM_SHARE * measured
         sources = _sources(sky, measured, blank)
         return Light(measured, beam, measured - beam, blank, blank, blank, sources)
-    if isinstance(mount, Tracking):
-        surface = plane.one_axis(sun.zenith, sun.azimuth, **mount.model_dump())
-    else:
-        surface = plane.Plane(*mount)
+    surface = surface_of(mount, sky)
     incidence = plane.incidence(surface, sun.zenith, sun.azimuth)
     clear = plane.global_on(surface, sky.clear, incidence, sky.place.albedo)
     horizontal = sky.measured(sensors)

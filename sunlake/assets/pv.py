@@ -12,7 +12,7 @@ from sunlake.assets.sensors import Sensors, first_known, known
 from sunlake.assets.sky import LEAST_KWH_M2, Comparison, Sky
 from sunlake.lake.tables import DAILY_PV, PV_SAMPLES
 from sunlake.models import pv, ratio
-from sunlake.quality import counters
+from sunlake.quality import counters, plateaus
 from sunlake.timeline import Array
 
 _COUNTERS = ("energy_total", "energy_today")
@@ -45,7 +45,12 @@ class Pv(Asset):
         temp_cell = first_known(
             sensors["temp_module"], pv.cell_temperature(light.poa, sensors["temp_air"], self.noct_c)
         )
-        expected = self._expected(light, first_known(temp_cell, _STANDARD_CELL_C))
+        plain = self._uncapped(light, first_known(temp_cell, _STANDARD_CELL_C))
+        expected = np.minimum(plain, 1000 * (self.ac_rating_kw or np.inf))
+        expected = expected if self.dc_rating_kw else timeline.blank()
+        shape = first_known(light.poa, light.clear_sky_poa)
+        least = 0.3 * self.rating_w("ac_power")
+        clipped = plateaus.clipped(timeline, measured, shape, self.cap_w("ac_power"), least)
 
         complete = known(power, *([light.poa] if has_light(self, sensors.channels) else []))
         samples = {
@@ -56,9 +61,10 @@ class Pv(Asset):
             "expected_ac_power": expected,
             "measured_power": measured,
             "light": first_known(light.poa, sky.measured(sensors).ghi),
-            "zenith": sky.sun.zenith,
+            "plain_power": plain,
+            "clipped": clipped,
             "rating_w": 1000 * (self.dc_rating_kw or self.ac_rating_kw or np.nan),
-            **sensors.quality(complete),
+            **sensors.quality(complete, clipped),
         }
         # A counter that stands still all day while power flows is broken.
         integrated = timeline.kwh(measured)
@@ -83,7 +89,8 @@ class Pv(Asset):
             ],
             "coverage": sky.coverage(complete),
         }
-        return Comparison(PV_SAMPLES, samples, sensors.present(name), DAILY_PV, daily)
+        observed = sensors.present(name)
+        return Comparison(PV_SAMPLES, samples, observed, DAILY_PV, daily, (expected, power))
 
     def _counted(self, sensors: Sensors, sky: Sky) -> counters.Counted:
         """Each day by the lifetime counter, or by the daily one where that alone has readings."""
@@ -103,11 +110,19 @@ class Pv(Asset):
             best = best.or_else(found, timeline)
         return best
 
-    def _expected(self, light: Light, temp_cell: Array) -> Array:
+    def _uncapped(self, light: Light, temp_cell: Array) -> Array:
+        """W behind an inverter of any size; for 1 kW of modules if there is no rating."""
         effective = light.beam * pv.glass_modifier(np.nan_to_num(light.incidence)) + light.diffuse
-        rating_w = 1000 * (self.dc_rating_kw or np.nan)
-        direct = pv.dc_power(effective, temp_cell, rating_w, self.temp_coefficient)
-        return np.minimum(direct * (1 - self.losses), 1000 * (self.ac_rating_kw or np.inf))
+        rating_w = 1000 * (self.dc_rating_kw or 1)
+        return pv.dc_power(effective, temp_cell, rating_w, self.temp_coefficient) * (
+            1 - self.losses
+        )
+
+    def rating_w(self, quantity: str) -> float:
+        return float(np.fmin(self.cap_w(quantity), 1000 * (self.dc_rating_kw or np.nan)))
+
+    def cap_w(self, quantity: str) -> float:
+        return 1000 * self.ac_rating_kw if self.ac_rating_kw and quantity == "ac_power" else np.nan
 
     def needs(self, quantities: Collection[str]) -> Needs:
         energy = {"ac_power or an energy counter": {"ac_power", *_COUNTERS} & {*quantities}}

@@ -1,22 +1,68 @@
 """The aligned channels that one asset can draw on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from sunlake.quality.align import Aligned, Readings
+from sunlake.quality import spikes
+from sunlake.quality.align import Aligned, Readings, align
+from sunlake.quality.limits import impossible
+from sunlake.quality.marks import Mark, Marks
+from sunlake.quantities import QUANTITIES
 from sunlake.timeline import Array, Mask, Timeline
 
 
 @dataclass(frozen=True)
 class Channel:
     asset: str
+    quantity: str
     aligned: Aligned
     # The possible readings, at their own times and reaching beyond the timeline.
     readings: Readings
+    # Each minute as the sensor gave it, and why it is left out of `aligned`, if it is.
+    raw: Array
+    marks: Marks
+    # False for satellite data.
+    on_site: bool
+
+    @classmethod
+    def of(
+        cls,
+        key: tuple[str, str],
+        readings: Readings,
+        limits: tuple[float, float],
+        timeline: Timeline,
+        on_site: bool,
+    ) -> "Channel":
+        """Without the readings that can be refused on their own evidence."""
+        quantity = QUANTITIES[key[1]]
+        refuse = impossible(readings, key[1], limits)
+        out_of_range = readings.value[refuse]
+        if quantity.unit == "degC":
+            refuse[~refuse] = spikes.of_temperature(readings.only(~refuse), key[1])
+        aligned = align(readings, refuse, timeline, quantity.stepwise)
+        why = np.where(np.isin(aligned.refused, out_of_range), Mark.OUT_OF_RANGE, Mark.SPIKE)
+        marks = np.where(np.isnan(aligned.refused), Mark.NONE, why).astype(np.int8)
+        raw = first_known(aligned.refused, aligned.values)
+        return cls(*key, aligned, readings.only(~refuse), raw, marks, on_site)
+
+    @property
+    def name(self) -> str:
+        return f"{self.asset}.{self.quantity}"
+
+    def marked(self, *marks: Mark) -> Mask:
+        return np.isin(self.marks, marks)
+
+    def without(self, where: Mask, mark: Mark, overriding: bool = False) -> "Channel":
+        """A sample keeps its first mark, unless the new one explains it."""
+        if not where.any():
+            return self
+        new = where & self.aligned.present & (overriding | (self.marks == Mark.NONE))
+        aligned = replace(self.aligned, values=np.where(where, np.nan, self.aligned.values))
+        return replace(self, aligned=aligned, marks=np.where(new, mark, self.marks).astype(np.int8))
 
 
 @dataclass(frozen=True)
@@ -42,22 +88,28 @@ class Sensors:
         ours = [c.aligned.present for c in self.channels.values() if asset in (None, c.asset)]
         return np.asarray(np.any([np.zeros(len(self.timeline.time), bool), *ours], axis=0))
 
-    def quality(self, complete: Mask) -> dict[str, Any]:
+    def on_site(self, quantity: str) -> bool:
+        return quantity in self.channels and self.channels[quantity].on_site
+
+    def quality(self, complete: Mask, clipped: Mask | bool = False) -> dict[str, Any]:
         """The `quality` and `marks` columns."""
-        names = list(self.channels)
-        bits = np.zeros(len(complete), np.int64)
-        for place, name in enumerate(names):
-            bits |= (~np.isnan(self.channels[name].aligned.refused)).astype(np.int64) << place
-        patterns, index = np.unique(bits, return_inverse=True)
+        names = [*self.channels, "ac_power"]
+        table = np.zeros((len(names), len(complete)), np.int8)
+        table[:-1] = np.reshape([c.marks for c in self.channels.values()], table[:-1].shape)
+        table[-1] = clipped * Mark.CLIPPED
+        noted, index = table.any(axis=0), np.zeros(len(complete), np.int32)
+        patterns, index[noted] = np.unique(table[:, noted].T, axis=0, return_inverse=True)
         texts = [
-            ",".join(f"{name}:out_of_range" for at, name in enumerate(names) if pattern >> at & 1)
-            for pattern in patterns
+            ",".join(
+                f"{name}:{Mark(n).name.lower()}" for name, n in zip(names, p, strict=True) if n
+            )
+            for p in patterns
         ]
-        state = np.where(bits > 0, 2, np.where(complete, 0, 1)).astype(np.int32)
-        marked = pa.array(index.astype(np.int32), mask=bits == 0)
+        state = np.where(table[:-1].any(axis=0), 2, np.where(complete, 0, 1)).astype(np.int32)
+        marked = pa.array(index, mask=~noted)
         return {
             "quality": pa.DictionaryArray.from_arrays(state, ["ok", "incomplete", "masked"]),
-            "marks": pa.DictionaryArray.from_arrays(marked, texts),
+            "marks": pa.DictionaryArray.from_arrays(marked, pa.array(texts, pa.string())),
         }
 
 

@@ -49,6 +49,8 @@ class Comparison:
     observed: Mask
     daily_table: Table
     daily: dict[str, Any]
+    # Expected and measured power in W, for an asset that gives any.
+    balance: tuple[Array, Array] | None = None
 
 
 class Sky:

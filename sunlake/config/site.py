@@ -9,12 +9,15 @@ from pydantic import BeforeValidator, Field, model_validator
 from sunlake.assets.asset import Asset
 from sunlake.assets.kinds import of_its_kind
 from sunlake.assets.sky import Place
+from sunlake.assets.upkeep import Upkeep
 from sunlake.errors import suggest
+from sunlake.faults import catalogue
 from sunlake.ingest.settings import Source
 from sunlake.settings import Name, problem
+from sunlake.timeline import local
 
 
-class Site(Place):
+class Site(Place, Upkeep):
     assets: dict[Name, Annotated[Asset, BeforeValidator(of_its_kind)]] = Field(default_factory=dict)
     sources: dict[Name, Source] = Field(default_factory=dict)
 
@@ -28,6 +31,38 @@ class Site(Place):
                     place = ("sources", name, *key)
                     raise problem(place, f"{text} {suggest(asset, self.assets)}")
         return self
+
+    @model_validator(mode="after")
+    def _faults_name_rules(self) -> Self:
+        catalogue.check(self.faults, ("faults",))
+        for name, asset in self.assets.items():
+            catalogue.check(asset.faults, ("assets", name, "faults"))
+            for day, era in asset.eras[1:]:
+                catalogue.check(era.faults, ("assets", name, "changes", str(day), "faults"))
+        return self
+
+    @cached_property
+    def maintained(self) -> dict[str, list[tuple[float, float]]]:
+        """Each asset's periods of maintenance, the site's among them."""
+        return {
+            name: [each.seconds(self.timezone) for each in (*self.maintenance, *asset.maintenance)]
+            for name, asset in self.assets.items()
+        }
+
+    def renewed(self, day: date) -> dict[str, date]:
+        """For each asset, the last day up to `day` on which it became a different plant."""
+        found = {}
+        for name, asset in self.assets.items():
+            changes = [on for on, keys in asset.changes.items() if keys.keys() - {"faults"}]
+            for period in (*self.maintenance, *asset.maintenance):
+                if period.relearn:
+                    changes.append(local(period.seconds(self.timezone)[1], self.timezone).date())
+            found[name] = max((on for on in changes if on <= day), default=date.min)
+        return found
+
+    def on_site(self, key: tuple[str, str]) -> bool:
+        name = ".".join(key)
+        return any(source.channels[name].origin == "site" for source in self.channels[key])
 
     @cached_property
     def channels(self) -> dict[tuple[str, str], list[Source]]:

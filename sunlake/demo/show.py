@@ -11,7 +11,7 @@ from pathlib import Path
 from iotcore import Broker
 
 from sunlake.config.loading import Config
-from sunlake.demo import Plant, recordings, settings, simulation
+from sunlake.demo import Plant, recordings, settings, sites
 from sunlake.demo.publisher import Publisher
 from sunlake.lake import views
 from sunlake.services import stack
@@ -29,7 +29,7 @@ def run(folder: Path, serve: bool, stop: threading.Event, say: stack.Say, report
         say(
             "The recordings are not installed (the `demo` extra has them): all sites are simulated."
         )
-    plants = [*recorded, *(site.plant(now) for site in simulation.SITES)]
+    plants = [*recorded, *(site.plant(now) for site in sites.SITES)]
     with (
         Broker(port=port, listen="127.0.0.1"),
         contextlib.closing(Publisher(port)) as publisher,
@@ -84,6 +84,6 @@ class _Live:
 
     def __call__(self) -> None:
         now = time.time()
-        for site in simulation.SITES:
+        for site in sites.SITES:
             self._publisher.publish(site.messages(self._since, now))
         self._since = now

@@ -1,31 +1,41 @@
 """no_data: the gaps between a channel's readings, and silence after a live channel's last."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import pairwise
 
 import numpy as np
 
-from sunlake.faults.episodes import Episode, period
+from sunlake.faults.episodes import Episode, named, period
+from sunlake.faults.rule import register
 from sunlake.faults.spells import Spell, Verdict
 from sunlake.models.almanac import Daylight
 from sunlake.quality.align import SLOWEST_S, Aligned
 
-KIND = "no_data"
+RULE = register(
+    "no_data",
+    severity="warning",
+    what="No readings from {}",
+    advice="Check the device's power and network, the broker, and that sunlake ingest is running.",
+    limits={"minutes": 30},
+)
 # Inverters wake well before the sun is this high.
 AWAKE_ALTITUDE = 10.0
-_LASTING_S = 1800.0
 _LASTING_INTERVALS = 1.5
 # Channels of one device go quiet up to one reporting interval apart.
 _TOGETHER_S = SLOWEST_S + 300
-_ADVICE = "Check the device's power and network, the broker, and that sunlake ingest is running."
+
+Period = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Watched:
     live: bool
     sleeps_at_night: bool
+    lasting_minutes: Callable[[date], float]
+    maintenance: Sequence[Period]
 
 
 def heard(channel: Aligned) -> Verdict:
@@ -33,17 +43,29 @@ def heard(channel: Aligned) -> Verdict:
     return Verdict(np.zeros(len(channel.present), bool), channel.present, channel.cadence)
 
 
+def _outside(start: float, end: float, periods: Sequence[Period], now: float) -> Iterator[Period]:
+    for first, last in sorted(periods):
+        if first < end and last > start and (first <= now or math.isfinite(end)):
+            if first > start:
+                yield start, first
+            start = last
+    if start < end:
+        yield start, end
+
+
 def _gaps(
     spells: Sequence[Spell], channel: Watched, daylight: Daylight, now: float
-) -> Iterator[tuple[float, float]]:
+) -> Iterator[Period]:
     gaps = [(a, b.start) for a, b in pairwise(spells) if b.start > a.end]
-    for before, end in [*gaps, *([(spells[-1], math.inf)] if channel.live else [])]:
-        until = min(end, now) if math.isinf(end) else end
-        lasting = (
-            daylight.seconds(before.end, until) if channel.sleeps_at_night else until - before.end
+    for before, resumed in [*gaps, *([(spells[-1], math.inf)] if channel.live else [])]:
+        least = max(
+            60 * channel.lasting_minutes(before.day), _LASTING_INTERVALS * (before.level or 0)
         )
-        if lasting >= max(_LASTING_S, _LASTING_INTERVALS * (before.level or 0)):
-            yield before.end, end
+        for start, end in _outside(before.end, resumed, channel.maintenance, now):
+            until = now if math.isinf(end) else end
+            sleeps = channel.sleeps_at_night and until > start
+            if (daylight.seconds(start, until) if sleeps else until - start) >= least:
+                yield start, end
 
 
 def episodes(
@@ -79,13 +101,16 @@ def episodes(
         spans = np.vstack([spans, *own])
     for (start, end), names in zip(spans.tolist(), members, strict=True):
         assets = {name.partition(".")[0] for name in names}
-        evidence = f"No readings from {_listed(names, len(channels))} {period(start, end, zone)}."
-        asset = assets.pop() if len(assets) == 1 else None
-        yield Episode(KIND, "warning", asset, frozenset(names), start, end, None, evidence, _ADVICE)
-
-
-def _listed(names: set[str], of: int) -> str:
-    if len(names) == of > 1:
-        return f"any of the site's {of} channels"
-    shown = sorted(names)[:4]
-    return ", ".join(shown) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+        whom = f"any of the site's {len(names)} channels"
+        what = RULE.what.format(whom if len(names) == len(channels) > 1 else named(names))
+        yield Episode(
+            RULE.kind,
+            RULE.severity,
+            assets.pop() if len(assets) == 1 else None,
+            frozenset(names),
+            start,
+            end,
+            None,
+            f"{what} {period(start, end, zone)}.",
+            str(RULE.advice),
+        )

@@ -1,13 +1,17 @@
 """Stretches of one day in which a rule saw a fault, or saw that all was well."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sunlake.timeline import STEP_S, Array, Mask, Timeline
+
+# A spell's minutes, as places on the timeline.
+Minutes = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -16,13 +20,19 @@ class Verdict:
 
     faulty: Mask
     healthy: Mask
-    # The number that the evidence quotes.
-    level: Array
+    # How bad it is. An episode quotes a spell of typical level.
+    level: Array | None = None
+    # The evidence of a faulty spell, as the end of a sentence.
+    note: Callable[[Minutes], str] | None = None
     lost_w: Array | None = None
+    # The part of the loss that the asset's expected output already allows for.
+    foreseen_w: Array | None = None
+    # Faulty days that prove nothing, and join an episode only if a later one does.
+    unproven: Mask | None = None
 
 
 class Spell(NamedTuple):
-    """In the columns of the `spells` table."""
+    """In the columns of the `fault_spells` table."""
 
     site: str
     kind: str
@@ -31,10 +41,35 @@ class Spell(NamedTuple):
     day: date
     start: float
     end: float
+    # Those that count toward opening or closing an episode.
     minutes: float
     level: float | None
     lost_kwh: float | None
+    foreseen_kwh: float | None
     faulty: bool
+    note: str | None
+
+
+def typical(values: Array, at: Minutes) -> float:
+    """The median over a spell; NaN if nothing is known."""
+    known = values[at][~np.isnan(values[at])]
+    return float(np.median(known)) if len(known) else np.nan
+
+
+def saying(text: str, *series: Array) -> Callable[[Minutes], str]:
+    """A note that quotes the medians of some series, and is left out if one is unknown."""
+
+    def note(at: Minutes) -> str:
+        numbers = [typical(values, at) for values in series]
+        return "" if np.isnan(numbers).any() else text.format(*numbers)
+
+    return note
+
+
+def _kwh(watts: Array | None, at: Minutes) -> float | None:
+    if watts is None or np.isnan(span := watts[at[0] : at[-1] + 1]).all():
+        return None
+    return float(np.nansum(span)) * STEP_S / 3.6e6
 
 
 def spells(
@@ -48,18 +83,20 @@ def spells(
     if unbroken:
         breaks |= np.diff(judged) > 1
     for run in np.split(judged, np.flatnonzero(breaks) + 1):
-        first, last, faulty = run[0], run[-1], bool(verdict.faulty[run[0]])
-        lost = None if verdict.lost_w is None or not faulty else verdict.lost_w[first : last + 1]
-        levels = verdict.level[run]
+        faulty = bool(verdict.faulty[run[0]])
+        level = np.nan if verdict.level is None else typical(verdict.level, run)
+        unproven = faulty and verdict.unproven is not None and verdict.unproven[run[0]]
         yield Spell(
             site,
             kind,
             subject,
-            timeline.days[timeline.day_index[first]],
-            timeline.time[first],
-            timeline.time[last] + STEP_S,
-            len(run) * STEP_S / 60,
-            None if np.isnan(levels).all() else float(np.nanmedian(levels)),
-            None if lost is None or np.isnan(lost).all() else np.nansum(lost) * STEP_S / 3.6e6,
+            timeline.days[timeline.day_index[run[0]]],
+            timeline.time[run[0]],
+            timeline.time[run[-1]] + STEP_S,
+            0 if unproven else len(run) * STEP_S / 60,
+            None if np.isnan(level) else level,
+            _kwh(verdict.lost_w, run) if faulty else None,
+            _kwh(verdict.foreseen_w, run) if faulty else None,
             faulty,
+            verdict.note(run) if faulty and verdict.note else None,
         )

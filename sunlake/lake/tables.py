@@ -125,18 +125,40 @@ DAILY_PV = _daily(
     "irradiation_kwh_m2 energy_kwh expected_energy_kwh performance_ratio energy_over_expected",
     "irradiation_from energy_from",
 )
+# Expected and measured energy over the samples that have both.
+BALANCES = Table(
+    "balances",
+    {**_each("label", "site asset"), "day": "date", **_each("double", "expected_kwh measured_kwh")},
+    ("asset", "day"),
+    "day",
+    "Y",
+)
+# What each day taught the fault rules about a channel or an asset.
+BASELINES = Table(
+    "baselines",
+    {**_each("label", "site subject trait"), "day": "date", "slot": "int", "value": "double"},
+    ("subject", "trait", "day", "slot"),
+    "day",
+)
 # What each fault rule saw, stretch by stretch within a day. Faults are assembled from these.
 SPELLS = Table(
-    "spells",
+    "fault_spells",
     {
         **_each("label", "site kind subject"),
         "day": "date",
-        **_each("double", "start end minutes level lost_kwh"),
+        **_each("double", "start end minutes level lost_kwh foreseen_kwh"),
         "faulty": "bool",
+        "note": "text",
     },
     ("kind", "subject", "start"),
     "day",
     "Y",
+)
+# Each fault's share in each day's shortfall.
+LOSSES = Table(
+    "losses",
+    {**_each("label", "site asset cause fault_id"), "day": "date", "lost_kwh": "double"},
+    ("day", "asset", "cause", "fault_id"),
 )
 FAULTS = Table(
     "faults",
@@ -190,7 +212,10 @@ TABLES = (
     DAILY_SKY,
     DAILY_COLLECTOR,
     DAILY_PV,
+    BALANCES,
+    BASELINES,
     SPELLS,
+    LOSSES,
     FAULTS,
     VALIDATIONS,
     SITES,

@@ -54,6 +54,11 @@ class Transaction:
     def read(self, table: Table) -> pa.Table:
         return self.load(table, self.parts(table))
 
+    def read_days(self, table: Table, days: range) -> pa.Table:
+        parts = [p for p in self.parts(table) if p.last >= days.start and p.first < days.stop]
+        stored = self.load(table, parts)
+        return stored.filter(np.isin(rows.days(table, stored), days))
+
     def rewrite(
         self, table: Table, new: pa.Table, combine: Combine, days: Iterable[int] = ()
     ) -> None:

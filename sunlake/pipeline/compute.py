@@ -7,22 +7,19 @@ from datetime import timedelta
 import numpy as np
 import pyarrow as pa
 
-from sunlake.assets import wiring
 from sunlake.assets.asset import Asset
-from sunlake.assets.sensors import Channel, Sensors
+from sunlake.assets.sensors import Channel, known
 from sunlake.assets.sky import Comparison, Sky
 from sunlake.config.site import Site
-from sunlake.faults import silence
-from sunlake.faults.rules import CHANNEL, RULES
-from sunlake.faults.spells import Spell, spells
+from sunlake.faults.memory import WINDOW_DAYS, Memory
+from sunlake.faults.screening import Screening
+from sunlake.faults.watch import Watch
 from sunlake.lake import rows
-from sunlake.lake.tables import READINGS, Table
+from sunlake.lake.tables import BALANCES, BASELINES, READINGS, SPELLS, Table
 from sunlake.lake.transaction import Transaction
 from sunlake.pipeline.plan import reach
-from sunlake.quality.align import Readings, align
-from sunlake.quality.limits import impossible
-from sunlake.quantities import QUANTITIES
-from sunlake.timeline import Timeline, midnight
+from sunlake.quality.align import Readings
+from sunlake.timeline import Array, Mask, Timeline, day_number, midnight
 
 _MIDDLES = {"instant": 0.0, "start": 0.5, "end": -0.5}
 
@@ -38,29 +35,53 @@ class Batch:
 
 def compute(
     transaction: Transaction, site: Site, timeline: Timeline
-) -> tuple[list[Batch], list[Spell]]:
-    name, assets = transaction.site, site.assets_on(timeline.days[0])
-    channels = _channels(_readings(transaction, site, timeline), site, assets, timeline)
+) -> tuple[list[Batch], dict[Table, list[pa.Table]]]:
+    """The figures, which are validated before they are published, and the rules' records."""
+    name, first = transaction.site, timeline.days[0]
+    assets, sky = site.assets_on(first), Sky(site, timeline)
+    past = transaction.read_days(
+        BASELINES, range(day_number(first) - WINDOW_DAYS, day_number(first))
+    )
+    memory = Memory(past, timeline, site.renewed(first))
+    watch = Watch(name, sky, assets, site.faults, site.maintained, memory)
+    screening = Screening(
+        watch, _channels(_readings(transaction, site, timeline), site, assets, timeline)
+    )
+    screening.run(
+        [
+            [key for key, fed in site.channels.items() if source in fed]
+            for source in site.sources.values()
+        ]
+    )
+    weather = screening.sensors()
+    mistimed = np.any(
+        [
+            np.zeros(len(timeline.time), bool),
+            *(watch.mistimed[c.asset] for c in weather.channels.values()),
+        ],
+        axis=0,
+    )
+    batches, balances = list(_batches(name, None, sky.compare(weather), timeline, mistimed)), []
+    for asset, comparison in screening.comparisons.items():
+        batches += _batches(name, asset, comparison, timeline, watch.mistimed[asset])
+        if comparison.balance:
+            balances.append(_balance(name, asset, *comparison.balance, timeline))
+    records = {SPELLS: [rows.from_tuples(SPELLS, watch.spells)], BALANCES: balances}
+    return batches, records | {BASELINES: list(memory.learned(name))}
 
-    def sensors(wired: wiring.Wiring) -> Sensors:
-        return Sensors(timeline, {q: channels[owner, q] for q, owner in wired.items()})
 
-    sky = Sky(site, timeline)
-    weather = sky.compare(sensors(wiring.for_sky(assets, channels)))
-    batches, found = list(_batches(name, None, weather, timeline)), list[Spell]()
-    for asset_name, asset in assets.items():
-        wired = wiring.for_asset(asset_name, assets, channels)
-        if comparison := asset.compare(asset_name, sensors(wired), sky):
-            batches += _batches(name, asset_name, comparison, timeline)
-            for rule in (rule for rule in RULES.values() if rule.on == asset.kind):
-                verdict = rule.judge(comparison.samples)
-                found += spells(name, rule.kind, asset_name, verdict, timeline)
-    for key, channel in channels.items():
-        subject, heard = ".".join(key), silence.heard(channel.aligned)
-        found += spells(name, silence.KIND, subject, heard, timeline, unbroken=True)
-        for rule in (rule for rule in RULES.values() if rule.on == CHANNEL):
-            found += spells(name, rule.kind, subject, rule.judge(channel.aligned), timeline)
-    return batches, found
+def _balance(
+    site: str, asset: str, expected: Array, measured: Array, timeline: Timeline
+) -> pa.Table:
+    both = known(expected, measured)
+    columns = {
+        "site": site,
+        "asset": asset,
+        "day": np.array(timeline.days, "datetime64[D]"),
+        "expected_kwh": timeline.kwh(expected, both),
+        "measured_kwh": timeline.kwh(measured, both),
+    }
+    return rows.build(BALANCES, columns, len(timeline.days)).filter(timeline.count(both) > 0)
 
 
 def _readings(transaction: Transaction, site: Site, timeline: Timeline) -> pa.Table:
@@ -84,14 +105,10 @@ def _channels(
 ) -> dict[tuple[str, str], Channel]:
     by_channel = dict(rows.groups(stored, ["asset", "quantity"]))
     channels = {}
-    for asset, quantity in site.channels:
-        readings = _series(by_channel.get((asset, quantity), stored.slice(0, 0)), site)
-        refuse = impossible(readings, quantity, assets[asset].limits(quantity))
-        channels[asset, quantity] = Channel(
-            asset,
-            align(readings, refuse, timeline, QUANTITIES[quantity].stepwise),
-            Readings(readings.time[~refuse], readings.value[~refuse]),
-        )
+    for key in site.channels:
+        readings = _series(by_channel.get(key, stored.slice(0, 0)), site)
+        limits = assets[key[0]].limits(key[1])
+        channels[key] = Channel.of(key, readings, limits, timeline, site.on_site(key))
     return channels
 
 
@@ -109,7 +126,7 @@ def _series(stored: pa.Table, site: Site) -> Readings:
 
 
 def _batches(
-    site: str, asset: str | None, comparison: Comparison, timeline: Timeline
+    site: str, asset: str | None, comparison: Comparison, timeline: Timeline, mistimed: Mask
 ) -> Iterator[Batch]:
     days = np.array(timeline.days, "datetime64[D]")
     names = {"site": site, "asset": asset}
@@ -117,5 +134,10 @@ def _batches(
     table = comparison.samples_table
     samples = rows.build(table, {**comparison.samples, **names, **minutes}, len(timeline.time))
     yield Batch(table, asset, samples.filter(comparison.observed))
-    table, state = comparison.daily_table, {"day": days, "quality": "ok", "closed": timeline.closed}
+    # Under a wrong clock the totals are still true, but not what they are compared with.
+    quality = ["suspect" if minutes else "ok" for minutes in timeline.count(mistimed)]
+    table, state = (
+        comparison.daily_table,
+        {"day": days, "quality": quality, "closed": timeline.closed},
+    )
     yield Batch(table, asset, rows.build(table, {**comparison.daily, **names, **state}, len(days)))

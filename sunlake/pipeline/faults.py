@@ -1,50 +1,84 @@
-"""Assembles a site's `faults` table from its stored spells."""
+"""Assembles a site's `faults` and `losses` tables from its stored spells."""
 
 import math
-from collections.abc import Iterator
-from datetime import datetime
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
+from functools import partial
 from typing import Any
 
 from sunlake.config.site import Site
-from sunlake.faults import silence
-from sunlake.faults.episodes import Episode, identified
-from sunlake.faults.rules import RULES
+from sunlake.faults import episodes, silence
+from sunlake.faults.catalogue import RULES
+from sunlake.faults.episodes import Episode, Showing
+from sunlake.faults.rule import Rule
+from sunlake.faults.screening import MAINTENANCE
 from sunlake.faults.spells import Spell
 from sunlake.lake import rows
-from sunlake.lake.tables import FAULTS, SPELLS
+from sunlake.lake.tables import FAULTS, LOSSES, SPELLS
 from sunlake.lake.transaction import Transaction
+
+Stored = dict[str, dict[str, list[Spell]]]
 
 
 def update(transaction: Transaction, site: Site, now: float) -> None:
+    stored: Stored = defaultdict(dict)
+    for (kind, subject), spells in rows.groups(transaction.read(SPELLS), ["kind", "subject"]):
+        known = subject.partition(".")[0] in site.assets
+        if known and (kind == silence.RULE.kind or spells["faulty"].to_numpy().any()):
+            columns = (column.to_pylist() for column in spells.columns)
+            stored[kind][subject] = list(map(Spell, *columns))
+    found = [*_silences(stored.pop(silence.RULE.kind, {}), site, now), *_by_rules(stored, site)]
     earlier = [_episode(row) for row in transaction.read(FAULTS).to_pylist()]
-    found = identified(transaction.site, _episodes(transaction, site, now), earlier)
+    found = episodes.identified(transaction.site, episodes.causes_only(found), earlier)
     new = rows.from_tuples(FAULTS, [_row(transaction.site, episode) for episode in found])
     transaction.replace_all(FAULTS, new)
+    priced = [(episode.id, spell) for episode in found for spell in episode.spells]
+    upkeep = [(None, spell) for spells in stored[MAINTENANCE].values() for spell in spells]
+    transaction.replace_all(LOSSES, rows.from_tuples(LOSSES, _losses([*priced, *upkeep])))
 
 
-def _episodes(transaction: Transaction, site: Site, now: float) -> Iterator[Episode]:
-    heard: dict[str, list[Spell]] = {}
-    for (kind, subject), stored in rows.groups(transaction.read(SPELLS), ["kind", "subject"]):
-        if kind == silence.KIND:
-            heard[subject] = _spells(stored)
-        elif kind in RULES and stored["faulty"].to_numpy().any():
-            yield from RULES[kind].episodes(subject, _spells(stored), site.timezone)
-    if heard:
-        first = min(spells[0].start for spells in heard.values())
-        last = max(now, *(spells[-1].end for spells in heard.values()))
-        watched = {
-            f"{asset}.{quantity}": silence.Watched(
-                live=any(source.topic for source in sources),
-                sleeps_at_night=site.assets[asset].sleeps_at_night,
-            )
-            for (asset, quantity), sources in site.channels.items()
-        }
-        daylight = site.daylight(first, last, silence.AWAKE_ALTITUDE)
-        yield from silence.episodes(heard, watched, daylight, now, site.timezone)
+def _lasting(site: Site, rule: Rule, subject: str, day: date) -> float:
+    asset = site.assets[subject.partition(".")[0]].on(day)
+    limits = rule.limits_under(site.faults, asset.faults)
+    return math.inf if limits is None else limits.get("minutes", 0)
 
 
-def _spells(stored: Any) -> list[Spell]:
-    return list(map(Spell, *(column.to_pylist() for column in stored.columns)))
+def _by_rules(stored: Stored, site: Site) -> Iterator[Episode]:
+    for rule in RULES.values():
+        found: list[Showing] = []
+        for subject, spells in stored[rule.kind].items():
+            found += episodes.showings(rule, spells, partial(_lasting, site, rule, subject))
+        for showing in episodes.together(found) if rule.shared else found:
+            asset = site.assets[showing.spells[0].subject.partition(".")[0]]
+            yield episodes.described(rule, showing, asset.kind, site.timezone)
+
+
+def _silences(heard: dict[str, list[Spell]], site: Site, now: float) -> Iterator[Episode]:
+    if not heard:
+        return
+    first = min(spells[0].start for spells in heard.values())
+    last = max(now, *(spells[-1].end for spells in heard.values()))
+    watched = {
+        f"{asset}.{quantity}": silence.Watched(
+            live=any(source.topic for source in sources),
+            sleeps_at_night=site.assets[asset].sleeps_at_night,
+            lasting_minutes=partial(_lasting, site, silence.RULE, asset),
+            maintenance=site.maintained[asset],
+        )
+        for (asset, quantity), sources in site.channels.items()
+    }
+    daylight = site.daylight(first, last, silence.AWAKE_ALTITUDE)
+    yield from silence.episodes(heard, watched, daylight, now, site.timezone)
+
+
+def _losses(spells: Iterable[tuple[str | None, Spell]]) -> list[tuple[Any, ...]]:
+    sums: dict[tuple[Any, ...], float] = defaultdict(float)
+    for fault_id, spell in spells:
+        if spell.lost_kwh is not None:
+            key = (spell.site, spell.subject, spell.kind, fault_id, spell.day)
+            sums[key] += spell.lost_kwh - (spell.foreseen_kwh or 0)
+    return [(*key, kwh) for key, kwh in sums.items() if kwh]
 
 
 def _row(site: str, episode: Episode) -> tuple[Any, ...]:

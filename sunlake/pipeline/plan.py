@@ -4,11 +4,14 @@ import hashlib
 import json
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
+
+from msgspec import structs
 
 from sunlake.assets.sky import Place
 from sunlake.config.site import Site
+from sunlake.faults.memory import WINDOW_DAYS
 from sunlake.lake import rows
 from sunlake.lake.manifest import Computed, Manifest
 from sunlake.lake.tables import READINGS
@@ -17,22 +20,41 @@ from sunlake.quality import align, counters
 from sunlake.timeline import local, midnight
 
 # Raise this when a change to the models or rules should reach days that are already computed.
-METHOD = 1
+METHOD = 2
 # An unfinished day's coverage moves with the clock. This is just under the DAG's interval.
 _REFRESH_S = 240
 _BATCH_DAYS, _BATCH_READINGS = 92, 3_000_000
+_UNDATED = {"changes", "maintenance"}
 
 Eras = tuple[tuple[date, str], ...]
 
 
-@dataclass(frozen=True)
+@dataclass
 class Plan:
-    # Runs of consecutive days under the same settings, each small enough to hold in memory.
-    batches: list[tuple[date, date]]
     # The run's time, or the last reading's if that is later.
     now: float
     # The state to record once the batches are published.
     computed: Computed
+    days: set[date] = field(default_factory=set)
+    # The days that this run may compute.
+    allowed: set[date] = field(default_factory=set)
+    longest: int = 1
+
+    def batches(self) -> Iterator[tuple[date, date]]:
+        """Runs of consecutive days under the same settings, each small enough for memory."""
+        waiting = sorted(self.days)
+        while waiting:
+            first, last = next(_batches(waiting, self.computed.settings, self.longest))
+            yield first, last
+            waiting = sorted(day for day in self.days if day > last)
+
+    def learned_anew(self, day: date, computed_to: date) -> None:
+        """The days whose baselines look back on `day` are due as well."""
+        _, end = self.computed.span or (day, day)
+        due = set(days_from(computed_to + timedelta(1), min(day + timedelta(WINDOW_DAYS), end)))
+        self.days |= due & self.allowed
+        pending = {*self.computed.pending, *(due - self.allowed)}
+        self.computed = structs.replace(self.computed, pending=tuple(sorted(pending)))
 
 
 def days_from(first: date, last: date) -> list[date]:
@@ -47,18 +69,31 @@ def reach(site: Site) -> tuple[float, int]:
 
 def eras(site: Site) -> Eras:
     """A digest of all settings that bear on the figures, from each date on which they change."""
-    place = site.model_dump(mode="json", include=set(Place.model_fields), exclude_defaults=True)
+    shared = {*Place.model_fields, "faults"}
+    place = site.model_dump(mode="json", include=shared, exclude_defaults=True)
     sources = {
         name: [source.time.marks, source.time.max_gap_s, sorted(source.channels)]
         for name, source in site.sources.items()
     }
+    remote = [key for key in site.channels if not site.on_site(key)]
+    upkeep = [
+        (name, start, end, local(start, site.timezone).date(), local(end, site.timezone).date())
+        for name, periods in site.maintained.items()
+        for start, end in periods
+    ]
+    turns = {date.min, *(day for asset in site.assets.values() for day in asset.changes)}
+    turns |= {day for _, _, _, first, last in upkeep for day in (first, last, last + timedelta(1))}
     found = []
-    for day in sorted({date.min, *(day for a in site.assets.values() for day in a.changes)}):
+    for day in sorted(turns):
         assets = [
-            (name, asset.model_dump(mode="json", exclude={"changes"}, exclude_defaults=True))
+            (name, asset.model_dump(mode="json", exclude=_UNDATED, exclude_defaults=True))
             for name, asset in site.assets_on(day).items()
         ]
-        text = json.dumps([METHOD, place, assets, sources], sort_keys=True)
+        # Water that is named may freeze, and water that is only assumed may not.
+        named = [name for name, a in site.assets_on(day).items() if "fluid" in a.model_fields_set]
+        periods = [each[:3] for each in upkeep if each[3] <= day <= each[4]]
+        settings = [METHOD, place, assets, named, sources, remote, periods, site.renewed(day)]
+        text = json.dumps(settings, sort_keys=True, default=str)
         found.append((day, hashlib.sha256(text.encode()).hexdigest()[:16]))
     return tuple(found)
 
@@ -87,7 +122,7 @@ def plan(transaction: Transaction, site: Site, now: float, only: tuple[date, dat
     state, settings, zone = transaction.base, eras(site), site.timezone
     done, parts = state.computed, state.parts(READINGS)
     if not (only or has_work(state, site, now)):
-        return Plan([], now, Computed(done.span, settings, (), done.open_days))
+        return Plan(now, Computed(done.span, settings, (), done.open_days))
     span, clock = None, now
     if parts:
         ends = transaction.load(READINGS, dict.fromkeys([parts[0], parts[-1]]))
@@ -99,8 +134,11 @@ def plan(transaction: Transaction, site: Site, now: float, only: tuple[date, dat
     due = {*done.pending, *(days - known), *_stale(done, site, now), *_changed(state, site)}
     if settings != done.settings:
         due |= {day for day in days if _digest(settings, day) != _digest(done.settings, day)}
+    if span and done.span and span[0] > done.span[0]:
+        due |= set(days_from(span[0], span[0] + timedelta(WINDOW_DAYS)))
     due &= days
-    chosen = {day for day in days if only[0] <= day <= only[1]} if only else due
+    allowed = {day for day in days if only[0] <= day <= only[1]} if only else days
+    chosen = allowed if only else due
     still_open = {day: at for day, at in done.open_days if day in days - chosen} | {
         day: now for day in chosen if midnight(day + timedelta(1), zone) > clock
     }
@@ -109,7 +147,7 @@ def plan(transaction: Transaction, site: Site, now: float, only: tuple[date, dat
     )
     densest = max((part.rows / (part.last - part.first + 1) for part in parts), default=1)
     longest = max(1, min(_BATCH_DAYS, int(_BATCH_READINGS / densest)))
-    return Plan(list(_batches(sorted(chosen), settings, longest)), clock, computed)
+    return Plan(clock, computed, set(chosen), allowed, longest)
 
 
 def _changed(state: Manifest, site: Site) -> Iterator[date]:

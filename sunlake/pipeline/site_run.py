@@ -2,14 +2,15 @@
 
 import logging
 from dataclasses import asdict, dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError
+from sunlake.faults.memory import WINDOW_DAYS
 from sunlake.lake import rows
 from sunlake.lake.store import Store
-from sunlake.lake.tables import SPELLS, TABLES, Table
+from sunlake.lake.tables import BASELINES, TABLES, Table
 from sunlake.lake.transaction import Transaction, transact
 from sunlake.pipeline import faults, records
 from sunlake.pipeline.compute import compute
@@ -48,13 +49,17 @@ def run_site(
     def change(transaction: Transaction) -> None:
         nonlocal days
         work = plan(transaction, site, now, only)
-        days = sum((last - first).days + 1 for first, last in work.batches)
         _drop_days_without_readings(transaction, work)
-        results = []
-        for first, last in work.batches:
+        results, batches = [], []
+        for first, last in work.batches():
+            before = _baselines(transaction, first, last)
             results += _stage(transaction, site, Timeline(first, last, site.timezone, work.now))
+            batches.append((first, last))
+            if changed := before ^ _baselines(transaction, first, last):
+                work.learned_anew(max(changed)[0], last)
+        days = len(work.days)
         if results:
-            records.save_validations(transaction, results, work.batches, now)
+            records.save_validations(transaction, results, batches, now)
         faults.update(transaction, site, now)
         records.save_settings(transaction, site)
         transaction.record(work.computed)
@@ -93,11 +98,18 @@ def _drop_days_without_readings(transaction: Transaction, work: Plan) -> None:
             transaction.replace_days(table, days, rows.concat(table, []))
 
 
+def _baselines(transaction: Transaction, first: date, last: date) -> set[tuple[Any, ...]]:
+    """What was learned on those of the days that later ones look back on."""
+    first = max(first, last - timedelta(WINDOW_DAYS))
+    stored = transaction.read_days(BASELINES, range(day_number(first), day_number(last) + 1))
+    columns = ("day", "subject", "trait", "slot", "value")
+    return set(zip(*(stored[name].to_pylist() for name in columns), strict=True))
+
+
 def _stage(transaction: Transaction, site: Site, timeline: Timeline) -> list[dict[str, Any]]:
-    batches, spells = compute(transaction, site, timeline)
+    batches, records_by_table = compute(transaction, site, timeline)
     first, last = timeline.days[0], timeline.days[-1]
-    tables: dict[Table, list[Any]] = {table: [] for table in _BY_DAY}
-    tables[SPELLS].append(rows.from_tuples(SPELLS, spells))
+    tables: dict[Table, list[Any]] = {table: [] for table in _BY_DAY} | records_by_table
     results = []
     for batch in (batch for batch in batches if len(batch.rows)):
         marked, found = gate.validate(batch.table, batch.rows)

@@ -28,6 +28,10 @@ class Readings:
     # The source's own limit for a gap, where it has one.
     max_gap_s: Array | float = np.nan
 
+    def only(self, kept: Mask) -> "Readings":
+        middle = np.broadcast_to(self.middle, kept.shape)
+        return Readings(self.time[kept], self.value[kept], middle[kept])
+
 
 @dataclass(frozen=True)
 class Aligned:

@@ -20,8 +20,9 @@ def field_of(install, table, channels=LOOP, **settings):
 
 
 def steady(**columns):
+    """From 07:00 to 19:00."""
     values = dict(zip(LOOP, [800.0, 1e-4, 50.0, 60.0, 20.0], strict=True))
-    return pd.DataFrame(values | columns, times())
+    return pd.DataFrame(values | columns, times()[420:1140])
 
 
 def test_may_at_graz_matches_the_sums_of_its_raw_minutes(install):
@@ -46,24 +47,25 @@ def test_may_at_graz_matches_the_sums_of_its_raw_minutes(install):
 
 def test_a_steady_day_by_hand(install):
     row = field_of(install, steady(), tilt=None, azimuth=None).row("from daily_collector")
-    assert row["heat_kwh"] == approx(4 * 24)
+    assert row["heat_kwh"] == approx(4 * 12)
     assert row["efficiency"] == approx(0.5)
-    assert row["expected_heat_kwh"] == approx(10 * (0.8 * 800 - 4 * 35) * 0.024)
+    assert row["expected_heat_kwh"] == approx(10 * (0.8 * 800 - 4 * 35) * 0.012)
     assert row["heat_over_expected"] == approx(0.8)
 
 
 def test_a_typical_curve_goes_by_the_inlet_temperature(install):
     home = field_of(install, steady(), tilt=None, azimuth=None, curve="evacuated_tube")
     watts = 10 * (0.54 * 800 * (0.85 + 0.15 * 0.9) - 1.4 * 30)
-    assert home.value("select expected_heat_kwh from daily_collector") == approx(watts * 0.024)
+    assert home.value("select expected_heat_kwh from daily_collector") == approx(watts * 0.012)
 
 
 def test_warming_up_takes_heat(install):
-    ramp = np.arange(1440) * 0.06
+    ramp = np.arange(720) * 0.06
+    ramp[::60] += 1e-3  # or it would be taken for a gap that the logger filled in
     table = steady(**{"field.temp_in": 20 + ramp, "field.temp_out": 30 + ramp})
     curve = {"eta0": 0.8, "a1": 0, "a5": 7000}
     home = field_of(install, table, tilt=None, azimuth=None, curve=curve)
-    noon = "select expected_heat_power from collector_samples where hour(time) = 10 limit 1"
+    noon = "select expected_heat_power from collector_samples where time = '2025-06-10 10:30Z'"
     assert home.value(noon) == approx(10 * (640 - 7000 * 0.001))
 
 
@@ -71,22 +73,24 @@ def test_warming_up_takes_heat(install):
 def test_density_is_taken_where_the_meter_sits(install, meter, density):
     fluid = FIELD["fluid"] | {"density_kg_m3": {50: 1000, 60: 900}}
     home = field_of(install, steady(), fluid=fluid, flow_meter_at=meter)
-    assert home.value("select heat_kwh from daily_collector") == approx(96 * density / 1000)
+    assert home.value("select heat_kwh from daily_collector") == approx(48 * density / 1000)
 
 
 def test_negative_heat_is_kept(install):
-    row = field_of(install, steady(**{"field.temp_out": 48.0})).row("from daily_collector")
-    assert (row["heat_kwh"], row["efficiency"]) == approx((-19.2, -0.1))
+    row = field_of(install, steady(**{"field.temp_out": 49.0})).row("from daily_collector")
+    assert (row["heat_kwh"], row["efficiency"]) == approx((-4.8, -0.05))
 
 
 @pytest.mark.parametrize(
     ("channels", "heat"),
-    [(("field.heat_power",), 24), (("field.mass_flow", "field.temp_in", "field.temp_out"), 48)],
+    [(("field.heat_power",), 12), (("field.mass_flow", "field.temp_in", "field.temp_out"), 24)],
 )
 def test_heat_from_a_heat_meter_or_a_mass_flow(install, channels, heat):
     table = steady(**{"field.heat_power": 1000.0, "field.mass_flow": 0.05})
     row = field_of(install, table, channels).row("from daily_collector")
-    assert (row["heat_kwh"], row["efficiency"], row["coverage"]) == (approx(heat), None, 1)
+    assert (row["heat_kwh"], row["efficiency"]) == (approx(heat), None)
+    # Twelve of the day's 15.8 hours of daylight.
+    assert row["coverage"] == approx(12 / 15.8, abs=0.005)
 
 
 def test_efficiency_is_a_ratio_of_sums_over_the_samples_that_have_both(install):
@@ -125,7 +129,7 @@ def test_close_rows_lower_the_expected_heat_in_winter_only_a_little_in_summer(in
     rows = {"count": 10, "spacing_m": 3, "length_m": 2}
     shares = []
     for day in ("2025-12-20", "2025-06-10"):
-        table = steady(**{"field.poa_global": 700.0}).set_axis(times(day))
+        table = steady(**{"field.poa_global": 700.0}).set_axis(times(day)[420:1140])
         home = field_of(install, table, rows=rows)
         shares.append(
             home.value("select shaded_share from collector_samples order by incidence limit 1")
@@ -141,4 +145,5 @@ def test_an_asset_with_only_a_kind_and_temperatures_still_gets_its_day(install):
     home.load(steady(**{"field.temp_tank": 55.0}))
     home.run()
     row = home.row("from daily_collector")
-    assert (row["heat_kwh"], row["efficiency"], row["coverage"]) == (None, None, 1)
+    assert (row["heat_kwh"], row["efficiency"]) == (None, None)
+    assert row["coverage"] == approx(12 / 15.8, abs=0.005)

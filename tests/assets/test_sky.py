@@ -99,9 +99,10 @@ def test_a_gap_leaves_the_total_short_and_the_ratio_right(install):
 
 
 def test_an_empty_day_is_null_and_negative_light_counts_as_zero(install):
-    ghi = pd.Series(-3.0, times(days=3))
-    home = sky_of(install, ghi[ghi.index.day != 11])
-    assert home.column("select ghi_kwh_m2 from daily_sky order by day") == [0, None, 0]
+    light = 0.7 * top_of_atmosphere(times(days=3))
+    home = sky_of(install, light.mask(light == 0, -3)[light.index.day != 11])
+    first, _, last = (approx(kwh(day)) for _, day in light.groupby(light.index.day))
+    assert home.column("select ghi_kwh_m2 from daily_sky order by day") == [first, None, last]
     assert home.column("select coverage from daily_sky order by day") == [1, 0, 1]
 
 
@@ -145,10 +146,10 @@ def test_haze_lowers_the_clear_sky(install):
     assert hazy / clear == approx(605.482 / 804.608, rel=0.002)
 
 
-def test_impossible_totals_are_kept_and_marked_as_suspect(install):
-    home = sky_of(install, 1.2 * top_of_atmosphere(times()))
+def test_unlikely_totals_are_kept_and_marked_as_suspect(install):
+    home = sky_of(install, 0.95 * top_of_atmosphere(times()))
     row = home.row("from daily_sky")
-    assert (row["clearness_index"], row["quality"]) == (approx(1.2, rel=0.004), "suspect")
+    assert (row["clearness_index"], row["quality"]) == (approx(0.95, rel=0.004), "suspect")
     failed = home.row("from validations where not success")
     assert (failed["suite"], failed["blocking"], failed["rows_unexpected"]) == (
         "daily_sky",

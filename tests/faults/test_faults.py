@@ -69,7 +69,7 @@ def test_a_short_pause_or_a_full_tank_is_not_a_fault(install, end, tank):
 
 def test_a_cold_collector_is_given_time_to_warm_up(install):
     table = plant(times())[LOOP].assign(**{"weather.temp_air": -10.0})
-    table.loc[between(table, "00:00", "11:00"), "field.poa_global"] = 20
+    table.loc[between(table, "00:00", "11:00"), "field.poa_global"] *= 0.03
     table.loc[between(table, "00:00", "11:30"), "field.flow"] = 0
     assert brief(watch(install, table)) == []
 

@@ -61,7 +61,8 @@ def test_only_changed_days_are_computed(install):
     home.load(table)
     assert home.run() == "Nothing new to compute.\n"
     home.load("time,roof.ac_power,roof.poa_global\n2025-06-12 12:00,0,0\n")
-    assert home.run() == "site: 1 day computed\n"
+    # The three days after it look back on its peak.
+    assert home.run() == "site: 4 days computed\n"
     lost = table.loc["2025-06-12 12:00", "roof.ac_power"] / 4000
     energy = home.value("select energy_kwh from daily_pv where day = '2025-06-12'")
     assert energy == approx(kwh(table.loc["2025-06-12", "roof.ac_power"]) - lost)
@@ -105,7 +106,8 @@ def test_a_range_is_computed_changed_or_not_and_the_rest_waits(install):
     for _ in range(2):
         assert home.run("--from", "2025-06-11", "--to", "2025-06-12") == "site: 2 days computed\n"
     assert home.value("select count(*) from daily_pv") == 2
-    assert home.run() == "site: 3 days computed\n"
+    # The first day changes the baselines of the two that were computed without it.
+    assert home.run() == "site: 5 days computed\n"
 
 
 def test_an_unfinished_day_is_covered_so_far_and_closes_without_new_data(install):

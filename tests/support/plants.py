@@ -17,6 +17,15 @@ FIELD = {
 }
 ASSETS = {"weather": {"kind": "weather"}, "roof": ROOF, "field": FIELD}
 
+DEMO_FAULTS = {
+    "simulated_heater": {
+        *("no_flow", "low_yield", "short_cycling", "night_circulation"),
+        *("sensor_range", "sensor_stuck", "sensors_swapped"),
+    },
+    "simulated_rooftop": {"outage", "no_data", "clock_offset", "sensor_bias"},
+    "simulated_lodge": {"snow", "clipping", "stagnation", "freeze_risk", "pressure_loss"},
+}
+
 
 def site(*channels, place=VIENNA, assets=None, **source):
     """One site, whose source `logger` has a column named after each channel."""

@@ -9,6 +9,7 @@ import pytest
 
 import sunlake
 from support.installation import call
+from support.plants import DEMO_FAULTS
 
 ROOT = Path(__file__).parents[2]
 UV = ROOT / ".tools/bin/uv"
@@ -26,12 +27,7 @@ def faults(folder):
         return set(lake.sql("select site, kind from faults").fetchall())
 
 
-SIMULATED = {
-    ("simulated_heater", "no_flow"),
-    ("simulated_heater", "sensor_range"),
-    ("simulated_rooftop", "outage"),
-    ("simulated_rooftop", "no_data"),
-}
+SIMULATED = {(site, kind) for site, kinds in DEMO_FAULTS.items() for kind in kinds}
 
 
 @pytest.mark.system
@@ -40,7 +36,7 @@ def test_the_demo_shows_the_graz_efficiencies_and_leaves_an_ordinary_installatio
     assert re.search(r"2017-05-01 .* 0\.382 ", out)
     assert re.search(r"2017-05-02 .* 0\.433 ", out)
     assert ("SOLID Solar Energy Systems" in out, "NREL" in out) == (True, True)
-    assert faults(tmp_path) == SIMULATED | {("graz", "no_data"), ("serf_west", "outage")}
+    assert faults(tmp_path) == SIMULATED | {("graz", "no_data"), ("serf_west", "snow")}
     config = tmp_path / "sunlake-demo/sunlake.yaml"
     assert call("run", "--config", config, "--site", "graz").out == "Nothing new to compute.\n"
 
@@ -66,7 +62,7 @@ def test_a_wheel_without_the_extra_runs_the_simulated_sites_outside_the_checkout
     uv("pip", "install", "--constraint", tmp_path / "pins.txt", *tmp_path.glob("*.whl"))
     done = demo(tmp_path / "venv/bin/sunlake", tmp_path)
     assert "all sites are simulated" in done.stderr
-    assert re.findall(r"== \w+ \((\w+)", done.stdout) == ["simulated"] * 2
+    assert re.findall(r"== \w+ \((\w+)", done.stdout) == ["simulated"] * 3
     assert faults(tmp_path) == SIMULATED
     assert not list((tmp_path / "venv").glob("lib/*/site-packages/models"))
 

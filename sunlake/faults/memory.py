@@ -1,0 +1,73 @@
+"""What the rules remember from day to day: a few numbers for each channel and asset."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sunlake.lake import rows
+from sunlake.lake.tables import BASELINES
+from sunlake.timeline import Array, Timeline, day_number
+
+WINDOW_DAYS = 30
+
+
+class Trait:
+    """A row of numbers for each day of the timeline, and for the window before it.
+
+    They are rounded to single precision, so that a day computed again is seen to be unchanged.
+    """
+
+    def __init__(self, days: int, slots: int) -> None:
+        self.values = np.full((WINDOW_DAYS + days, slots), np.nan)
+
+    def past(self, day: int) -> Array:
+        return self.values[day : day + WINDOW_DAYS]
+
+    def yesterday(self, day: int) -> float:
+        return float(self.values[WINDOW_DAYS + day - 1, 0])
+
+    def note(self, day: int, values: Array | float) -> None:
+        self.values[WINDOW_DAYS + day] = np.asarray(values, np.float32)
+
+    def noted(self, values: Array) -> Array:
+        """Notes one value for each day, and gives each day's window of earlier ones."""
+        self.values[WINDOW_DAYS:, 0] = np.asarray(values, np.float32)
+        return sliding_window_view(self.values[:-1, 0], WINDOW_DAYS)
+
+
+class Memory:
+    def __init__(self, stored: pa.Table, timeline: Timeline, since: Mapping[str, date]) -> None:
+        """`since` is the day before which an asset's past is no guide."""
+        self._days, self._since = len(timeline.days), since
+        self._first = day_number(timeline.days[0])
+        days = rows.integers(stored, "day")
+        window = stored.filter((days >= self._first - WINDOW_DAYS) & (days < self._first))
+        self._stored = dict(rows.groups(window, ["subject", "trait"]))
+        self._traits: dict[tuple[str, str], Trait] = {}
+
+    def trait(self, subject: str, name: str, slots: int = 1) -> Trait:
+        trait = self._traits[subject, name] = Trait(self._days, slots)
+        if stored := self._stored.get((subject, name)):
+            days, slot = rows.integers(stored, "day"), rows.integers(stored, "slot")
+            valid = days >= day_number(self._since.get(subject.partition(".")[0], date.min))
+            place = days[valid] - self._first + WINDOW_DAYS
+            trait.values[place, slot[valid]] = stored["value"].to_numpy()[valid]
+        return trait
+
+    def learned(self, site: str) -> Iterator[pa.Table]:
+        """The timeline's rows of the `baselines` table."""
+        for (subject, name), trait in self._traits.items():
+            values = trait.values[WINDOW_DAYS:]
+            day, slot = np.nonzero(~np.isnan(values))
+            columns = {
+                "site": site,
+                "subject": subject,
+                "trait": name,
+                "day": (self._first + day).astype("datetime64[D]"),
+                "slot": slot,
+                "value": values[day, slot],
+            }
+            yield rows.build(BASELINES, columns, len(day))

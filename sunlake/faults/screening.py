@@ -1,0 +1,88 @@
+"""Judges a site's sensors before its plant, so that no bad reading is blamed on the plant."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import numpy as np
+
+from sunlake.assets import wiring
+from sunlake.assets.sensors import Channel, Sensors
+from sunlake.assets.sky import Comparison
+from sunlake.faults import bias, clock, peaks, ranges, silence, stuck, swaps
+from sunlake.faults.catalogue import RULES
+from sunlake.faults.spells import Verdict
+from sunlake.faults.watch import Case, Watch
+
+Key = tuple[str, str]
+MAINTENANCE = "maintenance"
+
+
+class Screening:
+    def __init__(self, watch: Watch, channels: Mapping[Key, Channel]) -> None:
+        self.watch, self.channels = watch, dict(channels)
+        self.comparisons: dict[str, Comparison] = {}
+        self._cases: dict[str, Case] = {}
+
+    def sensors(self, asset: str | None = None) -> Sensors:
+        """An asset's, or the sky's."""
+        assets, channels = self.watch.assets, self.channels
+        wired = (
+            wiring.for_asset(asset, assets, channels) if asset else wiring.for_sky(assets, channels)
+        )
+        return Sensors(self.watch.timeline, {q: channels[owner, q] for q, owner in wired.items()})
+
+    def run(self, sources: Sequence[Sequence[Key]]) -> None:
+        """`sources` are the channels that share a clock. Each step relies on those before it."""
+        watch = self.watch
+        self._each(lambda each: ranges.without_erratic(watch, each))
+        self._each(lambda each: peaks.without_spikes(watch, each, self.sensors(each.asset)))
+        self._each(lambda each: stuck.without_runs(watch, each, self.sensors(each.asset)))
+        clock.check(watch, [[self.channels[key] for key in keys] for keys in sources], self._all())
+        self._each(lambda each: ranges.without_too_bright(watch, each))
+        daylight = stuck.sunlit(watch, self._all())
+        self._each(lambda each: stuck.without_dead(watch, each, daylight))
+        self._compare()
+        for case in list(self._cases.values()):
+            self._replace(swaps.without_swapped(case))
+        self._compare()
+        self._replace(bias.without_biased(watch, self.sensors(), self._cases, self._all()))
+        self._replace(ranges.without_inconsistent(watch, self.sensors()))
+        self._compare()
+        for channel in self._all():
+            for sensor_rule in (ranges, stuck):
+                sensor_rule.report(watch, channel)
+            watch.record(silence.RULE.kind, channel.name, silence.heard(channel.aligned))
+        for case in self._cases.values():
+            self._judge(case)
+
+    def _judge(self, case: Case) -> None:
+        watch = self.watch
+        for rule in RULES.values():
+            limits = watch.limits(rule, case.name) if case.asset.kind in rule.on else None
+            if limits is not None and rule.judge and (verdict := rule.judge(case, limits)):
+                watch.report(rule, case.name, verdict)
+        maintained, balance = watch.maintained[case.name], self.comparisons[case.name].balance
+        lost = None if balance is None else balance[0] - balance[1]
+        upkeep = Verdict(maintained, np.zeros(len(maintained), bool), lost_w=lost)
+        watch.record(MAINTENANCE, case.name, upkeep)
+
+    def _all(self) -> list[Channel]:
+        return list(self.channels.values())
+
+    def _each(self, screen: Callable[[Channel], Channel]) -> None:
+        for key in self.channels:
+            self.channels[key] = screen(self.channels[key])
+
+    def _replace(self, channels: Iterable[Channel]) -> None:
+        self.channels |= {(each.asset, each.quantity): each for each in channels}
+
+    def _compare(self) -> None:
+        """Compares each asset with its model, or again if one of its channels has been masked."""
+        for name, asset in self.watch.assets.items():
+            now, case = self.sensors(name), self._cases.get(name)
+            if case and all(now.channels[q] is was for q, was in case.sensors.channels.items()):
+                continue
+            if comparison := asset.compare(name, now, self.watch.sky):
+                self.comparisons[name] = comparison
+                self._cases[name] = Case(
+                    self.watch, name, asset, now, comparison.samples, self._cases
+                )

@@ -1,0 +1,207 @@
+"""What an asset's output can be held against: the light, its neighbours, or a clear sky."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.assets.sensors import first_known
+from sunlake.faults import cover, peaks
+from sunlake.faults.baseline import Hourly, Prior
+from sunlake.faults.watch import Case
+from sunlake.models import ratio
+from sunlake.timeline import Array, Mask
+
+# Plants in good order give this share of their data sheet, or of the PV model.
+_BY_DATA_SHEET = Prior(0.95, 0.07)
+_HIGH_SUN, _FACING = 75.0, 65.0
+_OUTPUTS = ("ac_power", "heat_power", "flow", "mass_flow", "temp_out")
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    name: str
+    # Completes "less than usual ...".
+    words: str
+    # In any unit, but in proportion to what the asset should give.
+    reference: Array
+    hourly: Hourly
+    prior: Prior | None = None
+    # The quantile of a day's hours that speaks for it.
+    share: float = 0.5
+    # Whether the reference follows the clouds, so that it can price a stop.
+    prices: bool = True
+    # Whether the reference may suffer from the same fault.
+    relative: bool = False
+    # Whether the reference is the most that the asset can truly give.
+    bounded: bool = False
+
+
+def output(case: Case) -> Array:
+    return case["heat_power" if _is_thermal(case) else "measured_power"]
+
+
+def light_sensor(case: Case) -> str | None:
+    """The quantity that gives the asset's light, if that is measured on site."""
+    quantity = "poa_global" if "poa_global" in case.sensors or not case.asset.mount else "ghi"
+    return quantity if case.sensors.on_site(quantity) else None
+
+
+def in_clear_sky(case: Case, index: Array, minutes: int = 60) -> Mask:
+    """Where something keeps its proportion to the clear sky, whatever that proportion is."""
+    sun = case.watch.sky.sun
+    high = (sun.zenith < _HIGH_SUN) & ~(case["incidence"] > _FACING)
+    return windows.steady(case.timeline, np.where(high, index, np.nan), minutes, 0.06)
+
+
+def _unrest(case: Case, sensor: str) -> Array:
+    """The error that changing light leaves, when it and the output are sampled now and then."""
+    ours = (c for c in case.sensors.channels.values() if c.quantity in (sensor, *_OUTPUTS))
+    minutes = np.max([channel.aligned.cadence for channel in ours], axis=0) / 60
+    index = ratio(
+        case["poa_global"], first_known(case["clear_sky_poa"], case.watch.sky.clear.ghi), 50
+    )
+    low, high = windows.extremes(case.timeline, index, 20, 20)
+    change = np.nan_to_num(ratio(high - low, high), nan=1)
+    # A collector's heat lags the light by minutes, so the two never belong to the same moment.
+    return np.asarray(change * np.minimum(minutes, 15) * (0.025 if _is_thermal(case) else 0.004))
+
+
+def _is_thermal(case: Case) -> bool:
+    return bool(case.asset.kind == "collector")
+
+
+def by_light(case: Case) -> Yardstick | None:
+    if not (sensor := light_sensor(case)):
+        return None
+    timeline, light, given = case.timeline, case["poa_global"], output(case)
+    usable = case.watch.whole_days(case.name) & ~np.isnan(case.sensors[sensor])
+    usable &= ~case.watch.mistimed[case.sensors.channels[sensor].asset]
+    if _is_thermal(case):
+        area = case.asset.area_m2 or 1
+        reference = case["plain_heat_w_m2"] * area
+        given, per_m2 = (windows.smoothed(timeline, each, 10) for each in (given, reference / area))
+        share = ratio(given, per_m2 * area)
+        usable &= windows.throughout(timeline, case["running"] == 1, 20, 10) & (per_m2 >= 100)
+        # What the collector loses is known less well than what it gains.
+        noise = 0.005 * np.maximum(ratio(light, per_m2), 1) + 3 / np.maximum(per_m2, 100)
+        noise += (33 / np.maximum(per_m2, 100)) ** 2
+        # A change at the inlet takes many minutes to reach the outlet.
+        low, high = windows.extremes(timeline, case["temp_in"], 20, 10)
+        noise += 1.2 * np.nan_to_num(np.maximum(high - low - 3, 0)) / np.maximum(per_m2, 100)
+        absolute = bool(case.asset.curve and case.asset.area_m2)
+    else:
+        reference = case["plain_power"]
+        share = ratio(given, reference)
+        usable &= case.once(_producing) & (light >= 150)
+        noise = 0.012 + 5 / np.maximum(light, 150)
+        absolute = bool(case.asset.dc_rating_kw)
+    # The models are at their weakest in shade, at a slant and under a low sun.
+    noise += 0.12 * np.nan_to_num(case["shaded_share"]) + 0.02 * (sensor == "ghi")
+    noise += 0.002 * np.clip(np.nan_to_num(case["incidence"]) - 50, 0, None)
+    noise += 0.008 * np.clip(case.watch.sky.sun.zenith - 62, 0, None)
+    hourly = Hourly.of(case.watch.sky, share, usable, np.hypot(noise, _unrest(case, sensor)))
+    prior = _BY_DATA_SHEET if absolute else None
+    return Yardstick(
+        "light", "in this light", reference, hourly, prior, bounded=absolute and _is_thermal(case)
+    )
+
+
+def _producing(array: Case) -> Mask:
+    """Neither off, capped nor covered, which are faults of their own."""
+    power = array["measured_power"]
+    free = (power > 3 * cover.next_to_nothing(array)) & ~array.samples["clipped"]
+    return windows.throughout(array.timeline, free & ~array.once(cover.snowed_under), 5, 5)
+
+
+def _share_of_top(array: Case) -> Array:
+    top = 1000 * (array.asset.dc_rating_kw or np.nan)
+    top = first_known(top, array.once(peak))
+    return np.where(array.once(_producing), ratio(array["measured_power"], top), np.nan)
+
+
+def peak(array: Case) -> Array:
+    return np.fmax(*peaks.of(array.watch, array.sensors.channels["ac_power"]))[
+        array.timeline.day_index
+    ]
+
+
+def _by_neighbours(array: Case) -> Yardstick | None:
+    alike = [
+        other
+        for other in array.site.values()
+        if other is not array
+        and (other.asset.kind, other.asset.mount) == ("pv", array.asset.mount)
+        and "ac_power" in other.sensors
+    ]
+    if not alike:
+        return None
+    theirs = windows.quantile(np.array([other.once(_share_of_top) for other in alike]).T, 0.5)
+    rating = array.asset.dc_rating_kw
+    reference = theirs * (1000 * rating if rating else array.once(peak))
+    usable = array.watch.whole_days(array.name) & array.once(_producing) & (theirs >= 0.15)
+    noise = 0.02 if array.asset.mount else 0.035
+    hourly = Hourly.of(array.watch.sky, ratio(output(array), reference), usable, noise)
+    rated = array.asset.mount and all(each.asset.dc_rating_kw for each in [array, *alike])
+    prior = Prior(1, 0.05) if rated else None
+    return Yardstick(
+        "neighbours", "beside the other inverters", reference, hourly, prior, relative=True
+    )
+
+
+def _by_sky(array: Case) -> list[Yardstick]:
+    """For light that is known only roughly, or not at all. Clear hours alone can tell."""
+    sky, power = array.watch.sky, output(array)
+    clear = first_known(array["clear_sky_poa"], sky.clear.ghi)
+    usable = array.watch.whole_days(array.name) & array.once(_producing)
+    smooth = usable & in_clear_sky(array, ratio(power, clear, 100))
+    light = array["light"]
+    if not {"ghi", "poa_global"} & array.sensors.channels.keys():
+        # Haze and thin cloud are smooth too, but seldom for hours.
+        smooth = usable & in_clear_sky(array, ratio(power, clear, 100), 150)
+        hourly = Hourly.of(sky, ratio(power, clear), smooth, 0.055)
+        return [Yardstick("clear_sky", "under a clear sky", clear, hourly, None, 0.75, False)]
+    reference = first_known(array["plain_power"], light)
+    index = first_known(ratio(array.sensors["ghi"], sky.clear.ghi, 100), ratio(light, clear, 100))
+    sunny = usable & (index > 0.85) & (sky.sun.zenith < _HIGH_SUN) & ~(array["incidence"] > _FACING)
+    prior = Prior(0.95, 0.1) if array.asset.dc_rating_kw and array.asset.mount else None
+    share = ratio(power, reference)
+    return [
+        Yardstick(
+            "clear",
+            "in clear hours",
+            reference,
+            Hourly.of(sky, share, sunny & smooth, 0.02),
+            prior,
+        ),
+        # A satellite misses small clouds, so of the sunny hours the better ones are trusted.
+        Yardstick(
+            "sunny",
+            "in sunny hours",
+            reference,
+            Hourly.of(sky, share, sunny, 0.09, 0.9),
+            None,
+            0.75,
+        ),
+    ]
+
+
+def of(case: Case) -> list[Yardstick]:
+    """The best first."""
+    if by_sensor := case.once(by_light):
+        return [by_sensor]
+    if _is_thermal(case):
+        return _collector_by_satellite(case)
+    if "ac_power" not in case.sensors:
+        return []
+    return [*filter(None, [_by_neighbours(case)]), *_by_sky(case)]
+
+
+def _collector_by_satellite(field: Case) -> list[Yardstick]:
+    sky, per_m2 = field.watch.sky, field["plain_heat_w_m2"]
+    reference = per_m2 * (field.asset.area_m2 or 1)
+    usable = field.watch.whole_days(field.name) & (per_m2 >= 200)
+    usable &= windows.throughout(field.timeline, field["running"] == 1, 15)
+    usable &= ratio(field["poa_global"], field["clear_sky_poa"], 100) > 0.85
+    hourly = Hourly.of(sky, ratio(output(field), reference), usable, 0.11)
+    return [Yardstick("sunny", "in sunny hours", reference, hourly, None, 0.75)]

@@ -1,0 +1,22 @@
+"""Why a sample is left out of the figures."""
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Marks = NDArray[np.int8]
+
+
+class Mark(IntEnum):
+    NONE = 0
+    OUT_OF_RANGE = 1
+    SPIKE = 2
+    STUCK = 3
+    INTERPOLATED = 4
+    ABOVE_LIMIT = 5
+    CLOSURE = 6
+    BIASED = 7
+    SWAPPED = 8
+    # The one mark whose samples are true, and stay in.
+    CLIPPED = 9

@@ -1,0 +1,29 @@
+"""Where an inverter's power is capped."""
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.timeline import Array, Mask, Timeline
+
+# Minutes, and the share within which the power stays. A clear noon keeps within the first share
+# for half an hour, and within the second for an hour.
+_FLAT = ((70, 0.0025), (150, 0.01))
+_LEAST_MINUTES = 40
+
+
+def clipped(timeline: Timeline, power: Array, light: Array, cap_w: float, least_w: float) -> Mask:
+    """At a known cap, or flat at the top of the day while `light`, if known, is not."""
+    found = np.abs(power - cap_w) <= 0.01 * cap_w
+    smooth = windows.smoothed(timeline, power, 2)
+    top = windows.daily_quantile(timeline, smooth, 0.98)[timeline.day_index]
+    high = np.where(smooth >= np.fmax(0.97 * top, least_w), smooth, np.nan)
+    done = np.zeros(len(power), bool)
+    for minutes, within in _FLAT:
+        flat = windows.steady(timeline, high, minutes, within)
+        if flat.any():
+            flat &= ~windows.steady(timeline, light, minutes, 2 * within)
+            level = windows.daily_quantile(timeline, high, 0.5, flat & ~done)[timeline.day_index]
+            there = np.fmin(np.abs(power - level), np.abs(smooth - level)) <= 0.6 * within * level
+            found |= windows.lasting(timeline, there, _LEAST_MINUTES)
+            done |= ~np.isnan(level)
+    return np.asarray(found)
