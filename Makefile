@@ -4,7 +4,7 @@ PYTHON ?= $(or $(shell for p in python3 python3.11 python3.12 python3.13; do \
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: install demo test lint format
+.PHONY: install demo test bench-faults lint format
 
 install: $(UV)
 	$(UV) sync --locked --extra demo --compile-bytecode --quiet --python $(PYTHON)
@@ -14,6 +14,10 @@ demo: install
 
 test: install
 	$(BIN)/pytest -n 2 --dist worksteal
+
+bench-faults: install
+	$(BIN)/python -m benchmarks.marks
+	$(BIN)/python -m benchmarks.detection
 
 lint: install
 	$(BIN)/ruff check .

@@ -218,11 +218,20 @@ class Collector(Asset):
         model = {"area_m2": self.area_m2, "curve": self.curve} | {
             quantity: quantity in quantities for quantity in ("temp_in", "temp_out", "temp_air")
         }
+        heater = {"temp_absorber", "temp_tank"} <= {*quantities}
+        hottest = {"temp_absorber or temp_out": {"temp_absorber", "temp_out"} & {*quantities}}
         return {
             "heat": lacking({**heat}),
             "efficiency": lacking({**heat, **light, "area_m2": self.area_m2}),
             "expected heat": lacking({**light, **moving, **model}),
-            "no_flow faults": lacking({**light, **moving}),
+            "no_flow faults": [] if heater else lacking({**light, **moving}),
+            "low_yield faults": lacking({**heat, **light}),
+            "night_circulation and short_cycling faults": lacking({**moving}),
+            "stagnation faults": lacking({**hottest}),
+            "freeze_risk faults": lacking(
+                {**hottest, "a named fluid": self.freezes_at_c is not None}
+            ),
+            "pressure_loss faults": lacking({"pressure": "pressure" in quantities}),
         }
 
     def assumptions(self, quantities: Collection[str]) -> list[str]:

@@ -127,11 +127,14 @@ class Pv(Asset):
     def needs(self, quantities: Collection[str]) -> Needs:
         energy = {"ac_power or an energy counter": {"ac_power", *_COUNTERS} & {*quantities}}
         model = {LIGHT: has_light(self, quantities), "dc_rating_kw": self.dc_rating_kw}
+        power = {"ac_power": "ac_power" in quantities}
+        cold = {"temp_module or temp_air": {"temp_module", "temp_air"} & {*quantities}}
         return {
             "energy": lacking({**energy}),
             "performance ratio": lacking({**energy, **model}),
             "expected energy": lacking({**model}),
-            "outage faults": lacking({"ac_power": "ac_power" in quantities}),
+            "outage, low_yield and clipping faults": lacking({**power}),
+            "snow faults": lacking({**power, LIGHT: model[LIGHT], **cold}),
         }
 
     def assumptions(self, quantities: Collection[str]) -> list[str]:

@@ -12,11 +12,14 @@ from sunlake.settings import Settings, listed, problem
 def _moment(given: Any) -> Any:
     try:
         text = str(given).strip()
-        return date.fromisoformat(text) if len(text) <= 10 else datetime.fromisoformat(text)
+        moment = date.fromisoformat(text) if len(text) <= 10 else datetime.fromisoformat(text)
     except ValueError:
         raise ValueError(
             f'is "{given}", which is not a date or a time such as 2026-05-01 or 2026-05-01 08:30.'
         ) from None
+    if not 1970 <= moment.year <= 2200:
+        raise ValueError(f'is "{given}", which is not in the years 1970 to 2200.')
+    return moment
 
 
 Moment = Annotated[Any, BeforeValidator(_moment)]

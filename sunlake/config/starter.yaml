@@ -36,6 +36,7 @@ sites:
           panels.flow: {field: flow, unit: l/min}
           panels.temp_in: temp_in
           panels.temp_out: temp_out
+          panels.pressure: pressure
       inverter:                 # bare numbers, such as 612.4 on home/inverter/power
         topic: home/inverter/+
         channels:

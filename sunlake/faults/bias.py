@@ -12,7 +12,7 @@ from sunlake.faults.baseline import SIGMAS, Departure
 from sunlake.faults.rule import Limits, register
 from sunlake.faults.spells import Minutes, Verdict
 from sunlake.faults.watch import Case, Watch
-from sunlake.faults.witnesses import CLEAR_SKY, OUTPUT, Witness
+from sunlake.faults.witnesses import CLEAR_SKY, OUTPUT, SENSOR, Witness
 from sunlake.quality.marks import Mark
 
 BIAS = register(
@@ -95,12 +95,12 @@ class _Pyranometer:
         heard = (each for each in self.witnesses if each.partner not in off)
         seen = {each: said for each in heard if (said := each.says(day))}
         charge = self._weigh(day, seen)
-        agree = [
-            each.words
-            for each, said in seen.items()
-            if said.size * charge.size > charge.size**2 / 2
-        ]
-        self._words[day] = " and ".join(agree) or "the clear sky"
+        agree = [each for each in seen if seen[each].size * charge.size > charge.size**2 / 2]
+        self._words[day] = " and ".join(each.words for each in agree) or "the clear sky"
+        # A collector's heat changes by more than its light, so other witnesses tell the size.
+        direct = [seen[each] for each in agree if each.role == SENSOR]
+        if direct and math.isnan(self._impossible[day]):
+            return charge._replace(size=min(direct, key=lambda said: said.sigma).size)
         return charge
 
     def _weigh(self, day: int, seen: Seen) -> _Charge:

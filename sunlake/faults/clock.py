@@ -104,7 +104,7 @@ def _by_light(watch: Watch, channel: Channel, least_h: float) -> dict[int, _Day]
     lit = values > (night + np.maximum(_LIT_W_M2, _LIT_SHARE * peak))[timeline.day_index]
     lit = windows.lasting(timeline, lit, 10)
     # Standby noise and a sensor's offset are faint; a shifted dawn is not.
-    strong = lit & (values > (night + 0.02 * peak)[timeline.day_index])
+    strong = lit & (values > (night + 0.01 * peak)[timeline.day_index])
     dark_sky = sun.zenith > _NIGHT_ZENITH
     early, bright = timeline.count(lit & dark_sky), timeline.count(strong & ~sun.up)
     blur = windows.daily_quantile(timeline, channel.aligned.cadence, 0.5, lit) / 60
@@ -117,6 +117,8 @@ def _by_light(watch: Watch, channel: Channel, least_h: float) -> dict[int, _Day]
         middle, length = _middle(sun.solar_time[ours], lit[ours])
         short = day_length[day] - length
         proven = early[day] >= 5 + 0.75 * blur[day] and bright[day] >= 0.75 * blur[day]
+        # A day of full length that is moved as a whole needs less proof.
+        proven |= early[day] >= 5 and abs(short) < 1.25 and abs(middle) >= 0.7 + blur[day] / 120
         if proven and abs(middle) >= least_h and short > -1.5 - blur[day] / 30:
             # Where a gap has cut the day short, only its one edge tells the size.
             by_edge = np.sign(middle) * (early[day] / 60 + 0.4)

@@ -16,7 +16,7 @@ from sunlake.faults.watch import Case
 from sunlake.faults.yardsticks import Yardstick
 from sunlake.timeline import Array, Mask
 
-_LEAST_HOURS = 2
+_LEAST_HOURS, _RATED_HOURS = 2, 4
 # A day this many standard deviations short is doubtful, and such days in a row add up.
 _DOUBT_SIGMAS = 2.0
 # The seasons can move a baseline by this many times the least loss. A shortfall within that is
@@ -71,8 +71,11 @@ class Assessment:
 def _judge(stick: Yardstick, baseline: Baseline, day: int, state: _State, least: float) -> _Finding:
     # Shade spares the best hours, which is all that can be asked of a plant with no past.
     past, physics = baseline.from_past(day), baseline.from_physics(day, 0.75)
-    if physics and baseline.prior and physics.sigma > 1.25 * baseline.prior.sigma:
-        physics = None
+    if physics and baseline.prior:
+        sharp = physics.hours >= _RATED_HOURS and physics.sigma <= 1.25 * baseline.prior.sigma
+        # If its other hours are usually good, these are shaded.
+        top = float(windows.quantile(baseline.usual(day), 0.75)) - math.log(baseline.prior.ratio)
+        physics = physics if sharp and not (past and top > physics.size / 2) else None
     if past and stick.bounded:
         # Coming down to the data sheet from above is the pyranometer's doing, or the season's.
         surplus = float(np.clip(windows.quantile(baseline.usual(day), 0.5), 0, least))

@@ -43,11 +43,11 @@ def _library() -> tuple[Any, Any]:
 
 
 @cache
-def _expectations(table: Table) -> Any:
+def _expectations(table: Table, empty: frozenset[str]) -> Any:
     gx, _ = _library()
     wanted = [
         getattr(gx.expectations, check.expectation)(**check.arguments, meta={"check": number})
-        for number, check in enumerate(suite(table))
+        for number, check in enumerate(suite(table, empty))
     ]
     return gx.ExpectationSuite(table.name, wanted)
 
@@ -55,10 +55,11 @@ def _expectations(table: Table) -> Any:
 def validate(table: Table, batch: pa.Table) -> tuple[pa.Table, list[Result]]:
     """The batch with its odd rows marked as suspect, and each expectation's result."""
     _, batches = _library()
+    empty = frozenset(name for name in table.columns if batch[name].null_count == len(batch))
     outcome = batches.get_batch({"dataframe": batch.to_pandas()}).validate(
-        _expectations(table), result_format="COMPLETE"
+        _expectations(table, empty), result_format="COMPLETE"
     )
-    checks, results = suite(table), []
+    checks, results = suite(table, empty), []
     suspect = np.zeros(len(batch), bool)
     for found in sorted(outcome.results, key=lambda each: each.expectation_config.meta["check"]):
         check = checks[found.expectation_config.meta["check"]]

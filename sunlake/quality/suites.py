@@ -29,7 +29,8 @@ _PLAUSIBLE: dict[Table, dict[str, tuple[float, float]]] = {
 }
 
 
-def suite(table: Table) -> list[Check]:
+def suite(table: Table, empty: frozenset[str]) -> list[Check]:
+    """An expectation costs 10 ms, so `empty` columns get no range that they could not fail."""
     moment = table.key[-1]
     checks = [
         Check("ExpectTableColumnsToMatchSet", {"column_set": list(table.columns)}, True),
@@ -46,4 +47,5 @@ def suite(table: Table) -> list[Check]:
             checks.append(_between(column, 0, None, True))
     for column, (low, high) in _PLAUSIBLE.get(table, {}).items():
         checks.append(_between(column, low, high, False))
-    return checks
+    ranged = (check for check in checks[3:] if check.arguments["column"] not in empty)
+    return [*checks[:3], *ranged]

@@ -1,0 +1,1 @@
+"""Measurements of sunlake from outside, through its command line and views."""
