@@ -4,7 +4,7 @@ PYTHON ?= $(or $(shell for p in python3 python3.11 python3.12 python3.13; do \
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: install demo test bench-faults lint format
+.PHONY: install demo test test-package bench-faults bench-pages lint format
 
 install: $(UV)
 	$(UV) sync --locked --extra demo --compile-bytecode --quiet --python $(PYTHON)
@@ -13,11 +13,17 @@ demo: install
 	$(BIN)/sunlake demo --no-serve
 
 test: install
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m "not package"
+
+test-package: install
+	$(BIN)/pytest -m package
 
 bench-faults: install
 	$(BIN)/python -m benchmarks.marks
 	$(BIN)/python -m benchmarks.detection
+
+bench-pages: install
+	$(BIN)/python -m benchmarks.pages
 
 lint: install
 	$(BIN)/ruff check .

@@ -3,11 +3,15 @@
 Tasks import the pipeline when they run, since Airflow parses these files again and again.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from airflow.sdk import task
+from airflow.sdk import get_current_context, task
 from airflow.sdk.exceptions import AirflowFailException
+
+from sunlake.errors import SettingsError
 
 DEFAULTS: dict[str, Any] = {
     # Early, so that a backfill may reach any recorded day.
@@ -23,7 +27,17 @@ DEFAULTS: dict[str, Any] = {
 }
 
 
+@contextmanager
+def without_retry_if_hopeless() -> Iterator[None]:
+    """A mistake in sunlake.yaml does not mend itself, and trying again only delays its alert."""
+    try:
+        yield
+    except SettingsError as error:
+        raise AirflowFailException(str(error)) from None
+
+
 @task
+@without_retry_if_hopeless()
 def collect() -> list[str]:
     """File newly landed readings under their sites."""
     from sunlake.pipeline import tasks
@@ -32,6 +46,7 @@ def collect() -> list[str]:
 
 
 @task
+@without_retry_if_hopeless()
 def site_batches() -> list[list[str]]:
     from sunlake.pipeline import tasks
 
@@ -39,10 +54,22 @@ def site_batches() -> list[list[str]]:
 
 
 @task(trigger_rule="none_failed")
-def publish(from_collect: Any, from_batches: Any) -> None:
-    """Write views.sql, and fail the run if a site was held back. Trying again would not help."""
+def publish(from_collect: Any, from_batches: Any) -> dict[str, list[str]]:
+    """Write views.sql."""
     from sunlake.pipeline import tasks
 
     # A slice fetches the batches' results in one request.
-    if problems := tasks.publish([from_collect, *(from_batches or [])[:]]):
-        raise AirflowFailException(problems)
+    return {"held_back": tasks.publish([from_collect, *(from_batches or [])[:]])}
+
+
+@task(trigger_rule="all_done")
+def alert(published: Any) -> None:
+    """Send alerts, also about this run. As the last task, it then gives the run its state."""
+    from sunlake.pipeline import tasks
+
+    # Without a result, `publish` has failed or never ran.
+    problems = published["held_back"] if published else ["An earlier task has failed."]
+    problems += tasks.alert(get_current_context()["dag"].dag_id, failed=not published)
+    if problems:
+        # Trying again at once would not help.
+        raise AirflowFailException("\n".join(problems))

@@ -1,10 +1,10 @@
-"""Every five minutes: compute the days that new readings or settings changed, and find faults."""
+"""Every five minutes: compute what new readings or settings changed, find faults, and alert."""
 
 from datetime import timedelta
 
 from airflow.sdk import DAG, task
 
-from sunlake.dags.shared import DEFAULTS, collect, publish, site_batches
+from sunlake.dags.shared import DEFAULTS, alert, collect, publish, site_batches
 
 
 @task
@@ -24,4 +24,4 @@ with DAG(
     collected = collect()
     updated = update.expand(names=site_batches())
     collected >> updated
-    publish(collected, updated)
+    alert(publish(collected, updated))

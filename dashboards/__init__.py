@@ -1,1 +1,1 @@
-"""Presentations of the SQL views. They read nothing else."""
+"""The web pages, the monthly report and the demo's summary. Their figures come from the views."""

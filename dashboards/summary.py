@@ -10,7 +10,8 @@ select
     {heat_kwh} as heat_kwh, {expected_heat_kwh} as expected_kwh, {efficiency} as efficiency,
     daily_collector.{coverage} as coverage
 from daily_collector left join daily_sky using (site, day)
-where site = $site order by day, asset
+where site = $site
+qualify count(heat_kwh) over (partition by asset) > 0 order by day, asset
 """
 _ARRAYS = """
 select

@@ -10,7 +10,8 @@ select
     ended_at,
     lost_kwh,
     evidence,
-    advice
+    advice,
+    string_split(subjects, chr(10)) as subjects
 from lake.faults;
 
 comment on view faults is 'One row for each fault episode.';
@@ -28,3 +29,5 @@ comment on column faults.lost_kwh is
     'Energy lost, in kWh. NULL when unknown or when the fault loses none.';
 comment on column faults.evidence is 'What was seen, in numbers and words. Times are local.';
 comment on column faults.advice is 'What to do.';
+comment on column faults.subjects is
+    'The asset''s name, or for a sensor fault each channel as asset.quantity.';

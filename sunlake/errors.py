@@ -8,6 +8,10 @@ class SunlakeError(Exception):
     """A problem that the user can mend. The message names the place, the cause and the cure."""
 
 
+class SettingsError(SunlakeError):
+    """The settings file was read, and holds a mistake."""
+
+
 def suggest(name: str, choices: Iterable[str]) -> str:
     """A sentence offering the nearest choice, or all of them when none is near."""
     known = list(choices)

@@ -3,6 +3,7 @@ from hypothesis import HealthCheck, settings
 
 from support.brokers import Mosquitto
 from support.installation import Installation
+from support.receivers import Mailbox, Webhook
 
 settings.register_profile(
     "seeded",
@@ -39,3 +40,17 @@ def mosquitto(tmp_path):
     broker = Mosquitto(tmp_path / "broker")
     yield broker
     broker.stop()
+
+
+@pytest.fixture
+def webhook():
+    receiver = Webhook()
+    yield receiver
+    receiver.stop()
+
+
+@pytest.fixture
+def mailbox():
+    receiver = Mailbox()
+    yield receiver
+    receiver.stop()

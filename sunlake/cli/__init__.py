@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from sunlake.cli import configuring, importing, querying, running, serving
+from sunlake.cli import alerting, configuring, importing, querying, running, serving, showing
 from sunlake.cli.console import CONFIG_HELP, say
 from sunlake.errors import SunlakeError
 
@@ -32,8 +32,11 @@ for command in (
     importing.replay,
     running.run,
     querying.sql,
+    showing.dashboard,
+    showing.report,
 ):
     app.command(command.__name__.rstrip("_"))(command)
+app.add_typer(alerting.app, name="alerts")
 
 
 def _show_version(wanted: bool) -> None:

@@ -25,6 +25,7 @@ def init(config: ConfigOption = None) -> None:
 
 def check(config: ConfigOption = None) -> None:
     """Check sunlake.yaml, and say what it computes and what is missing for the rest."""
+    from sunlake.alerts.delivery import is_understood
     from sunlake.config.explain import explain
     from sunlake.config.loading import load
     from sunlake.lake.store import Store
@@ -32,6 +33,8 @@ def check(config: ConfigOption = None) -> None:
     settings = load(config)
     Store.open(settings.lake, create=False)
     print(*explain(settings), sep="\n")
+    for route in (each for each in settings.alerts.routes if not is_understood(each)):
+        print(f"warning: Apprise does not understand the address of the route {route.label}.")
 
 
 def discover(

@@ -1,6 +1,8 @@
-"""What the commands share: common options, and messages and progress on stderr."""
+"""What the commands share: common options, signals, and messages and progress on stderr."""
 
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +17,16 @@ SitesOption = Annotated[list[str] | None, typer.Option(help="Only this site. May
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def stop_signal() -> threading.Event:
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        # Under nohup, SIGHUP is ignored and must stay so.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            # Setting an event inside a handler can deadlock with a wait on the same thread.
+            signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
+    return stop
 
 
 def counted(number: int, noun: str) -> str:

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
+from sunlake.cells import inert
+
 if TYPE_CHECKING:
     from duckdb import DuckDBPyRelation
 
 _TABLE_ROWS = 1000
 _NUMBERS = re.compile(r"u?(tiny|small|big|huge)?int(eger)?|float|double|decimal.*")
-# A spreadsheet runs a cell that starts so. A plain negative number is safe.
-_FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.]+(e[+-]?\d+)?\Z)", re.IGNORECASE)
 
 
 class Format(StrEnum):
@@ -39,9 +39,6 @@ def _rows(result: "DuckDBPyRelation", columns: list[str]) -> Iterator[tuple[Any,
 
 
 def _csv(result: "DuckDBPyRelation") -> None:
-    def inert(cell: str | None) -> str | None:
-        return f"'{cell}" if cell and _FORMULA.match(cell) else cell
-
     is_text = [kind in ("varchar", "blob") or kind.startswith("enum") for kind in _kinds(result)]
     out = csv.writer(sys.stdout, lineterminator="\n")
     out.writerow(map(inert, result.columns))

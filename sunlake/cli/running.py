@@ -9,6 +9,10 @@ import typer
 from sunlake.cli.console import ConfigOption, SitesOption, counted, progress, say
 from sunlake.errors import SunlakeError
 
+NowOption = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Take this as the present; UTC if no offset.")
+]
+
 
 def _day(option: str, text: str | None, default: date) -> date:
     try:
@@ -17,16 +21,16 @@ def _day(option: str, text: str | None, default: date) -> date:
         raise SunlakeError(f'{option} is "{text}", not a date such as 2026-05-01.') from None
 
 
-def _moment(text: str | None) -> float:
+def moment(text: str | None) -> float:
     if text is None:
         return time.time()
     try:
-        moment = datetime.fromisoformat(text)
+        given = datetime.fromisoformat(text)
     except ValueError:
-        moment = None
-    if moment is None or not 1980 <= moment.year <= 2200:
+        given = None
+    if given is None or not 1980 <= given.year <= 2200:
         raise SunlakeError(f'--now is "{text}", not a time such as 2026-05-01T12:00Z.')
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return given.replace(tzinfo=given.tzinfo or UTC).timestamp()
 
 
 def run(
@@ -38,9 +42,7 @@ def run(
         str | None, typer.Option("--to", metavar="DAY", help="Compute up to and with this day.")
     ] = None,
     jobs: Annotated[int | None, typer.Option(min=1, help="Processes. Default: all cores.")] = None,
-    now: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Take this as the present; UTC if no offset.")
-    ] = None,
+    now: NowOption = None,
     config: ConfigOption = None,
 ) -> None:
     """Compute every day whose readings or settings changed, and look for faults.
@@ -53,11 +55,11 @@ def run(
     only = _day("--from", first, date.min), _day("--to", last, date.max)
     if only[0] > only[1]:
         raise SunlakeError(f"--from {first} is after --to {last}.")
-    moment, settings = _moment(now), load(config)
+    present, settings = moment(now), load(config)
     names = site or list(settings.sites)
     outcomes = {}
     with progress("Computing", len(names)) as advance:
-        for outcome in steps.run(settings, names, moment, only if first or last else None, jobs):
+        for outcome in steps.run(settings, names, present, only if first or last else None, jobs):
             outcomes[outcome.site] = outcome
             advance(len(outcomes))
     for name, outcome in sorted(outcomes.items()):

@@ -1,26 +1,13 @@
 """The commands that run until they are stopped: `ingest`, `up` and `demo`."""
 
 import hashlib
-import signal
-import threading
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from sunlake.cli.console import ConfigOption, SitesOption, say
+from sunlake.cli.console import ConfigOption, SitesOption, say, stop_signal
 from sunlake.errors import SunlakeError
-
-
-def _stop_signal() -> threading.Event:
-    stop = threading.Event()
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-        # Under nohup, SIGHUP is ignored and must stay so.
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
-            # Setting an event inside a handler can deadlock with a wait on the same thread.
-            signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
-    return stop
-
 
 MetricsPort = Annotated[
     int | None, typer.Option(min=1, max=65535, help="Serve the ingestor's /metrics and /health.")
@@ -37,7 +24,7 @@ def ingest(
     config: ConfigOption = None,
 ) -> None:
     """Store MQTT messages in the lake until stopped."""
-    stop = _stop_signal()
+    stop = stop_signal()
     from sunlake.config.loading import load
     from sunlake.ingest import service
 
@@ -60,15 +47,18 @@ def up(
     airflow_port: Annotated[
         int, typer.Option(min=0, max=65535, help="Airflow's port on 127.0.0.1; 0 takes any.")
     ] = 8080,
+    dashboard_port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="Default: dashboard.port; 0 takes any.")
+    ] = None,
     metrics_port: MetricsPort = None,
     config: ConfigOption = None,
 ) -> None:
-    """Run the ingestor and Airflow on this machine until stopped."""
-    stop = _stop_signal()
+    """Run the ingestor, Airflow and the dashboard on this machine until stopped."""
+    stop = stop_signal()
     from sunlake.config.loading import load
     from sunlake.services import stack
 
-    stack.up(load(config), airflow_port, metrics_port, stop, say)
+    stack.up(load(config), airflow_port, dashboard_port, metrics_port, stop, say)
 
 
 def demo(
@@ -76,11 +66,11 @@ def demo(
         Path, typer.Option("--dir", help="Where its sunlake.yaml and lake go.")
     ] = Path("sunlake-demo"),
     serve: Annotated[
-        bool, typer.Option(help="Keep Airflow and the simulated sites running afterwards.")
+        bool, typer.Option(help="Then serve the dashboard, and keep the simulated sites running.")
     ] = True,
 ) -> None:
     """Take recorded and simulated plants through MQTT, Parquet, Airflow and DuckDB."""
-    stop = _stop_signal()
+    stop = stop_signal()
     import sunlake
     from sunlake.cli.results import write
     from sunlake.dashboards import summary

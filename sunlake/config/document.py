@@ -6,12 +6,16 @@ called NO and a time 12:30 all stay what was written.
 
 import os
 import re
+from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import yaml
 
-from sunlake.errors import SunlakeError
+from sunlake.errors import SettingsError, SunlakeError
+
+if TYPE_CHECKING:
+    from pydantic import ValidationError
 
 NAME = "sunlake.yaml"
 VARIABLE = "SUNLAKE_CONFIG"
@@ -19,7 +23,7 @@ Place = tuple[str, ...]
 
 _MERGE, _NULL = "tag:yaml.org,2002:merge", "tag:yaml.org,2002:null"
 _REFERENCE = re.compile(r"\$(\$?)\{(\w+)\}")
-_MOST_VALUES, _DEEPEST = 20_000_000, 30
+_MOST_VALUES, _DEEPEST, _MOST_ERRORS = 20_000_000, 30, 10
 
 
 def find(given: Path | None = None) -> Path:
@@ -60,11 +64,16 @@ class Document:
             hint = f"Line {len(content[: odd + 1].splitlines())} has a no-break space."
         return f"{self.path}:{line}: this is not valid YAML: {error.problem}{context}. {hint}"
 
-    def data(self) -> dict[str, Any]:
+    def data(self, only: Collection[str] | None = None) -> dict[str, Any]:
         """Top-level keys that start with x- only hold anchors."""
         entries = self._entries(self._root, ())
-        wanted = [key for key in entries if not key.startswith("x-")]
+        wanted = [key for key in entries if (key in only if only else not key.startswith("x-"))]
         return {key: self._value(entries[key], (key,)) for key in wanted}
+
+    def keys(self, section: str) -> list[str]:
+        """Those of a top-level block, whatever their values."""
+        node = self._entries(self._root, ()).get(section)
+        return list(self._entries(node, (section,))) if isinstance(node, yaml.MappingNode) else []
 
     def lake(self) -> Path:
         """The lake's folder, for which nothing else in the file has to be valid."""
@@ -83,6 +92,17 @@ class Document:
         inner = place[place.index("channels") + 1 :] if "channels" in place[:-1] else place
         subject = ".".join(inner[3:] if inner[:1] == ("sites",) and len(inner) > 3 else inner)
         return SunlakeError(f"{self.path}:{self._lines.get(known, 1)}: {subject} {text}")
+
+    def explained(self, error: "ValidationError") -> SunlakeError:
+        from sunlake.settings import describe
+
+        found: dict[str, None] = {}
+        for each in error.errors():
+            place = tuple(str(step) for step in each["loc"] if step != "[key]")
+            # A block that many sites share through an anchor is reported once.
+            found[str(self.error(place, describe(each)))] = None
+        more = [f"... and {len(found) - _MOST_ERRORS} more."] if len(found) > _MOST_ERRORS else []
+        return SettingsError("\n".join([*list(found)[:_MOST_ERRORS], *more]))
 
     def _entries(
         self, node: yaml.MappingNode, place: Place, depth: int = 0

@@ -18,6 +18,8 @@ def explain(config: Config) -> Iterator[str]:
     yield f"{config.path.name} is valid."
     yield f"lake: {config.lake}"
     yield f"broker: {config.mqtt.address if config.mqtt else 'none, so files only'}"
+    routes = [f"{route.label} ({route.severity} and above)" for route in config.alerts.routes]
+    yield f"alerts: {', '.join(routes) or 'no routes, so none are sent'}"
     for name, site in config.sites.items():
         yield ""
         yield f"site {name}: {site.latitude:g}, {site.longitude:g}, {site.timezone}"
@@ -32,8 +34,6 @@ def warnings(config: Config) -> Iterator[str]:
         yield "there is no site."
     if config.live_feeds() and not config.mqtt:
         yield "sources have topics, but there is no mqtt.url to subscribe at."
-    if config.alerts.routes:
-        yield "this version sends no alerts, so alerts.routes has no effect. See the faults view."
     for name, site in config.sites.items():
         offset = local(midnight(date(2026, 3, 1), "UTC"), site.timezone).utcoffset()
         hours = ((offset.total_seconds() if offset else 0) / 3600 - site.longitude / 15) % 24

@@ -3,38 +3,36 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Self
 
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import Field, ValidationError, model_validator
 
 from sunlake.config import document
 from sunlake.config.document import Document
+from sunlake.config.operations import Alerts, Dashboard, Sections
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError, suggest
 from sunlake.ingest.feed import Feed
 from sunlake.ingest.settings import Mqtt
 from sunlake.lake.store import Store
-from sunlake.settings import Settings, SiteName, describe
+from sunlake.settings import SiteName, problem
 
 # The folder beside the settings file with this machine's spool, Airflow home and logs.
 WORK = ".sunlake"
-_MOST_ERRORS = 10
 
 
-class Route(Settings):
-    to: SecretStr
-    severity: Literal["info", "warning", "critical"] = "warning"
-
-
-class Alerts(Settings):
-    routes: tuple[Route, ...] = ()
-
-
-class _File(Settings):
+class _File(Sections):
     lake: str = "lake"
     mqtt: Mqtt | None = None
-    alerts: Alerts = Alerts()
     sites: dict[SiteName, Site] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _routes_name_sites(self) -> Self:
+        for number, route in enumerate(self.alerts.routes):
+            for name in (name for name in route.sites if name not in self.sites):
+                text = f'names "{name}", which is not a site. {suggest(name, self.sites)}'
+                raise problem(("alerts", "routes", str(number), "sites"), text)
+        return self
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,7 @@ class Config:
     lake: Path
     mqtt: Mqtt | None
     alerts: Alerts
+    dashboard: Dashboard
     sites: dict[str, Site]
 
     @property
@@ -84,19 +83,11 @@ def load(path: Path | None = None) -> Config:
     try:
         settings = _File.model_validate(file.data(), context=file.beside(Path()))
     except ValidationError as error:
-        raise SunlakeError(_explained(file, error)) from None
+        raise file.explained(error) from None
     mqtt = settings.mqtt
     if mqtt:
         files = {key: getattr(mqtt, key) for key in ("ca_file", "cert_file", "key_file")}
         mqtt = mqtt.model_copy(update={k: file.beside(v) for k, v in files.items() if v})
-    return Config(file.path.absolute(), lake, mqtt, settings.alerts, settings.sites)
-
-
-def _explained(file: Document, error: ValidationError) -> str:
-    found: dict[str, None] = {}
-    for each in error.errors():
-        place = tuple(str(step) for step in each["loc"] if step != "[key]")
-        # A block that many sites share through an anchor is reported once.
-        found[str(file.error(place, describe(each)))] = None
-    more = [f"... and {len(found) - _MOST_ERRORS} more."] if len(found) > _MOST_ERRORS else []
-    return "\n".join([*list(found)[:_MOST_ERRORS], *more])
+    return Config(
+        file.path.absolute(), lake, mqtt, settings.alerts, settings.dashboard, settings.sites
+    )

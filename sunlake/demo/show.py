@@ -49,8 +49,10 @@ def run(folder: Path, serve: bool, stop: threading.Event, say: stack.Say, report
         say(f'Ask for more: sunlake sql --config {shlex.quote(str(config.path))} "show tables"')
         if serve:
             say("The simulated sites go on publishing.")
+            stack.start_dashboard(config, processes, None, say)
             stack.serve(airflow, processes, say, _Live(publisher, now))
         else:
+            say(f"See it: sunlake dashboard --config {shlex.quote(str(config.path))}")
             for dag in (UPDATE, DAILY):
                 airflow.set_paused(dag, True)
 

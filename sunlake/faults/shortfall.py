@@ -16,7 +16,7 @@ from sunlake.faults.watch import Case
 from sunlake.faults.yardsticks import Yardstick
 from sunlake.timeline import Array, Mask
 
-_LEAST_HOURS, _RATED_HOURS = 2, 4
+_LEAST_HOURS, _RATED_HOURS = 2, 3
 # A day this many standard deviations short is doubtful, and such days in a row add up.
 _DOUBT_SIGMAS = 2.0
 # The seasons can move a baseline by this many times the least loss. A shortfall within that is
@@ -71,6 +71,7 @@ class Assessment:
 def _judge(stick: Yardstick, baseline: Baseline, day: int, state: _State, least: float) -> _Finding:
     # Shade spares the best hours, which is all that can be asked of a plant with no past.
     past, physics = baseline.from_past(day), baseline.from_physics(day, 0.75)
+    past = past if past and past.hours >= _LEAST_HOURS else None
     if physics and baseline.prior:
         sharp = physics.hours >= _RATED_HOURS and physics.sigma <= 1.25 * baseline.prior.sigma
         # If its other hours are usually good, these are shaded.
@@ -80,7 +81,7 @@ def _judge(stick: Yardstick, baseline: Baseline, day: int, state: _State, least:
         # Coming down to the data sheet from above is the pyranometer's doing, or the season's.
         surplus = float(np.clip(windows.quantile(baseline.usual(day), 0.5), 0, least))
         past = None if -least < past.size + surplus and past.size < -least else past
-    seen = [each for each in (past, physics) if each and each.hours >= _LEAST_HOURS]
+    seen = [each for each in (past, physics) if each]
     for each in seen:
         if each.size < 0 and each.beyond(least):
             return _Finding(Day.SHORT, each.size, basis="usual" if each is past else "rated")

@@ -37,6 +37,7 @@ class Computed(msgspec.Struct, frozen=True):
     pending: tuple[date, ...] = ()
     # Days that had not ended, and when they were last computed.
     open_days: tuple[tuple[date, float], ...] = ()
+    last_reading: float | None = None
 
 
 class Manifest(msgspec.Struct):
@@ -87,7 +88,7 @@ def stored_sites(store: Store) -> list[str]:
     return [unquote(name.removeprefix("site=")) for name in names if name.startswith("site=")]
 
 
-State = TypeVar("State", Manifest, Intake)
+State = TypeVar("State", bound=msgspec.Struct)
 
 
 def _decode(store: Store, key: str, content: bytes | None, kind: type[State]) -> State:

@@ -170,6 +170,17 @@ FAULTS = Table(
     },
     ("started_at", "id"),
 )
+# All sites' alerts lie in one folder.
+ALERTS = Table(
+    "alerts",
+    {
+        **_each("label", "site message_id route event about_site fault_id kind severity"),
+        "sent_at": "time",
+        **_each("text", "title body"),
+    },
+    ("sent_at", "message_id", "fault_id"),
+    "sent_at",
+)
 VALIDATIONS = Table(
     "validations",
     {
@@ -217,6 +228,7 @@ TABLES = (
     SPELLS,
     LOSSES,
     FAULTS,
+    ALERTS,
     VALIDATIONS,
     SITES,
     ASSETS,

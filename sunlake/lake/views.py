@@ -1,12 +1,14 @@
 """The SQL that opens a lake in DuckDB."""
 
 import re
+from collections.abc import Collection
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from sunlake import sql
 from sunlake.errors import SunlakeError
 from sunlake.lake import manifest
-from sunlake.lake.manifest import INTAKE_KEY, Intake, Manifest
+from sunlake.lake.manifest import INTAKE_KEY, Intake, Manifest, Part
 from sunlake.lake.store import FORMAT, Store
 from sunlake.lake.tables import LANDED, TABLES, Table
 
@@ -27,7 +29,24 @@ _TYPES = {
 }
 
 
-def connect(store: Store) -> "duckdb.DuckDBPyConnection":
+@dataclass(frozen=True)
+class Scope:
+    """A part of the lake, which opens faster than the whole. None stands for all."""
+
+    views: Collection[str] | None = None
+    sites: Collection[str] | None = None
+    # Counted from 1970. Files that lie outside are left out, so queries still have to filter.
+    days: range | None = None
+
+    def holds(self, table: Table, part: Part) -> bool:
+        days = self.days if table.dated_by else None
+        return days is None or (part.last >= days.start - 1 and part.first <= days.stop)
+
+
+WHOLE = Scope()
+
+
+def connect(store: Store, scope: Scope = WHOLE) -> "duckdb.DuckDBPyConnection":
     """An in-memory database whose views show the lake as it is now."""
     import duckdb
 
@@ -35,11 +54,11 @@ def connect(store: Store) -> "duckdb.DuckDBPyConnection":
         config={"autoinstall_known_extensions": False, "autoload_known_extensions": False}
     )
     connection.execute("set enable_progress_bar = false")
-    refresh(connection, store)
+    refresh(connection, store, scope)
     return connection
 
 
-def refresh(connection: "duckdb.DuckDBPyConnection", store: Store) -> None:
+def refresh(connection: "duckdb.DuckDBPyConnection", store: Store, scope: Scope = WHOLE) -> None:
     """Landed rows are copied into memory, so their files can go as soon as they are filed."""
     import duckdb
 
@@ -48,7 +67,7 @@ def refresh(connection: "duckdb.DuckDBPyConnection", store: Store) -> None:
         intake = manifest.load(store, INTAKE_KEY, Intake)
         landed = {table: manifest.waiting(store, table, intake) for table in LANDED}
         try:
-            connection.execute(_script(store, landed))
+            connection.execute(_script(store, landed, scope))
             return
         except duckdb.Error as error:
             if manifest.load(store, INTAKE_KEY, Intake) == intake:
@@ -64,29 +83,49 @@ def publish(store: Store) -> None:
             return
 
 
-def _script(store: Store, landed: dict[Table, list[str]]) -> str:
+def _script(store: Store, landed: dict[Table, list[str]], scope: Scope = WHOLE) -> str:
     sites = {
         site: manifest.load(store, manifest.manifest_key(site), Manifest)
-        for site in manifest.stored_sites(store)
+        for site in (manifest.stored_sites(store) if scope.sites is None else scope.sites)
     }
+    views = sql.views() if scope.views is None else list(map(sql.definition, scope.views))
+    used = set(re.findall(r"lake\.(\w+)", "".join(views)))
     lines = [
         f"-- A sunlake lake of format {FORMAT}. Open it with: duckdb -init views.sql",
         "-- Each run writes this file anew; `.read` it again to see that run's results.",
         "set timezone = 'UTC';",
         "create schema if not exists lake;",
     ]
-    for table in TABLES:
+    if "last_readings" in used:
+        lines.append(_last_readings(sites))
+    for table in (each for each in TABLES if scope.views is None or each.name in used):
         keys = [
             manifest.part_key(site, table, part)
             for site, state in sites.items()
             for part in state.parts(table)
+            if scope.holds(table, part)
         ]
         query = _stored(store, table, keys)
         if landed.get(table):
             lines.append(_copy_landed(store, table, landed[table]))
             query = _with_landed(table, query)
         lines.append(f"create or replace view lake.{table.name} as\n{query};")
-    return "\n".join([*lines, *sql.views()])
+    return "\n".join([*lines, *views])
+
+
+def _last_readings(sites: dict[str, Manifest]) -> str:
+    """From the manifests, since it changes with every run and would take a scan to find."""
+    known = (
+        "('{}', {!r})".format(site.replace("'", "''"), state.computed.last_reading)
+        for site, state in sites.items()
+        if state.computed.last_reading is not None
+    )
+    values = ", ".join(["(null::varchar, null::double)", *known])
+    return (
+        "create or replace view lake.last_readings as\n"
+        "select site, to_timestamp(at_s) as last_reading_at"
+        f" from (values {values}) as latest (site, at_s);"
+    )
 
 
 def _columns(table: Table) -> str:

@@ -122,13 +122,14 @@ def plan(transaction: Transaction, site: Site, now: float, only: tuple[date, dat
     state, settings, zone = transaction.base, eras(site), site.timezone
     done, parts = state.computed, state.parts(READINGS)
     if not (only or has_work(state, site, now)):
-        return Plan(now, Computed(done.span, settings, (), done.open_days))
-    span, clock = None, now
+        return Plan(now, structs.replace(done, settings=settings))
+    span, clock, latest = None, now, None
     if parts:
         ends = transaction.load(READINGS, dict.fromkeys([parts[0], parts[-1]]))
         times = rows.integers(ends, "time") / 1e6
         span = local(times.min(), zone).date(), local(times.max(), zone).date()
-        clock = max(now, times.max())
+        latest = float(times.max())
+        clock = max(now, latest)
     days = set(days_from(*span)) if span else set()
     known = set(days_from(*done.span)) if done.span else set()
     due = {*done.pending, *(days - known), *_stale(done, site, now), *_changed(state, site)}
@@ -143,7 +144,7 @@ def plan(transaction: Transaction, site: Site, now: float, only: tuple[date, dat
         day: now for day in chosen if midnight(day + timedelta(1), zone) > clock
     }
     computed = Computed(
-        span, settings, tuple(sorted(due - chosen)), tuple(sorted(still_open.items()))
+        span, settings, tuple(sorted(due - chosen)), tuple(sorted(still_open.items())), latest
     )
     densest = max((part.rows / (part.last - part.first + 1) for part in parts), default=1)
     longest = max(1, min(_BATCH_DAYS, int(_BATCH_READINGS / densest)))

@@ -5,7 +5,9 @@ import time
 from collections.abc import Iterable
 from datetime import date
 
+from sunlake.alerts import alarms, sending
 from sunlake.config.loading import load
+from sunlake.config.operations import load_operations
 from sunlake.lake import views
 from sunlake.pipeline import steps
 from sunlake.pipeline.site_run import Outcome
@@ -46,7 +48,17 @@ def close(names: list[str], day: date | None) -> list[str]:
     return list(dict.fromkeys(problems))
 
 
-def publish(problems: Iterable[list[str] | None]) -> str:
-    """Write views.sql. Returns the earlier tasks' problems as one message, empty if none."""
+def publish(problems: Iterable[list[str] | None]) -> list[str]:
+    """Write views.sql. Returns the earlier tasks' problems."""
     views.publish(load().store())
-    return "\n".join(dict.fromkeys(problem for each in problems for problem in each or []))
+    return list(dict.fromkeys(problem for each in problems for problem in each or []))
+
+
+def alert(dag: str, failed: bool) -> list[str]:
+    """Note how the run went, and send what is due. Returns what could not be delivered."""
+    settings, now = load_operations(), time.time()
+    alarms.note_dag(settings, dag, failed, now)
+    outcome = sending.send(settings, now)
+    for route, title in outcome.sent:
+        log.info("Sent to %s: %s", route, title)
+    return outcome.problems

@@ -1,7 +1,8 @@
-"""The ingestor and Airflow, started and stopped together."""
+"""The ingestor, Airflow and the dashboard, started and stopped together."""
 
 import contextlib
 import math
+import re
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -10,9 +11,9 @@ from sunlake.config.explain import warnings
 from sunlake.config.loading import WORK, Config
 from sunlake.ingest.spool import exclusive
 from sunlake.services.airflow import DAILY, UPDATE, USER, Airflow
-from sunlake.services.processes import Processes, Stopped
+from sunlake.services.processes import Processes, Stopped, free_port
 
-INGESTOR = "ingest"
+INGESTOR, _DASHBOARD = "ingest", "dashboard"
 Say = Callable[[str], None]
 
 
@@ -30,6 +31,24 @@ def supervised(folder: Path, stop: threading.Event) -> Iterator[Processes]:
 def start_ingestor(config: Config, processes: Processes, metrics_port: int | None = None) -> None:
     metrics = ["--metrics-port", str(metrics_port)] if metrics_port else []
     processes.start(INGESTOR, ["sunlake", "ingest", "--config", str(config.path), *metrics])
+
+
+def start_dashboard(config: Config, processes: Processes, port: int | None, say: Say) -> None:
+    """If no port was chosen and the usual one is taken, any other serves."""
+    if port is None and "port" not in config.dashboard.model_fields_set:
+        try:
+            free_port(config.dashboard.port)
+        except OSError:
+            say(f"Port {config.dashboard.port} is taken, so links in alerts will not work.")
+            port = 0
+    chosen = [] if port is None else ["--port", str(port)]
+    processes.start(_DASHBOARD, ["sunlake", "dashboard", "--config", str(config.path), *chosen])
+
+    def announced() -> list[str]:
+        return re.findall(r"The dashboard is at \S+(?=\n)", processes.log(_DASHBOARD).read_text())
+
+    processes.wait_for(announced, "the dashboard", 120)
+    say(announced()[0])
 
 
 def serve(airflow: Airflow, processes: Processes, say: Say, tick: Callable[[], object]) -> None:
@@ -59,7 +78,12 @@ class _Echo:
 
 
 def up(
-    config: Config, airflow_port: int, metrics_port: int | None, stop: threading.Event, say: Say
+    config: Config,
+    airflow_port: int,
+    dashboard_port: int | None,
+    metrics_port: int | None,
+    stop: threading.Event,
+    say: Say,
 ) -> None:
     config.store()
     for warning in warnings(config):
@@ -71,5 +95,6 @@ def up(
             start_ingestor(config, processes, metrics_port)
         say("Starting Airflow" + (" and the ingestor." if live else "; no source is live."))
         airflow.prepare()
+        start_dashboard(config, processes, dashboard_port, say)
         airflow.start()
         serve(airflow, processes, say, _Echo(processes, say) if live else lambda: None)

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import logging
+import re
 import subprocess
 import sys
 import time
@@ -74,6 +75,11 @@ class Process:
     def kill(self):
         self.popen.kill()
         self.popen.wait()
+
+
+def served_at(process):
+    """The address that a dashboard has announced."""
+    return re.search(r"The dashboard is at (\S+)", process.says("The dashboard is at").log)[1]
 
 
 class Installation:

@@ -8,11 +8,12 @@ import subprocess
 import sys
 from contextlib import closing
 
+import httpx
 import psutil
 import pytest
 from pytest import approx
 
-from support.installation import until
+from support.installation import served_at, until
 from support.plants import plant, site, times
 
 pytestmark = pytest.mark.system
@@ -39,20 +40,24 @@ def settled(home, runs):
     return until(states, 300)
 
 
-def test_up_ingests_schedules_backfills_and_stops(install, mosquitto):
+def test_up_ingests_schedules_backfills_and_stops(install, mosquitto, webhook):
     live = site(*PV, topic="roof", time={"field": "time"})["site"]
     # Enough sites for a second batch.
     idle = {f"idle{n}": site(*PV)["site"] for n in range(30)}
-    home = install({"site": live, **idle}, mqtt=mosquitto.settings)
+    alerts = {"routes": [{"to": webhook.route()}], "heartbeat": f"{webhook.url}/beat"}
+    home = install({"site": live, **idle}, mqtt=mosquitto.settings, alerts=alerts)
     for day in ("2025-06-08", "2025-06-09"):
         home.load(plant(times(day, step="15min")))
     foreign = {"AIRFLOW__API__HOST": "127.0.0.2", "AIRFLOW__CORE__EXECUTOR": "Another"}
-    up = home.start("up", "--airflow-port", 0, env=os.environ | foreign)
+    up = home.start("up", "--airflow-port", 0, "--dashboard-port", 0, env=os.environ | foreign)
     up.says("Airflow is running", seconds=300).says("subscribed")
     assert set(settled(home, 2)) == {"success"}
     assert home.column("select performance_ratio from daily_pv") == approx([0.8, 0.8])
     assert ask(home, "select max(map_index) from task_instance where task_id = 'update'") == [(1,)]
     assert ask(home, "select min(max_tries) from task_instance") == [(2,)]
+    assert webhook.titles() == ["[warning] site: no_data on roof"]
+    assert webhook.beats
+    assert "no_data" in httpx.get(served_at(up), trust_env=False).text
     manifest = json.loads((home.lake / "sites/site=site/manifest.json").read_text())
     assert len(manifest["tables"]["readings"]) == 1
 
@@ -89,6 +94,15 @@ def test_up_ingests_schedules_backfills_and_stops(install, mosquitto):
     assert ask(home, "select max(try_number) from task_instance") == [(1,)]
     assert home.column("select site from validations where not success") == ["idle29"]
     assert home.column("select performance_ratio from daily_pv") == approx([0.8] * 3)
+    assert "[critical] idle29: held_back" in webhook.titles()
+
+    # A mistake in a site's settings fails every task but the one that has to report it.
+    beats = webhook.beats
+    home.path.write_text(home.path.read_text().replace("latitude", "lattitude", 1))
+    airflow(home, "dags", "trigger", "sunlake_update")
+    until(lambda: "[critical] sunlake: dag_failed" in webhook.titles(), 120)
+    assert settled(home, 5)[-1] == "failed"
+    assert webhook.beats == beats
 
     children = psutil.Process(up.popen.pid).children(recursive=True)
     assert up.stop() == 0

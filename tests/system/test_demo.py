@@ -5,10 +5,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import httpx
 import pytest
 
 import sunlake
-from support.installation import call
+from support.installation import Process, call, served_at
 from support.plants import DEMO_FAULTS
 
 ROOT = Path(__file__).parents[2]
@@ -42,6 +43,7 @@ def test_the_demo_shows_the_graz_efficiencies_and_leaves_an_ordinary_installatio
 
 
 @pytest.mark.system
+@pytest.mark.package
 def test_a_wheel_without_the_extra_runs_the_simulated_sites_outside_the_checkout(tmp_path):
     def uv(*words):
         program = UV if UV.exists() else shutil.which("uv") or pytest.fail("run `make install`")
@@ -64,6 +66,14 @@ def test_a_wheel_without_the_extra_runs_the_simulated_sites_outside_the_checkout
     assert "all sites are simulated" in done.stderr
     assert re.findall(r"== \w+ \((\w+)", done.stdout) == ["simulated"] * 3
     assert faults(tmp_path) == SIMULATED
+    config = tmp_path / "sunlake-demo/sunlake.yaml"
+    words = [tmp_path / "venv/bin/sunlake", "dashboard", "--port", "0", "--config", config]
+    server = Process(words, tmp_path / "dashboard.log", cwd=tmp_path)
+    try:
+        for path in ("/day?site=simulated_lodge", "/static/page.js", "/static/plotly.min.js"):
+            assert httpx.get(served_at(server) + path, trust_env=False).status_code == 200
+    finally:
+        server.stop()
     assert not list((tmp_path / "venv").glob("lib/*/site-packages/models"))
 
 

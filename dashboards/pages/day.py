@@ -1,0 +1,39 @@
+"""One day of one site."""
+
+from datetime import timedelta
+
+from sunlake.dashboards import samples
+from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page
+from sunlake.dashboards.source import Source, day_from
+from sunlake.timeline import midnight
+
+# With more assets than this, one is chosen.
+_MOST_ASSETS = 2
+
+
+def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
+    """Without a day, the last one with readings."""
+    place = source.site(site)
+    chosen = day_from(day, place.last_day or place.today)
+    few = not asset and len(place.assets) <= _MOST_ASSETS
+    assets = list(place.assets.values()) if few else [place.asset(asset)]
+    start, end = (midnight(chosen + timedelta(n), place.zone) for n in (0, 1))
+    views = f"{samples.VIEWS} {DAILY_VIEWS} daily_sky faults"
+    with source.open(views, [site], (chosen, chosen)) as lake:
+        faults = lake.rows(
+            f"{FAULTS} where start < $end and stop > $start order by start",
+            now=source.now,
+            start=start,
+            end=end,
+        )
+        stretch = samples.Stretch(lake, place, chosen, chosen, faults)
+        charts = [chart for each in (None, *assets) for chart in stretch.charts(each)]
+        sky = lake.rows("from daily_sky where day = $day and ghi_kwh_m2 is not null", day=chosen)
+        totals = lake.rows(f"from {DAILY} where day = $day order by asset", day=chosen)
+    values = {"site": place, "day": chosen, "faults": faults, "totals": totals}
+    values |= {
+        "sky": sky[0] if sky else None,
+        "asset": "" if few or not assets[0] else assets[0]["asset"],
+    }
+    values |= {"before": chosen - timedelta(1), "after": chosen + timedelta(1), "few": _MOST_ASSETS}
+    return Page("day.html", f"{site}, {chosen}", values, charts, not day or chosen == place.today)

@@ -1,0 +1,87 @@
+"""One fault, with the charts that prove it."""
+
+from datetime import date, timedelta
+
+from sunlake.alerts.state import Alarm
+from sunlake.dashboards import samples
+from sunlake.dashboards.charts import Chart
+from sunlake.dashboards.pages import DAILY_VIEWS, FAULTS, Page, history
+from sunlake.dashboards.source import NotFound, Row, Site, Source
+from sunlake.timeline import local
+
+_MOVING = ("flow", "mass", "pump")
+# The asset's charts that show each kind best. Any other kind gets the first.
+_PROOFS = {
+    None: ("output", "light"),
+    "no_flow": (*_MOVING, "light", "output", "temperatures"),
+    "stagnation": ("temperatures", *_MOVING),
+    "freeze_risk": ("temperatures",),
+    "pressure_loss": ("pressure", "temperatures"),
+    "night_circulation": (*_MOVING, "temperatures", "output"),
+    "short_cycling": (*_MOVING, "temperatures"),
+    "snow": ("output", "light", "temperatures"),
+    "sensors_swapped": _MOVING,
+}
+# These are best seen beside the healthy day before.
+_BY_THE_DAY = ("low_yield", "sensor_bias", "clock_offset", "pressure_loss", "sensors_swapped")
+_MOST_DAYS, _MOST_CHANNELS = 3, 4
+
+
+def find(source: Source, fault: str, site: str = "") -> Row:
+    sites = [site] if site in source.settings.sites else source.settings.sites
+    with source.open("faults", sites) as lake:
+        for row in lake.rows(f"{FAULTS} where id = $id", now=source.now, id=fault):
+            return row
+    raise NotFound(
+        "There is no such fault. It may have merged with an earlier one, or later readings may"
+        " have taken it back."
+    )
+
+
+def _days(row: Row, site: Site) -> tuple[date, date]:
+    """Its beginning, if it is long."""
+    first, last = (local(at, site.zone).date() for at in (row["start"], row["stop"] - 1))
+    before = row["kind"] in _BY_THE_DAY or local(row["start"], site.zone).hour < 1
+    first -= timedelta(before)
+    return first, max(min(last, first + timedelta(_MOST_DAYS - 1), site.last_day or last), first)
+
+
+def _charts(source: Source, row: Row, site: Site, first: date, last: date) -> list[Chart]:
+    channels = [name for name in row["subjects"] if "." in name][:_MOST_CHANNELS]
+    pairs: list[tuple[str, str | None]] = [(name, None) for name in channels]
+    if row["kind"] == "sensors_swapped":
+        pairs = [(f"{row['asset']}.temp_out", f"{row['asset']}.temp_in")]
+    asset = site.assets.get(row["asset"])
+    with source.open(samples.VIEWS + " readings" * bool(pairs), [site.name], (first, last)) as lake:
+        stretch = samples.Stretch(lake, site, first, last, [row])
+        charts = [stretch.readings(*pair) for pair in pairs]
+        if asset:
+            charts += stretch.charts(asset, _PROOFS.get(row["kind"], _PROOFS[None]))
+        if row["kind"] == "clock_offset":
+            charts += stretch.charts(None)
+    if row["kind"] == "low_yield" and asset:
+        period = {
+            "first": first - timedelta(30),
+            "last": local(row["stop"], site.zone).date() + timedelta(7),
+        }
+        with source.open(DAILY_VIEWS, [site.name], (period["first"], period["last"])) as lake:
+            charts += history.daily_charts(lake, asset, period)
+    return [chart for chart in charts if not chart.is_empty]
+
+
+def fault(source: Source, fault: str, site: str = "") -> Page:
+    row = find(source, fault, site)
+    place, state = source.site(row["site"]), source.alerts()
+    first, last = _days(row, place)
+    alarm = Alarm(row["id"], place.name, None, row["kind"], "", 0, None, None, "", "", place.zone)
+    own = any(each.fault == fault and each.until > source.now for each in state.silences)
+    told = [route for route, said in state.told.items() if fault in said and said[fault].heard]
+    values = {"site": place, "fault": row, "told": told, "own_silence": own}
+    values |= {
+        "day": local(row["start"], place.zone).date(),
+        "cut": last < min(local(row["stop"] - 1, place.zone).date(), place.last_day or last),
+        "acknowledged": state.acknowledged.get(fault),
+        "silenced": state.silenced_until(alarm, source.now),
+    }
+    charts = _charts(source, row, place, first, last)
+    return Page("fault.html", f"{row['kind']} at {place.name}", values, charts, not row["ended_at"])

@@ -1,0 +1,111 @@
+"""All sites, those that need attention first."""
+
+import math
+from collections import Counter
+
+import duckdb
+
+from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, Page
+from sunlake.dashboards.source import Row, Source
+from sunlake.errors import SunlakeError
+from sunlake.timeline import local
+
+PER_PAGE = 50
+# The most urgent first.
+STATES = ("held back", "critical", "warning", "no data yet", "info", "ok")
+
+
+def _standing(source: Source, names: list[str]) -> list[Row]:
+    """Enough of each site to put them in order."""
+    sites: dict[str, Row] = {
+        name: {
+            "site": name,
+            "zone": "UTC",
+            "reading": None,
+            "faults": [],
+            "cleared": [],
+            "held": None,
+        }
+        for name in names
+    }
+    try:
+        with source.open("sites faults validations", names) as lake:
+            for row in lake.rows("""
+                select site, timezone as zone, epoch(last_reading_at) as reading from sites
+            """):
+                sites[row["site"]] |= row
+            for row in lake.rows(
+                """select site, id, kind, asset, severity, lost_kwh, ended_at is null as open
+                from faults where open or epoch(ended_at) > $now - 86400
+                order by list_position(['critical', 'warning', 'info'], severity), started_at""",
+                now=source.now,
+            ):
+                sites[row["site"]]["faults" if row["open"] else "cleared"].append(row)
+            for row in lake.rows(
+                "select site, detail from validations where blocking and not success"
+            ):
+                sites[row["site"]]["held"] = row["detail"]
+    except (SunlakeError, duckdb.Error) as error:
+        # One damaged file must not hide the other sites, so it is tracked down by halves.
+        if len(names) > 1:
+            half = len(names) // 2
+            return _standing(source, names[:half]) + _standing(source, names[half:])
+        return [site | {"held": str(error), "reading": None} for site in sites.values()]
+    return list(sites.values())
+
+
+def _state(site: Row) -> str:
+    worst = site["faults"][0]["severity"] if site["faults"] else None
+    if site["held"]:
+        return "held back"
+    return str(worst) if worst in STATES else "ok" if site["reading"] else "no data yet"
+
+
+def _add_energy(source: Source, sites: list[Row]) -> None:
+    """Of today, or of the last day with readings."""
+    for site in sites:
+        site["today"], site["energy"] = local(source.now, site["zone"]).date(), []
+        site["day"] = site["reading"] and local(site["reading"], site["zone"]).date()
+    if not (shown := {site["site"]: site for site in sites if site["day"] and not site["held"]}):
+        return
+    days = [site["day"] for site in shown.values()]
+    with source.open(DAILY_VIEWS, shown, (min(days), max(days))) as lake:
+        for row in lake.rows(
+            f"""select site, gives, sum(kwh) as kwh,
+                sum(measured_kwh) / nullif(greatest(sum(expected_kwh), 0), 0) as share,
+                sum(expected_kwh) as expected
+            from {DAILY}
+            semi join (select unnest($sites) as site, unnest($days) as day) using (site, day)
+            group by all having sum(kwh) is not null order by gives""",
+            sites=list(shown),
+            days=days,
+        ):
+            shown[row["site"]]["energy"].append(row)
+
+
+def fleet(source: Source, q: str = "", state: str = "", page: str = "1") -> Page:
+    names = [name for name in source.settings.sites if q.strip().casefold() in name.casefold()]
+    sites: list[Row] = [site | {"state": _state(site)} for site in _standing(source, names)]
+    counts = Counter(site["state"] for site in sites)
+    sites = [site for site in sites if state in ("", site["state"])]
+    sites.sort(
+        key=lambda site: (
+            STATES.index(site["state"]),
+            -sum(fault["lost_kwh"] or 0 for fault in site["faults"]),
+            not site["cleared"],
+            site["site"].casefold(),
+        )
+    )
+    pages = max(math.ceil(len(sites) / PER_PAGE), 1)
+    number = min(max(int(page[:9]), 1), pages) if page.isascii() and page.isdigit() else 1
+    shown = sites[(number - 1) * PER_PAGE : number * PER_PAGE]
+    _add_energy(source, shown)
+    alerts = source.alerts()
+    values = {"sites": shown, "q": q, "state": state, "number": number, "pages": pages}
+    values |= {
+        "counts": [(each, counts[each]) for each in STATES if counts[each]],
+        "configured": len(source.settings.sites),
+        "troubles": [t for t in alerts.troubles.values() if t.end is None and t.site is None],
+        "failing": alerts.failing,
+    }
+    return Page("fleet.html", "Fleet", values, live=True)

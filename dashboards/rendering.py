@@ -1,0 +1,52 @@
+"""The templates, and how they write numbers and times."""
+
+from functools import cache
+from typing import Any
+from urllib.parse import urlencode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from sunlake.timeline import local
+
+_MISSING = "\N{EN DASH}"
+
+
+def _number(value: float | None, decimals: int | None = None) -> str:
+    if value is None:
+        return _MISSING
+    places = (0 if abs(value) >= 100 else 1) if decimals is None else decimals
+    return f"{round(value, places) + 0:,.{places}f}"
+
+
+def _percent(share: float | None) -> str:
+    return _MISSING if share is None else f"{_number(100 * share, 0)}\N{NO-BREAK SPACE}%"
+
+
+def _age(seconds: float) -> str:
+    for unit, length, below in (("min", 60, 120), ("h", 3600, 48), ("days", 86_400, 730)):
+        if seconds < below * length:
+            return f"{max(seconds, 0) // length:.0f} {unit}"
+    return f"{seconds // (365.25 * 86_400):.0f} years"
+
+
+def _when(moment: float, zone: str) -> str:
+    return f"{local(moment, zone):%Y-%m-%d %H:%M}"
+
+
+def address(path: str, **query: Any) -> str:
+    given = {key: value for key, value in query.items() if value not in (None, "")}
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+@cache
+def templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("sunlake.dashboards"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"number": _number, "percent": _percent, "age": _age, "when": _when}
+    environment.globals["address"] = address
+    return environment

@@ -1,0 +1,68 @@
+"""One month of one site for its owner, as a page that needs no other file and no script."""
+
+import calendar
+import math
+import re
+from datetime import date, timedelta
+from importlib.resources import files
+
+from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, history
+from sunlake.dashboards.rendering import templates
+from sunlake.dashboards.source import NotFound, Row, Source
+from sunlake.timeline import midnight
+
+
+def _month(text: str) -> tuple[date, date]:
+    if not (found := re.fullmatch(r"(19[7-9]\d|2[01]\d\d)-(0?[1-9]|1[0-2])", text, re.ASCII)):
+        raise NotFound(f'"{text}" is not a month such as 2026-05.')
+    year, month = int(found[1]), int(found[2])
+    return date(year, month, 1), date(year, month, calendar.monthrange(year, month)[1])
+
+
+def _axis_top(days: list[Row]) -> float:
+    """A round number whose half is round too."""
+    most = max([0.1, *(day[key] or 0 for day in days for key in ("kwh", "expected_kwh"))])
+    power = 10.0 ** math.floor(math.log10(most))
+    return next(step * power for step in (1, 2, 3, 4, 6, 8, 10) if step * power >= most)
+
+
+def render(source: Source, site: str, month: str) -> str:
+    place, (first, last) = source.site(site), _month(month)
+    period = {"first": first, "last": last}
+    with source.open(f"{DAILY_VIEWS} daily_sky daily_losses faults", [site], (first, last)) as lake:
+        days = lake.rows(f"from {DAILY} where day between $first and $last order by day", **period)
+        assets = lake.rows(
+            f"""select asset, gives, sum(kwh) as kwh, count(kwh) as days,
+                sum(irradiation_kwh_m2) as light, sum(expected_kwh) as expected,
+                sum(measured_kwh) / nullif(greatest(sum(expected_kwh), 0), 0) as share,
+                avg(coverage) as coverage
+            from {DAILY} where day between $first and $last group by all order by asset""",
+            **period,
+        )
+        (sky,) = lake.rows(
+            """select sum(ghi_kwh_m2) as light, count(ghi_kwh_m2) as days, count(*) as computed,
+                count(*) filter (sky = 'clear') as clear_days
+            from daily_sky where day between $first and $last""",
+            **period,
+        )
+        for asset in assets:
+            asset["losses"] = history.losses(lake, period, asset["asset"])
+            asset["bars"] = [day for day in days if day["asset"] == asset["asset"]]
+            asset["top"] = _axis_top(asset["bars"])
+        faults = lake.rows(
+            f"{FAULTS} where start < $end and stop > $start order by start",
+            now=source.now,
+            start=midnight(first, place.zone),
+            end=midnight(last + timedelta(1), place.zone),
+        )
+    if not sky["computed"]:
+        span = f"Its days run from {place.first_day} to {place.last_day}."
+        hint = span if place.first_day else "Import readings, and `sunlake run`."
+        raise NotFound(f"{site} has no figures for {first:%B %Y}. {hint}")
+    style = (files("sunlake.dashboards") / "static" / "style.css").read_text("utf-8")
+    values = {"site": place, "first": first, "last": last, "assets": assets, "sky": sky}
+    return (
+        templates()
+        .get_template("report.html")
+        .render(values, faults=faults, style=style, now=source.now)
+    )

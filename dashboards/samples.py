@@ -1,0 +1,197 @@
+"""Charts of a site's minutes, for the pages of a day and of a fault."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from statistics import median
+
+from sunlake.dashboards.charts import Band, Chart, Columns, Series
+from sunlake.dashboards.source import Lake, Row, Site
+from sunlake.quantities import QUANTITIES
+from sunlake.timeline import local, midnight
+
+VIEWS = "sky_samples collector_samples pv_samples"
+_SKY = {
+    "sky": (
+        "Horizontal irradiance",
+        "W/m²",
+        [
+            ("ghi", "ghi_w_m2", "Measured", "line"),
+            ("clear_sky_ghi", "clear_sky_w_m2", "Clear sky", "model"),
+            ("half_sine_ghi", "half_sine_w_m2", "Half-sine", "model"),
+        ],
+    )
+}
+_LIGHT = (
+    "Irradiance on the plane",
+    "W/m²",
+    [
+        ("poa_global", "poa_w_m2", "Measured", "line"),
+        ("clear_sky_poa", "clear_sky_w_m2", "Clear sky", "model"),
+    ],
+)
+
+
+def _output(title: str, column: str) -> tuple[str, str, list[tuple[str, str, str, str]]]:
+    measured = (f"{column} / 1000", "measured_kw", "Measured", "line")
+    return (
+        title,
+        "kW",
+        [measured, (f"expected_{column} / 1000", "expected_kw", "Expected", "model")],
+    )
+
+
+_PIPES = {"out": "Outlet", "in": "Inlet", "absorber": "Absorber", "tank": "Tank", "air": "Air"}
+# For each view and chart: title, unit, and each series as expression, column, name and style.
+_CHARTS = {
+    "sky": _SKY,
+    "collector": {
+        "output": _output("Heat", "heat_power"),
+        "light": _LIGHT,
+        "temperatures": (
+            "Temperatures",
+            "°C",
+            [(f"temp_{key}", f"temp_{key}_c", name, "line") for key, name in _PIPES.items()],
+        ),
+        "flow": ("Flow", "l/min", [("flow * 60000", "flow_l_min", "Flow", "line")]),
+        "mass": (
+            "Mass flow",
+            "kg/s",
+            [("if(flow is null, mass_flow, null)", "kg_s", "Flow", "line")],
+        ),
+        "pump": ("Pump signal", "%", [("pump * 100", "pump_percent", "Pump", "line")]),
+        "pressure": ("Pressure", "bar", [("pressure", "pressure_bar", "Pressure", "line")]),
+    },
+    "pv": {
+        "output": _output("Power", "ac_power"),
+        "light": _LIGHT,
+        "temperatures": ("Cell temperature", "°C", [("temp_cell", "temp_cell_c", "Cell", "line")]),
+    },
+}
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Whole local days of one site, and the faults to shade on them."""
+
+    lake: Lake
+    site: Site
+    first: date
+    last: date
+    faults: Sequence[Row]
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        zone = self.site.zone
+        return midnight(self.first, zone), midnight(self.last + timedelta(1), zone)
+
+    def _chart(
+        self,
+        key: str,
+        title: str,
+        unit: str,
+        columns: Columns,
+        series: list[Series],
+        asset: str | None,
+    ) -> Chart:
+        zone, (start, end) = self.site.zone, self._ends
+        bands = [
+            Band(local(max(f["start"], start), zone), local(min(f["stop"], end), zone), f["kind"])
+            for f in self.faults
+            if asset is None or f["asset"] in (asset, None) or f["asset"] not in self.site.assets
+        ]
+        axis = {"type": "date", "range": [local(start, zone), local(end, zone)]}
+        axis |= {"tickformat": "%H:%M"} if self.first == self.last else {}
+        return Chart(key, title, columns, f"Local time ({zone})", unit, series, bands, axis)
+
+    def charts(self, asset: Row | None, only: Sequence[str] | None = None) -> Iterator[Chart]:
+        """An asset's, or the sky's. Those without a measured value are left out."""
+        kind, name = (asset["kind"], asset["asset"]) if asset else ("sky", None)
+        specs = {key: _CHARTS[kind][key] for key in only or _CHARTS[kind] if key in _CHARTS[kind]}
+        wanted = [
+            f'{sql} as "{key}.{column}"' for key, s in specs.items() for sql, column, _, _ in s[2]
+        ]
+        table = self.lake.table(
+            f"""select epoch(time) as at, {", ".join(wanted)} from {kind}_samples
+            where day between $first and $last and {"asset" if asset else "site"} = $name
+            order by time""",
+            first=self.first,
+            last=self.last,
+            name=name or self.site.name,
+        )
+        rows = _with_gaps(table.to_pydict(), 90, self.site.zone)
+        for key, (title, unit, series) in specs.items():
+            columns = {"time": rows["time"]} | {c: rows[f"{key}.{c}"] for _, c, _, _ in series}
+            drawn = [Series(*each[1:]) for each in series]
+            label = f"{title}, {name}" if name else title
+            chart = self._chart(f"{name}.{key}" if name else key, label, unit, columns, drawn, name)
+            if any(each.style == "line" for each in chart.drawn) or (
+                key == "output" and chart.drawn
+            ):
+                yield chart
+
+    def _clear_sky(self, channel: str) -> dict[float, float]:
+        """What a pyranometer would read, by minute; nothing for any other channel."""
+        owner, _, quantity = channel.partition(".")
+        asset = self.site.assets.get(owner)
+        if quantity == "ghi":
+            query, name = "clear_sky_ghi from sky_samples where site = $name", self.site.name
+        elif quantity == "poa_global" and asset:
+            query, name = f"clear_sky_poa from {asset['kind']}_samples where asset = $name", owner
+        else:
+            return {}
+        table = self.lake.table(
+            f"select epoch(time), {query} and day between $first and $last",
+            name=name,
+            first=self.first,
+            last=self.last,
+        )
+        return dict(zip(*table.to_pydict().values(), strict=True))
+
+    def readings(self, channel: str, beside: str | None = None) -> Chart:
+        """As the sensor gave them, marked or not. `beside` is another channel of the same unit."""
+        names, (start, end) = [channel, *filter(None, [beside])], self._ends
+        table = self.lake.table(
+            """select epoch(date_trunc('minute', time)) as at,
+                avg(value) filter (name = $channel) as first,
+                avg(value) filter (name = $beside) as second
+            from (select *, asset || '.' || quantity as name from readings where site = $site)
+            where time >= to_timestamp($start) and time < to_timestamp($end)
+                and name in ($channel, $beside)
+            group by 1 order by 1""",
+            channel=channel,
+            beside=beside,
+            site=self.site.name,
+            start=start,
+            end=end,
+        ).to_pydict()
+        clear, steps = self._clear_sky(channel), [b - a for a, b in pairwise(table["at"])]
+        table["clear"] = [clear.get(moment) for moment in table["at"]]
+        rows = _with_gaps(table, 3 * median(steps or [60]), self.site.zone)
+        columns = {
+            "time": rows["time"],
+            **dict(zip(names, (rows["first"], rows["second"]), strict=False)),
+        }
+        # Two channels that report in turn leave holes in each other, which would break a line.
+        style = "marks" if beside and rows["first"].count(None) > len(steps) / 3 else "line"
+        series = [Series(name, name, style) for name in names]
+        if clear:
+            columns["clear_sky"] = rows["clear"]
+            series.append(Series("clear_sky", "Clear sky", "model"))
+        unit = QUANTITIES[channel.partition(".")[2]].unit
+        unit = unit.replace("degC", "°C").replace("m2", "m²").replace("m3", "m³")
+        title = f"{' and '.join(names)}, as received"
+        return self._chart(f"raw.{channel}", title, unit, columns, series, None)
+
+
+def _with_gaps(table: Columns, longest_s: float, zone: str) -> Columns:
+    """With local times, and an empty row in each gap so that no line is drawn across it."""
+    seconds = table.pop("at")
+    for place in range(len(seconds) - 1, 0, -1):
+        if seconds[place] - seconds[place - 1] > longest_s:
+            seconds.insert(place, seconds[place - 1] + 60)
+            for column in table.values():
+                column.insert(place, None)
+    times: list[datetime] = [local(moment, zone) for moment in seconds]
+    return {"time": times, **table}

@@ -1,0 +1,49 @@
+"""Serves the dashboard until it is stopped."""
+
+import socket
+import threading
+from collections.abc import Callable
+
+import uvicorn
+
+from sunlake.config.operations import Operations
+from sunlake.dashboards import app, guard
+from sunlake.errors import SunlakeError
+
+
+def _listener(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except OSError as error:
+        cause = str(error.strerror).partition(" (while")[0]
+        raise SunlakeError(
+            f"The dashboard cannot listen on {host}, port {port}: {cause}. Give another port."
+        ) from None
+
+
+def serve(
+    settings: Operations, host: str, port: int, stop: threading.Event, say: Callable[[str], None]
+) -> None:
+    password = settings.dashboard.password
+    if not guard.is_loopback(host) and not (password and password.get_secret_value()):
+        raise SunlakeError(
+            f"On {host} other machines could reach the dashboard, so it needs a password. Add"
+            f' `dashboard: {{password: "${{DASHBOARD_PASSWORD}}"}}` to {settings.path.name}.'
+        )
+    settings.store(create=False)
+    options = uvicorn.Config(app.create(settings), log_level="warning", server_header=False)
+    server = uvicorn.Server(options)
+    with _listener(host, port) as listener:
+        # Outside the main thread, uvicorn leaves the signals to us.
+        thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        shown = f"[{host}]" if ":" in host else host
+        say(f"The dashboard is at http://{shown}:{listener.getsockname()[1]}")
+        while thread.is_alive() and not stop.wait(0.5):
+            pass
+        server.should_exit = True
+        thread.join(10)
+    if not stop.is_set():
+        raise SunlakeError("The dashboard's server has stopped.")

@@ -1,0 +1,98 @@
+"""What a page can ask of the lake. Values are always bound, never written into a query."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from sunlake.alerts import state
+from sunlake.config.operations import Operations
+from sunlake.errors import SunlakeError
+from sunlake.lake import views
+from sunlake.timeline import day_number, local
+
+Row = dict[str, Any]
+
+
+class NotFound(SunlakeError):
+    pass
+
+
+@dataclass(frozen=True)
+class Lake:
+    connection: DuckDBPyConnection
+
+    def table(self, query: str, **values: Any) -> pa.Table:
+        return self.connection.sql(query, params=values).to_arrow_table()
+
+    def rows(self, query: str, **values: Any) -> list[Row]:
+        return list(self.table(query, **values).to_pylist())
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    # Nothing below is known before the site's first run.
+    zone: str
+    today: date
+    first_day: date | None
+    last_day: date | None
+    last_reading: float | None
+    # Those that give energy, each as its latest row of the `assets` view.
+    assets: dict[str, Row]
+
+    def asset(self, name: str | None) -> Row | None:
+        """The first if none is named."""
+        if name and name not in self.assets:
+            raise NotFound(f'{self.name} has no collector or PV array "{name}".')
+        return self.assets[name] if name else next(iter(self.assets.values()), None)
+
+
+@dataclass(frozen=True)
+class Source:
+    settings: Operations
+    now: float
+
+    @contextmanager
+    def open(
+        self, names: str, sites: Collection[str] | None, days: tuple[date, date] | None = None
+    ) -> Iterator[Lake]:
+        """Only the named views, for those sites and roughly those days."""
+        span = days and range(day_number(days[0]), day_number(days[1]) + 1)
+        scope = views.Scope(names.split(), sites, span)
+        with views.connect(self.settings.store(create=False), scope) as connection:
+            yield Lake(connection)
+
+    def alerts(self) -> state.State:
+        return state.load(self.settings.store(create=False))
+
+    def site(self, name: str) -> Site:
+        if name not in self.settings.sites:
+            raise NotFound(f'{self.settings.path.name} has no site "{name}".')
+        with self.open("sites assets daily_sky", [name]) as lake:
+            (about,) = lake.rows("""
+                select any_value(timezone) as zone, any_value(epoch(last_reading_at)) as reading,
+                    (select min(day) from daily_sky) as first,
+                    (select max(day) from daily_sky) as last
+                from sites
+            """)
+            assets = lake.rows(
+                "from assets where kind <> 'weather' and valid_to is null order by asset"
+            )
+        zone = about["zone"] or "UTC"
+        today, by_name = local(self.now, zone).date(), {row["asset"]: row for row in assets}
+        return Site(name, zone, today, about["first"], about["last"], about["reading"], by_name)
+
+
+def day_from(text: str | None, default: date) -> date:
+    try:
+        day = date.fromisoformat(text) if text else default
+    except ValueError:
+        day = date.min
+    if not 1970 <= day.year <= 2200:
+        raise NotFound(f'"{text}" is not a date such as 2026-05-01.')
+    return day

@@ -1,0 +1,115 @@
+"""All that could be worth a message: the sites' faults, and sunlake's own."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from msgspec import structs
+
+from sunlake.alerts import state
+from sunlake.alerts.state import Alarm, State
+from sunlake.config.operations import DAG_FAILED, HELD_BACK, Operations
+from sunlake.errors import SunlakeError
+from sunlake.lake.store import Store
+from sunlake.lake.tables import FAULTS, SITES, VALIDATIONS
+from sunlake.lake.transaction import Transaction
+
+_KEPT_S = 7 * 86_400
+
+
+@dataclass
+class Survey:
+    faults: dict[str, Alarm] = field(default_factory=dict)
+    # By site: why nothing new is published, and its time zone.
+    held_back: dict[str, str] = field(default_factory=dict)
+    zones: dict[str, str] = field(default_factory=dict)
+    # Sites whose faults could not be read, and so have not gone.
+    unread: set[str] = field(default_factory=set)
+
+    def zone(self, settings: Operations) -> str:
+        """For what belongs to no site."""
+        return settings.alerts.timezone or next(iter(self.zones.values()), "UTC")
+
+
+def survey(store: Store, sites: Iterable[str]) -> Survey:
+    """Site by site and not through DuckDB, so that one damaged file silences no other site."""
+    found = Survey()
+    for site in sites:
+        try:
+            _read(Transaction(store, site), found)
+        except SunlakeError as error:
+            found.held_back[site] = str(error)
+            found.unread.add(site)
+    return found
+
+
+def _read(snapshot: Transaction, found: Survey) -> None:
+    site = snapshot.site
+    for zone in snapshot.read(SITES)["timezone"].to_pylist():
+        found.zones[site] = zone
+    checks = snapshot.read(VALIDATIONS)
+    for row in checks.filter(
+        checks["blocking"].to_numpy() & ~checks["success"].to_numpy()
+    ).to_pylist():
+        where = f"{row['suite']} fails on {row['column_name']}: " if row["expectation"] else ""
+        found.held_back[site] = f"{where}{row['detail']}"
+    for row in snapshot.read(FAULTS).to_pylist():
+        found.faults[row["id"]] = Alarm(
+            **{key: row[key] for key in ("id", "site", "asset", "kind", "severity", "lost_kwh")},
+            **{key: row[key] for key in ("evidence", "advice")},
+            start=row["started_at"].timestamp(),
+            end=row["ended_at"] and row["ended_at"].timestamp(),
+            zone=found.zones.get(site, "UTC"),
+        )
+
+
+def _note(current: State, alarm: Alarm, holds: bool, now: float) -> None:
+    known = current.troubles.get(alarm.id)
+    if holds:
+        start = known.start if known and known.end is None else now
+        current.troubles[alarm.id] = structs.replace(alarm, start=start)
+    elif known and known.end is None:
+        current.troubles[alarm.id] = structs.replace(known, end=now)
+    elif known and now - (known.end or now) > _KEPT_S:
+        del current.troubles[alarm.id]
+
+
+def _trouble(
+    kind: str, about: str, site: str | None, evidence: str, advice: str, zone: str
+) -> Alarm:
+    name = hashlib.sha256(f"{kind}|{about}".encode()).hexdigest()[:12]
+    return Alarm(name, site, None, kind, "critical", 0, None, None, evidence, advice, zone)
+
+
+def note_held_back(current: State, found: Survey, now: float) -> None:
+    noted = {
+        each.site for each in current.troubles.values() if each.kind == HELD_BACK and each.site
+    }
+    for site in noted | found.held_back.keys():
+        alarm = _trouble(
+            HELD_BACK,
+            site,
+            site,
+            f"No new figures or faults are published: {found.held_back.get(site, '').rstrip('.')}.",
+            "Mend the cause. Each run tries again, and no reading is lost meanwhile.",
+            found.zones.get(site, "UTC"),
+        )
+        _note(current, alarm, site in found.held_back, now)
+
+
+def note_dag(settings: Operations, dag: str, failed: bool, now: float) -> None:
+    """Records how a run ended, for the next send."""
+    store = settings.store()
+    alarm = _trouble(
+        DAG_FAILED,
+        dag,
+        None,
+        f"A task of the DAG {dag} failed, so figures and faults may be out of date.",
+        "Run `sunlake check`, and read the failed task's log in Airflow.",
+        survey(store, settings.sites[:1]).zone(settings),
+    )
+    state.update(store, lambda current: _note(current, alarm, failed, now))
+
+
+def everything(found: Survey, current: State) -> dict[str, Alarm]:
+    return found.faults | current.troubles

@@ -1,0 +1,54 @@
+"""What people do about alerts: acknowledge them, and silence them."""
+
+import re
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from sunlake.alerts import state
+from sunlake.alerts.state import Silence, State
+from sunlake.errors import SunlakeError
+from sunlake.lake.store import Store
+
+_UNIT_S = {"m": 60, "h": 3600, "d": 86_400, "w": 7 * 86_400}
+_LONGEST_S = 3660 * 86_400
+
+
+def acknowledge(store: Store, fault: str, now: float, undo: bool = False) -> None:
+    """Someone is on it: no more reminders, but still a message when it clears."""
+
+    def change(current: State) -> None:
+        if undo:
+            current.acknowledged.pop(fault, None)
+        else:
+            current.acknowledged.setdefault(fault, now)
+
+    state.update(store, change)
+
+
+def silence(store: Store, new: Silence) -> None:
+    """It replaces a silence of the same site, kind and fault. One that has ended lifts that."""
+
+    def change(current: State) -> None:
+        scope = (new.site, new.kind, new.fault)
+        others = [each for each in current.silences if (each.site, each.kind, each.fault) != scope]
+        current.silences = [*others, new]
+
+    state.update(store, change)
+
+
+def moment(text: str, zone: str, now: float) -> float:
+    """From a length of time such as 2h, or a local date or time."""
+    try:
+        if span := re.fullmatch(r"(\d+(?:\.\d+)?) ?([mhdw])", text.strip()):
+            until = now + float(span[1]) * _UNIT_S[span[2]]
+        else:
+            given = datetime.fromisoformat(text.strip())
+            until = given.replace(tzinfo=given.tzinfo or ZoneInfo(zone)).timestamp()
+    except (ValueError, OverflowError):
+        raise SunlakeError(
+            f'"{text}" is neither a length of time, such as 30m, 2h or 7d, nor a time such as'
+            " 2026-05-01T18:00."
+        ) from None
+    if not now < until <= now + _LONGEST_S:
+        raise SunlakeError(f'"{text}" should lie in the future, by ten years at most.')
+    return until

@@ -1,0 +1,143 @@
+"""One round of sending. It is safe to repeat, to interrupt, and to overlap with another."""
+
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from sunlake.alerts import alarms, delivery, lease, messages, policy
+from sunlake.alerts.messages import Message
+from sunlake.alerts.policy import Event, Fate, News
+from sunlake.alerts.state import Alarm, State
+from sunlake.config.operations import Operations, Route
+from sunlake.errors import SunlakeError
+from sunlake.lake import compaction, rows, views
+from sunlake.lake.store import Store
+from sunlake.lake.tables import ALERTS
+from sunlake.lake.transaction import transact
+
+# The lake's folder for the `alerts` table. No site's name may start with an underscore.
+_FOLDER = "_alerts"
+# A second try tells a route that is down from one message that it refuses.
+_FAILURES = 2
+
+
+@dataclass
+class Outcome:
+    # Each as its route and title.
+    sent: list[tuple[str, str]] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    busy: bool = False
+
+
+def send(settings: Operations, now: float) -> Outcome:
+    outcome, store = Outcome(), settings.store()
+    try:
+        with lease.held(store) as change:
+            troubled = _Round(settings, store, change, outcome, now).run()
+    except lease.Busy:
+        outcome.busy = True
+        return outcome
+    url = settings.alerts.heartbeat
+    if url and not (troubled or outcome.problems) and (why := delivery.beat(url)):
+        outcome.problems.append(f"The heartbeat could not be called: {why}")
+    return outcome
+
+
+@dataclass(frozen=True)
+class _Round:
+    settings: Operations
+    store: Store
+    change: lease.Change
+    outcome: Outcome
+    now: float
+
+    def run(self) -> bool:
+        """Returns whether sunlake itself has a fault."""
+        settings, now, routes = self.settings, self.now, self.settings.alerts.routes
+        found = alarms.survey(self.store, settings.sites)
+        state = self.change(lambda current: alarms.note_held_back(current, found, now))
+        known = alarms.everything(found, state)
+        for route in routes:
+            # Read again, since someone may have silenced a fault while the last route was slow.
+            state = self.change(lambda _: None)
+            news = list(policy.news(route, known, found.unread, state, now))
+            self.change(partial(self._owe, route, news))
+            due = messages.compose(
+                (item for item, fate in news if fate is Fate.SEND), settings.dashboard
+            )
+            self._deliver(route, due + self._digest(route, known, state, found.zone(settings)))
+        labels = {route.label for route in routes}
+        state = self.change(
+            lambda current: policy.forget(current, labels, known, found.unread, now)
+        )
+        self._file(state.unfiled)
+        return any(trouble.end is None for trouble in state.troubles.values())
+
+    def _owe(self, route: Route, news: Sequence[tuple[News, Fate]], state: State) -> None:
+        for item, fate in news:
+            policy.record(state.told.setdefault(route.label, {}), item, fate is Fate.DROP, self.now)
+
+    def _digest(
+        self, route: Route, known: Mapping[str, Alarm], state: State, zone: str
+    ) -> list[Message]:
+        if (since := policy.digest_since(route, state, zone, self.now)) is None:
+            return []
+        wanted = (alarm for alarm in known.values() if policy.wants(route, alarm))
+        return [messages.digest(wanted, since, self.settings.dashboard)]
+
+    def _deliver(self, route: Route, due: Sequence[Message]) -> None:
+        failures: list[str] = []
+        for message in due:
+            if why := delivery.deliver(route, message):
+                failures.append(why)
+            else:
+                self.outcome.sent.append((route.label, message.title))
+            self.change(partial(self._done, route, message, why))
+            if len(failures) == _FAILURES:
+                break
+        if failures:
+            self.outcome.problems.append(
+                f"{route.label} failed, and will be tried again: {failures[0]}"
+            )
+
+    def _done(self, route: Route, message: Message, why: str | None, state: State) -> None:
+        if why:
+            state.failing[route.label] = why
+            return
+        state.failing.pop(route.label, None)
+        state.unfiled += _rows(route, message, self.now)
+        if message.is_digest:
+            state.digests[route.label] = self.now
+            return
+        for item in message.news:
+            policy.record(state.told.setdefault(route.label, {}), item, True, self.now)
+
+    def _file(self, unfiled: list[dict[str, Any]]) -> None:
+        """Rows that are filed twice, after a crash, replace themselves."""
+        if not unfiled:
+            return
+
+        def merged(old: Any, new: Any) -> Any:
+            return rows.latest(rows.concat(ALERTS, [old, new]), ALERTS.key)
+
+        new = rows.from_records(ALERTS, unfiled)
+        transact(self.store, _FOLDER, lambda change: change.rewrite(ALERTS, new, merged))
+        self.change(lambda current: current.unfiled.clear())
+        compaction.compact(self.store, _FOLDER, self.now)
+        # A damaged manifest has just been reported as a site that is held back.
+        with suppress(SunlakeError):
+            views.publish(self.store)
+
+
+def _rows(route: Route, message: Message, now: float) -> Iterator[dict[str, Any]]:
+    common = {"site": _FOLDER, "message_id": uuid.uuid4().hex[:12], "sent_at": round(now * 1e6)}
+    common |= {"route": route.label, "title": message.title, "body": message.body}
+    if message.is_digest:
+        yield common | {"event": Event.DIGEST.value}
+        return
+    for event, alarm in message.news:
+        about = {"about_site": alarm.site, "kind": alarm.kind, "severity": alarm.severity}
+        yield common | about | {"event": event.value, "fault_id": alarm.id}

@@ -1,0 +1,89 @@
+"""What has been said to whom, and what people have asked not to hear. One file in the lake."""
+
+from collections.abc import Callable
+from typing import Any
+
+import msgspec
+
+from sunlake.lake import manifest
+from sunlake.lake.store import Store
+
+KEY = "alerts/state.json"
+
+
+class Alarm(msgspec.Struct, frozen=True):
+    """A fault of a site, or of sunlake itself."""
+
+    id: str
+    # None for a failed DAG.
+    site: str | None
+    asset: str | None
+    kind: str
+    severity: str
+    start: float
+    end: float | None
+    lost_kwh: float | None
+    evidence: str
+    advice: str
+    zone: str
+
+
+class Told(msgspec.Struct, frozen=True):
+    """A route's last word of an alarm."""
+
+    alarm: Alarm
+    at: float
+    # False if the first message is still owed.
+    heard: bool = True
+    # It has cleared and come back before.
+    returned: bool = False
+
+
+class Silence(msgspec.Struct, frozen=True):
+    """What is None matches everything."""
+
+    until: float
+    site: str | None = None
+    kind: str | None = None
+    fault: str | None = None
+
+    def covers(self, alarm: Alarm) -> bool:
+        mine, its = (self.site, self.kind, self.fault), (alarm.site, alarm.kind, alarm.id)
+        return all(a is None or a == b for a, b in zip(mine, its, strict=True))
+
+
+class Lease(msgspec.Struct, frozen=True):
+    """The right to send, which one process has at a time."""
+
+    token: str
+    host: str
+    pid: int
+    until: float
+
+
+class State(msgspec.Struct):
+    lease: Lease | None = None
+    # By route and alarm.
+    told: dict[str, dict[str, Told]] = {}
+    # By alarm: when.
+    acknowledged: dict[str, float] = {}
+    silences: list[Silence] = []
+    # sunlake's own faults, by id.
+    troubles: dict[str, Alarm] = {}
+    # By route: when its last digest went out, and why its last delivery failed.
+    digests: dict[str, float] = {}
+    failing: dict[str, str] = {}
+    # Rows of the `alerts` table that are not in it yet.
+    unfiled: list[dict[str, Any]] = []
+
+    def silenced_until(self, alarm: Alarm, now: float) -> float | None:
+        ends = [each.until for each in self.silences if each.until > now and each.covers(alarm)]
+        return max(ends, default=None)
+
+
+def load(store: Store) -> State:
+    return manifest.load(store, KEY, State)
+
+
+def update(store: Store, change: Callable[[State], None]) -> State:
+    return manifest.update(store, KEY, State, change)

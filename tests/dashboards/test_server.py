@@ -1,0 +1,153 @@
+"""The dashboard over HTTP: its figures, its downloads and its guards."""
+
+import html
+import io
+import re
+import socket
+
+import httpx
+import pandas as pd
+import pytest
+from pytest import approx
+
+from sunlake.dashboards.charts import Chart, Series
+from support.installation import served_at
+from support.pages import every_page
+from support.plants import kwh, site
+from support.weather import ARRAY, lifelike, on
+
+
+@pytest.fixture
+def web(served):
+    with httpx.Client(base_url=served.url, trust_env=False, timeout=30) as client:
+        yield client
+
+
+def table(web, address):
+    return pd.read_csv(io.StringIO(web.get(address).raise_for_status().text))
+
+
+def sites(answer):
+    return re.findall(r'<th scope="row"><a href="/day[^>]*><bdi>(.*?)</bdi>', answer.text)
+
+
+def test_the_fleet_puts_trouble_first_and_is_searched_filtered_and_paged(web, readings):
+    first, second = web.get("/"), web.get("/?page=2")
+    assert (len(sites(first)), len(sites(second))) == (50, 12)
+    assert ("site" in sites(first)[:2], sites(first)[2], sites(second)[-1]) == (
+        True,
+        "new00",
+        "new59",
+    )
+    assert f"Electricity {kwh(readings['roof.ac_power'] * on(readings, 4)):.1f} kWh" in first.text
+    assert sites(web.get("/?q=NEW5")) == [f"new5{n}" for n in range(10)]
+    assert len(sites(web.get("/?state=critical&page=99"))) == 2
+    assert "No site matches" in web.get("/?q=' or 1=1 --&page=²").text
+
+
+def test_every_chart_has_a_csv_with_numbers(web, served):
+    for address in (a for a in every_page(served) if a.endswith("=site")):
+        page = web.get(address).text
+        links = re.findall(r'href="([^"]*csv=[^"]*)" download', page)
+        assert len(links) == page.count('class="chart"')
+        for link in links:
+            assert table(web, html.unescape(link)).select_dtypes("number").count().sum() > 0, link
+
+
+def test_the_charts_hold_the_readings_in_local_time(web, readings):
+    day = table(web, "/day?site=site&day=2025-06-01&csv=roof.output").set_index("time")
+    noon = readings.loc["2025-06-01 12:00", "roof.ac_power"]
+    assert day.measured_kw["2025-06-01 12:00:00+02:00"] == approx(noon / 1000)
+    hours = table(web, "/history?site=site&asset=roof&csv=hours").set_index(["day", "local_hour"])
+    nine = readings["roof.ac_power"][on(readings, 1, 9, 10.05)].mean()
+    assert hours.mean_kw["2025-06-01", 9] == approx(nine / 1000, rel=0.01)
+    curve = table(web, "/history?site=site&asset=field&csv=curve").dropna()
+    assert curve.data_sheet_percent.tolist() == approx((80 - 400 * curve.dt_over_g_k_m2_w).tolist())
+    assert (curve.measured_percent / curve.data_sheet_percent).between(0.85, 1).all()
+
+
+def test_a_sensor_faults_chart_shows_the_readings_that_were_left_out(web, served):
+    stuck = served.value("select id from faults where kind = 'sensor_stuck'")
+    assert (table(web, f"/faults/{stuck}?csv=raw.weather.ghi")["weather.ghi"] == 333).sum() == 36
+
+
+@pytest.mark.parametrize("start", ["=", "+", "-", "@", "\t", "\r"])
+def test_no_text_in_a_csv_is_a_formula(start):
+    text = f"{start}cmd()"
+    written = Chart("key", "", {text: [text], "n": [-1.5]}, "", "", [Series("n", "")]).csv()
+    cells = pd.read_csv(io.StringIO(written, newline=""), header=None, lineterminator="\n")
+    assert cells.to_numpy().tolist() == [[f"'{text}", "n"], [f"'{text}", "-1.5"]]
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "/nothing",
+        "/docs",
+        "/static/style.py",
+        "/day",
+        "/day?site=site';select 1;--",
+        "/day?site=site&day=0001-01-01",
+        "/day?site=site&asset=weather",
+        "/day?site=site&csv=nothing",
+        "/history?site=site&end=soon",
+        "/faults/nothing",
+        "/report?site=site&month=2025-13",
+        "/report?site=site&month=2024-01",
+    ],
+)
+def test_a_wrong_address_gets_a_page_that_says_so(web, address):
+    answer = web.get(address)
+    assert (answer.status_code, "Go to the fleet" in answer.text) == (404, True)
+
+
+def test_empty_pages_say_what_to_do(web):
+    assert "sunlake import" in web.get("/day?site=new00").text
+    assert "2025-06-04</a>" in web.get("/day?site=site&day=2024-01-01").text
+    assert "Show the last year" in web.get("/history?site=site&end=2024-01-01").text
+    assert "alerts.routes" in web.get("/health").text
+
+
+def test_a_change_needs_post_the_token_and_this_site(web, served):
+    address = "/faults/" + served.value("select id from faults where kind = 'no_flow'")
+    token = re.search(r'name="token" value="(.+?)"', web.get(address).text)[1]
+    form = {"action": "acknowledge", "token": token}
+    web.get(address, params=form)
+    refused = [
+        web.post(address, data={"action": "acknowledge"}),
+        web.post(address, data=form | {"token": "gūess"}),
+        web.post(address, data=form, headers={"Sec-Fetch-Site": "cross-site"}),
+        web.post(address, data=form | {"action": "silence", "until": "never"}),
+        web.get(address, headers={"Host": "elsewhere.example"}),
+    ]
+    assert [answer.status_code for answer in refused] == [403, 403, 403, 400, 400]
+    assert "Acknowledged at" not in web.get(address).text
+    assert "Acknowledged at" in web.post(address, data=form, follow_redirects=True).text
+
+
+def test_another_address_needs_a_password_and_a_taken_port_is_named(install):
+    home = install(site(*ARRAY))
+    # This spelling is not recognised as loopback, yet nothing is exposed should the guard fail.
+    assert home.start("dashboard", "--host", "127.1").says("needs a password").popen.wait() == 1
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        home.start("dashboard", "--port", taken.getsockname()[1]).says("Give another port")
+
+
+def test_a_password_guards_every_route_and_one_damaged_site_hides_no_other(install):
+    both = {name: site(*ARRAY)["site"] for name in ("broken", "sound")}
+    home = install(both, dashboard={"password": "sö secret", "port": 0})
+    for name in both:
+        home.load(lifelike(1, "1h")[ARRAY], f"{name}.logger")
+    home.run()
+    (home.lake / "sites/site=broken/manifest.json").write_text("damaged")
+    server = home.start("dashboard")
+    with httpx.Client(base_url=served_at(server), trust_env=False) as web:
+        for address in ("/", "/static/page.js", "/day?site=sound&csv=roof.output", "/nothing"):
+            assert {web.get(address, auth=a).status_code for a in (None, ("", "wrong"))} == {401}
+        web.auth = ("anyone", "sö secret")
+        fleet = web.get("/")
+        assert (sites(fleet), "held back" in fleet.text) == (["broken", "sound"], True)
+        assert [web.get(f"/day?site={name}").status_code for name in both] == [503, 200]
+        home.configure(both | {"third": both["sound"]}, dashboard={"password": "sö secret"})
+        assert "third" in sites(web.get("/"))
+    assert server.stop() == 0
