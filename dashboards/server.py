@@ -3,11 +3,13 @@
 import socket
 import threading
 from collections.abc import Callable
+from datetime import date
 
 import uvicorn
 
 from sunlake.config.operations import Operations
 from sunlake.dashboards import app, guard
+from sunlake.dashboards.source import Source
 from sunlake.errors import SunlakeError
 
 
@@ -32,7 +34,9 @@ def serve(
             f"On {host} other machines could reach the dashboard, so it needs a password. Add"
             f' `dashboard: {{password: "${{DASHBOARD_PASSWORD}}"}}` to {settings.path.name}.'
         )
-    settings.store(create=False)
+    # Checks the lake, and has DuckDB import what it needs before the first page waits for that.
+    with Source(settings, 0).open("sites", []) as lake:
+        lake.rows("select $day", day=date.min)
     options = uvicorn.Config(app.create(settings), log_level="warning", server_header=False)
     server = uvicorn.Server(options)
     with _listener(host, port) as listener:

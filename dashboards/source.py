@@ -64,7 +64,7 @@ class Source:
         """Only the named views, for those sites and roughly those days."""
         span = days and range(day_number(days[0]), day_number(days[1]) + 1)
         scope = views.Scope(names.split(), sites, span)
-        with views.connect(self.settings.store(create=False), scope) as connection:
+        with views.glimpse(self.settings.store(create=False), scope) as connection:
             yield Lake(connection)
 
     def alerts(self) -> state.State:

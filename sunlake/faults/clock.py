@@ -42,7 +42,8 @@ class _Day(NamedTuple):
     def rules_out(self, offset_h: float) -> bool:
         """A dark evening can hide a clock that is ahead, but a prompt dawn disproves it."""
         lag = self.late_h if offset_h > 0 else self.early_h
-        return np.isnan(offset_h) or lag < min(abs(offset_h), 0.75)
+        remaining = (self.late_h - self.early_h) / 2 / offset_h
+        return np.isnan(offset_h) or (lag < min(abs(offset_h), 0.75) and remaining < 0.35)
 
 
 def check(watch: Watch, sources: Sequence[Sequence[Channel]], site: Sequence[Channel]) -> None:

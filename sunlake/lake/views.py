@@ -1,8 +1,11 @@
 """The SQL that opens a lake in DuckDB."""
 
 import re
-from collections.abc import Collection
+import uuid
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING
 
 from sunlake import sql
@@ -46,16 +49,44 @@ class Scope:
 WHOLE = Scope()
 
 
-def connect(store: Store, scope: Scope = WHOLE) -> "duckdb.DuckDBPyConnection":
-    """An in-memory database whose views show the lake as it is now."""
+def _database() -> "duckdb.DuckDBPyConnection":
     import duckdb
 
     connection = duckdb.connect(
         config={"autoinstall_known_extensions": False, "autoload_known_extensions": False}
     )
     connection.execute("set enable_progress_bar = false")
-    refresh(connection, store, scope)
     return connection
+
+
+def connect(store: Store) -> "duckdb.DuckDBPyConnection":
+    """An in-memory database whose views show the lake as it is now."""
+    connection = _database()
+    refresh(connection, store)
+    return connection
+
+
+@cache
+def _shared() -> "duckdb.DuckDBPyConnection":
+    """Files never change, so what DuckDB has read of them stays true."""
+    database = _database()
+    database.execute("set memory_limit = '1GB'; set parquet_metadata_cache = true")
+    return database
+
+
+@contextmanager
+def glimpse(store: Store, scope: Scope) -> Iterator["duckdb.DuckDBPyConnection"]:
+    """Like `connect`, but quick to repeat, and safe in several threads."""
+    name = f"glimpse_{uuid.uuid4().hex}"
+    with _shared().cursor() as connection:
+        connection.execute(
+            f"set enable_progress_bar = false; attach ':memory:' as {name}; use {name}"
+        )
+        try:
+            refresh(connection, store, scope)
+            yield connection
+        finally:
+            connection.execute(f"use memory; detach {name}")
 
 
 def refresh(connection: "duckdb.DuckDBPyConnection", store: Store, scope: Scope = WHOLE) -> None:
