@@ -27,7 +27,7 @@ _LIGHT = (
     "Irradiance on the plane",
     "W/m²",
     [
-        ("poa_global", "poa_w_m2", "Measured", "line"),
+        ("poa_global", "poa_w_m2", "Measured, or from the horizontal", "line"),
         ("clear_sky_poa", "clear_sky_w_m2", "Clear sky", "model"),
     ],
 )

@@ -70,6 +70,8 @@ def _note(current: State, alarm: Alarm, holds: bool, now: float) -> None:
         current.troubles[alarm.id] = structs.replace(alarm, start=start)
     elif known and known.end is None:
         current.troubles[alarm.id] = structs.replace(known, end=now)
+        # Its id will serve for the next time too, which nobody has seen yet.
+        current.acknowledged.pop(alarm.id, None)
     elif known and now - (known.end or now) > _KEPT_S:
         del current.troubles[alarm.id]
 

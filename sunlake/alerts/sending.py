@@ -55,7 +55,7 @@ class _Round:
     now: float
 
     def run(self) -> bool:
-        """Returns whether sunlake itself has a fault."""
+        """Returns whether sunlake itself has a fault that nobody has acknowledged."""
         settings, now, routes = self.settings, self.now, self.settings.alerts.routes
         found = alarms.survey(self.store, settings.sites)
         state = self.change(lambda current: alarms.note_held_back(current, found, now))
@@ -74,7 +74,10 @@ class _Round:
             lambda current: policy.forget(current, labels, known, found.unread, now)
         )
         self._file(state.unfiled)
-        return any(trouble.end is None for trouble in state.troubles.values())
+        return any(
+            each.end is None and each.id not in state.acknowledged
+            for each in state.troubles.values()
+        )
 
     def _owe(self, route: Route, news: Sequence[tuple[News, Fate]], state: State) -> None:
         for item, fate in news:

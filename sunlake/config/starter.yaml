@@ -6,6 +6,10 @@ mqtt:                           # leave this out if you only import files
   # username: sunlake
   # password: ${MQTT_PASSWORD}  # from the environment
 
+# alerts:                       # any Apprise URL; try it with `sunlake alerts test`
+#   routes:
+#     - {name: me, to: "${ALERT_URL}", severity: warning}
+
 sites:
   home:
     latitude: 47.07             # north is positive

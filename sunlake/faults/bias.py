@@ -20,7 +20,7 @@ BIAS = register(
     severity="warning",
     what="{} read wrongly",
     advice="Clean and level the pyranometer, look for shade on it, and check its sensitivity in"
-    " sunlake.yaml. If it was replaced, declare maintenance with `relearn: true`.",
+    " sunlake.yaml. If it was replaced, declare maintenance with relearn: true.",
     limits={"error": 0.07},
     shared=True,
 )

@@ -1,7 +1,10 @@
-"""What a pyranometer can be checked against."""
+"""What a pyranometer can be checked against.
+
+Each `noise` is the expected error of an hour's ratio, set from the benchmark's recordings.
+"""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -156,37 +159,34 @@ def of(
         share = ratio(channel.aligned.values, summed, 100)
         hourly = Hourly.of(watch.sky, share, ours.usable, 0.015 + _low_sun(watch))
         found.append(witness(SENSOR, "DNI and DHI", hourly, _AGREE))
-    for hourly, prior, partner in _outputs(channel, cases, pairs):
-        return [*found, witness(OUTPUT, "the plant's output", hourly, prior, -1, partner)]
+    if output := _output(channel, cases, pairs):
+        found.append(witness(OUTPUT, "the plant's output", *output, -1))
     return found
 
 
-def _outputs(
+def _output(
     channel: Channel, cases: Mapping[str, Case], pairs: Mapping[str, Hourly]
-) -> Iterator[tuple[Hourly, Prior | None, str | None]]:
+) -> tuple[Hourly, Prior | None] | None:
     """The output of the assets over what this sensor's light should give."""
-    found: list[tuple[Hourly, Prior | None, str | None]] = []
+    ratios, priors = [], []
     for case in cases.values():
-        if stick := case.once(yardsticks.by_light):
-            used = case.sensors.channels[str(yardsticks.light_sensor(case))]
-            if used is channel:
-                found.append((stick.hourly, stick.prior, None))
-            # A tracker that has turned away takes its pyranometer and its output with it.
-            elif (
-                channel.quantity == "ghi"
-                and not case.asset.tracking
-                and (pair := pairs.get(used.name))
-            ):
-                noise = np.hypot(stick.hourly.noise, pair.noise)
-                found.append((Hourly(stick.hourly.log + pair.log, noise), stick.prior, None))
-    if found:
-        # One weak inverter among several says nothing about the light.
-        logs, noises = (
-            np.stack([getattr(h, part) for h, _, _ in found], -1) for part in ("log", "noise")
-        )
-        priors = [prior for _, prior, _ in found]
-        hourly = Hourly(windows.quantile(logs, 0.5), windows.quantile(noises, 0.5))
-        yield hourly, priors[0] if all(priors) else None, None
+        if not (stick := case.once(yardsticks.by_light)):
+            continue
+        used, ours = case.sensors.channels[str(yardsticks.light_sensor(case))], stick.hourly
+        # A tracker that has turned away takes its pyranometer and its output with it.
+        fixed = channel.quantity == "ghi" and not case.asset.tracking
+        if fixed and (pair := pairs.get(used.name)) and used.quantity != "ghi":
+            ours = Hourly(ours.log + pair.log, np.hypot(ours.noise, pair.noise))
+        elif used is not channel:
+            continue
+        ratios.append(ours)
+        priors.append(stick.prior)
+    if not ratios:
+        return None
+    # One weak inverter among several says nothing about the light.
+    logs, noises = np.stack([[each.log, each.noise] for each in ratios], -1)
+    hourly = Hourly(windows.quantile(logs, 0.5), windows.quantile(noises, 0.5))
+    return hourly, priors[0] if all(priors) else None
 
 
 def beyond_the_sun(watch: Watch, channel: Channel) -> Array:

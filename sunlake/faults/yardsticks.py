@@ -1,4 +1,7 @@
-"""What an asset's output can be held against: the light, its neighbours, or a clear sky."""
+"""What an asset's output can be held against: the light, its neighbours, or a clear sky.
+
+Each `noise` is the expected error of an hour's ratio, set from the benchmark's recordings.
+"""
 
 from dataclasses import dataclass
 
@@ -15,6 +18,7 @@ from sunlake.timeline import Array, Mask
 # Plants in good order give this share of their data sheet, or of the PV model.
 _BY_DATA_SHEET = Prior(0.95, 0.07)
 _HIGH_SUN, _FACING = 75.0, 65.0
+_SMALL_GROUP = 8
 _OUTPUTS = ("ac_power", "heat_power", "flow", "mass_flow", "temp_out")
 
 
@@ -121,22 +125,31 @@ def _share_of_top(array: Case) -> Array:
 
 
 def peak(array: Case) -> Array:
-    return np.fmax(*peaks.of(array.watch, array.sensors.channels["ac_power"]))[
-        array.timeline.day_index
-    ]
+    by_day = np.fmax(*peaks.of(array.watch, array.sensors.channels["ac_power"]))
+    return np.asarray(by_day[array.timeline.day_index])
+
+
+def _group(array: Case) -> list[Case]:
+    """The site's arrays that face the same way, this one among them."""
+    ours = ("pv", array.asset.mount, True)
+    cases = array.site.values()
+    return [c for c in cases if (c.asset.kind, c.asset.mount, "ac_power" in c.sensors) == ours]
+
+
+def _median_share(arrays: list[Case]) -> Array:
+    return windows.quantile(np.array([each.once(_share_of_top) for each in arrays]).T, 0.5)
+
+
+def _group_share(array: Case) -> Array:
+    return _median_share(_group(array))
 
 
 def _by_neighbours(array: Case) -> Yardstick | None:
-    alike = [
-        other
-        for other in array.site.values()
-        if other is not array
-        and (other.asset.kind, other.asset.mount) == ("pv", array.asset.mount)
-        and "ac_power" in other.sensors
-    ]
-    if not alike:
+    group = _group(array)
+    if not (alike := [other for other in group if other is not array]):
         return None
-    theirs = windows.quantile(np.array([other.once(_share_of_top) for other in alike]).T, 0.5)
+    # In a large group one array barely moves the median, so all can share one.
+    theirs = group[0].once(_group_share) if len(group) > _SMALL_GROUP else _median_share(alike)
     rating = array.asset.dc_rating_kw
     reference = theirs * (1000 * rating if rating else array.once(peak))
     usable = array.watch.whole_days(array.name) & array.once(_producing) & (theirs >= 0.15)

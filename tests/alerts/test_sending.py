@@ -208,7 +208,10 @@ def test_a_site_that_is_held_back_is_an_alert_and_stops_the_heartbeat(home, webh
         file.write_text("damaged")
         send(home, *at("12:05"))
         assert (len(webhook.take()), webhook.beats) == (1, beats)
-        assert "held_back" in home.call("alerts", "list").out
+        (trouble,) = json.loads(home.call("alerts", "list", "--format", "json").out)
+        home.call("alerts", "ack", trouble["id"])
+        send(home, *at("12:06"))
+        assert (trouble["kind"], webhook.beats) == ("held_back", beats + 1)
         file.write_bytes(content)
         send(home, *at("12:10"))
         send(home, *at("12:15", day=12))

@@ -81,8 +81,9 @@ def test_a_hill_in_the_east_is_learned_and_a_stop_at_noon_is_not(install):
     assert late == [f"0{day} 11:58" for day in range(4, 9)]
 
 
-def test_inverters_without_a_pyranometer_are_held_against_each_other(install):
-    sizes = {"a": 1, "b": 0.6, "c": 1.1, "d": 1}
+@pytest.mark.parametrize("others", [1, 7])
+def test_inverters_without_a_pyranometer_are_held_against_each_other(install, others):
+    sizes = {"a": 1, "b": 0.6} | {f"c{n}": 1 + n / 10 for n in range(others)}
     power = lifelike(9, cloudy=range(6, 10))["roof.ac_power"]
     table = power.to_frame().assign(**{f"{name}.ac_power": power * n for name, n in sizes.items()})
     table = table.drop(columns="roof.ac_power")
