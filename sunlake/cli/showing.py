@@ -46,7 +46,8 @@ def report(
 
     page = render(Source(load_operations(config), time.time()), site, month)
     if str(output) == "-":
-        sys.stdout.write(page)
+        # The page declares UTF-8, whatever the terminal uses.
+        sys.stdout.write(page.encode("ascii", "xmlcharrefreplace").decode())
         return
     path = output or Path(re.sub(r"[^\w-]+", "_", f"{site}-{month}") + ".html")
     path.write_text(page, "utf-8")
