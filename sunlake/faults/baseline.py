@@ -19,7 +19,8 @@ HOURS = 24
 # A departure counts from this many standard deviations.
 SIGMAS = 4.0
 _LEAST_DAYS, _ALIKE_DAYS, _LEAST_MINUTES = 3, 6, 20
-_MAD_TO_SIGMA = 1.4826
+# This share of a normal distribution lies within 1 / 2.2 standard deviations of its middle.
+_CLOSEST, _CLOSEST_TO_SIGMA = 0.35, 2.2
 # Hours that are this much less certain than the day's best are left out.
 _WORSE = 2.0
 # Nothing is learned from an hour that is less certain than this.
@@ -105,7 +106,10 @@ class Baseline:
         alike = ~np.isnan(earlier) & (past[:, HOURS] <= 1.5 * self._best_noise[day])
         earlier = earlier[alike if alike.sum() >= _ALIKE_DAYS else ~np.isnan(earlier)]
         centre = float(windows.quantile(earlier, 0.5))
-        scatter = _MAD_TO_SIGMA * float(windows.quantile(np.abs(earlier - centre), 0.5))
+        # Faults that went unseen widen the past's scatter. So it is taken from the closest days,
+        # and trusted only halfway where it exceeds the models' error by much.
+        scatter = _CLOSEST_TO_SIGMA * float(windows.quantile(np.abs(earlier - centre), _CLOSEST))
+        scatter = math.sqrt(scatter * min(scatter, 1.25 * today.sigma))
         sigma = max(scatter, today.sigma) * (1 + 2 / len(earlier))
         return Departure(today.size - centre, sigma, today.hours)
 
@@ -114,8 +118,10 @@ class Baseline:
             return today._replace(sigma=math.hypot(today.sigma, self.prior.sigma))
         return None
 
-    def learn(self, day: int, healthy: bool) -> None:
-        """A faulty day repeats the usual values, so no fault lasts long enough to become usual."""
-        sure = np.where(self._hourly.noise[day] <= _LEARNABLE, self._hourly.log[day], np.nan)
-        noise = self._best_noise[day] if healthy else np.nan
-        self._trait.note(day, np.append(sure if healthy else self.usual(day), noise))
+    def learn(self, day: int, healthy: bool, drift: float = 0.0) -> None:
+        """A faulty day repeats the usual values, or moves them by `drift` at most."""
+        values = np.where(self._hourly.noise[day] <= _LEARNABLE, self._hourly.log[day], np.nan)
+        if not healthy:
+            usual = self.usual(day)
+            values = usual + np.nan_to_num(np.clip(values - usual, -drift, drift))
+        self._trait.note(day, np.append(values, self._best_noise[day] if healthy else np.nan))

@@ -92,7 +92,9 @@ def _judge(stick: Yardstick, baseline: Baseline, day: int, state: _State, least:
     if not math.isnan(state.size):
         if size < min(state.size, -least) / 2:
             return _Finding(Day.SHORT, size, 0, basis) if sigmas > 2 else _Finding(Day.UNKNOWN)
-        return _Finding(Day.WELL if size - state.size > 2.5 * best.sigma else Day.UNKNOWN)
+        # A shortfall that has faded may be too small ever to be disproved.
+        gone = size - state.size > 2.5 * best.sigma or (sigmas < 1 and state.size > -2.5 * least)
+        return _Finding(Day.WELL if gone else Day.UNKNOWN)
     if best is past and size < -least and sigmas > _DOUBT_SIGMAS:
         # Days in a row share their weather, so together they have to show a little more.
         enough = state.doubt + sigmas**2 > (1.1 * SIGMAS) ** 2
@@ -117,7 +119,7 @@ def assess(case: Case, loss: float) -> Assessment:
     states = watch.memory.trait(case.name, "shortfall", len(_State._fields))
     frost = timeline.count(cover.frosty(case) & (case.asset.kind == "pv")) > 0
     pricer = next((place for place, stick in enumerate(sticks) if stick.prices), None)
-    least = -math.log1p(-loss)
+    least = -math.log1p(-loss) * yardsticks.leeway(case)
     days, words, sizes, snowy = [], [], [], []
     usual = np.full((len(timeline.days), HOURS), np.nan)
     for day in range(len(timeline.days)):
@@ -143,8 +145,9 @@ def assess(case: Case, loss: float) -> Assessment:
         words.append(f": {less:.0%} less than {found.basis} {sticks[by].words}" if less > 0 else "")
         if pricer is not None:
             usual[day] = baselines[pricer].usual(day)
-        for each in baselines:
-            each.learn(day, not state.size < -_SEASONAL * least)
+        healthy = not (state.size < -_SEASONAL * least or found.day is Day.DOUBTFUL)
+        for stick, baseline in zip(sticks, baselines, strict=True):
+            baseline.learn(day, healthy, yardsticks.drift(case, stick))
     typical = windows.quantile(usual, 0.5)[timeline.day_index]
     hour = watch.sky.sun.solar_time.astype(np.intp) % HOURS
     factor = np.exp(first_known(usual[timeline.day_index, hour], typical))

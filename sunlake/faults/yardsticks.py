@@ -9,10 +9,12 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.sensors import first_known
+from sunlake.assets.sky import Sky
 from sunlake.faults import cover, peaks
 from sunlake.faults.baseline import Hourly, Prior
 from sunlake.faults.watch import Case
-from sunlake.models import ratio
+from sunlake.models import plane, ratio
+from sunlake.models.clear_sky import Irradiance
 from sunlake.timeline import Array, Mask
 
 # Plants in good order give this share of their data sheet, or of the PV model.
@@ -41,6 +43,20 @@ class Yardstick:
     bounded: bool = False
 
 
+def leeway(case: Case) -> float:
+    """A guessed curve errs with the weather, so it takes a larger loss to mean anything."""
+    return 2 if _is_thermal(case) and not case.asset.curve else 1
+
+
+def drift(case: Case, stick: Yardstick) -> float:
+    """How far the seasons can move a yardstick in half a window, if it rests on a guess."""
+    if _is_thermal(case):
+        return 0 if case.asset.curve else 0.04
+    if case.asset.mount or stick.name == "light":
+        return 0
+    return 0.02 if stick.relative else 0.12
+
+
 def output(case: Case) -> Array:
     return case["heat_power" if _is_thermal(case) else "measured_power"]
 
@@ -51,7 +67,7 @@ def light_sensor(case: Case) -> str | None:
     return quantity if case.sensors.on_site(quantity) else None
 
 
-def in_clear_sky(case: Case, index: Array, minutes: int = 60) -> Mask:
+def in_clear_sky(case: Case, index: Array, minutes: int = 45) -> Mask:
     """Where something keeps its proportion to the clear sky, whatever that proportion is."""
     sun = case.watch.sky.sun
     high = (sun.zenith < _HIGH_SUN) & ~(case["incidence"] > _FACING)
@@ -162,40 +178,37 @@ def _by_neighbours(array: Case) -> Yardstick | None:
     )
 
 
+def _on_a_usual_roof(sky: Sky, light: Irradiance) -> Array:
+    """Most arrays lean toward the equator, so their seasons are closer to this than to GHI's."""
+    roof = plane.Plane(min(abs(sky.place.latitude), 22), 180 * (sky.place.latitude > 0))
+    incidence = plane.incidence(roof, sky.sun.zenith, sky.sun.azimuth)
+    return plane.global_on(roof, light, incidence, sky.place.albedo)
+
+
 def _by_sky(array: Case) -> list[Yardstick]:
     """For light that is known only roughly, or not at all. Clear hours alone can tell."""
     sky, power = array.watch.sky, output(array)
-    clear = first_known(array["clear_sky_poa"], sky.clear.ghi)
+    clear = array["clear_sky_poa"] if array.asset.mount else _on_a_usual_roof(sky, sky.clear)
     usable = array.watch.whole_days(array.name) & array.once(_producing)
     smooth = usable & in_clear_sky(array, ratio(power, clear, 100))
     light = array["light"]
     if not {"ghi", "poa_global"} & array.sensors.channels.keys():
         # Haze and thin cloud are smooth too, but seldom for hours.
         smooth = usable & in_clear_sky(array, ratio(power, clear, 100), 150)
-        hourly = Hourly.of(sky, ratio(power, clear), smooth, 0.055)
+        hourly = Hourly.of(sky, ratio(power, clear), smooth, 0.055 if array.asset.mount else 0.07)
         return [Yardstick("clear_sky", "under a clear sky", clear, hourly, None, 0.75, False)]
-    reference = first_known(array["plain_power"], light)
+    guessed = light if array.asset.mount else _on_a_usual_roof(sky, sky.measured(array.sensors))
+    reference = first_known(array["plain_power"], guessed)
     index = first_known(ratio(array.sensors["ghi"], sky.clear.ghi, 100), ratio(light, clear, 100))
     sunny = usable & (index > 0.85) & (sky.sun.zenith < _HIGH_SUN) & ~(array["incidence"] > _FACING)
     prior = Prior(0.95, 0.1) if array.asset.dc_rating_kw and array.asset.mount else None
-    share = ratio(power, reference)
+    share, guess = ratio(power, reference), 0 if array.asset.mount else 0.06
+    in_clear = Hourly.of(sky, share, sunny & smooth, 0.02 + guess)
+    # A satellite misses small clouds, so of the sunny hours the better ones are trusted.
+    in_sunny = Hourly.of(sky, share, sunny, 0.09 + guess, 0.9)
     return [
-        Yardstick(
-            "clear",
-            "in clear hours",
-            reference,
-            Hourly.of(sky, share, sunny & smooth, 0.02),
-            prior,
-        ),
-        # A satellite misses small clouds, so of the sunny hours the better ones are trusted.
-        Yardstick(
-            "sunny",
-            "in sunny hours",
-            reference,
-            Hourly.of(sky, share, sunny, 0.09, 0.9),
-            None,
-            0.75,
-        ),
+        Yardstick("clear", "in clear hours", reference, in_clear, prior),
+        Yardstick("sunny", "in sunny hours", reference, in_sunny, None, 0.75),
     ]
 
 

@@ -65,6 +65,14 @@ def test_a_small_step_does_not_stay_open_for_good(install):
     assert (kind, start, end is None) == ("low_yield", 11, False)
 
 
+def test_an_array_of_unknown_direction_is_not_blamed_for_the_spring_nor_for_good(install):
+    table = lifelike(150, "30min", "2025-02-01")[["roof.ac_power"]]
+    weaken(table, table.index.day_of_year >= 121, 0.25)
+    home = watched(install, table, assets={"roof": {"kind": "pv"}})
+    fault = home.row("select started_at::date::text as day, ended_at from faults")
+    assert (fault["day"], fault["ended_at"] is None) == ("2025-05-01", False)
+
+
 def test_shade_that_comes_every_day_is_learned(install):
     table = lifelike(10, cloudy=[4])[SKY + ARRAY]
     every = range(1, 11)
