@@ -18,7 +18,7 @@ from sunlake.timeline import Array, Mask
 HOURS = 24
 # A departure counts from this many standard deviations.
 SIGMAS = 4.0
-_LEAST_DAYS, _ALIKE_DAYS, _LEAST_MINUTES = 3, 6, 20
+_LEAST_DAYS, _ALIKE_DAYS, _LATELY_DAYS, _LEAST_MINUTES = 3, 6, 7, 20
 # This share of a normal distribution lies within 1 / 2.2 standard deviations of its middle.
 _CLOSEST, _CLOSEST_TO_SIGMA = 0.35, 2.2
 # Hours that are this much less certain than the day's best are left out.
@@ -94,7 +94,8 @@ class Baseline:
         sigma = max(sigma, speaking.std() / math.sqrt(len(speaking)))
         return Departure(float(windows.quantile(apart, share)), sigma, hours)
 
-    def from_past(self, day: int) -> Departure | None:
+    def from_past(self, day: int, seasonal: bool = False) -> Departure | None:
+        """A `seasonal` ratio may be sinking, so a day has to fall below the latest ones too."""
         if np.isnan(self._best_noise[day]):
             return None
         usual = self.usual(day)
@@ -102,6 +103,7 @@ class Baseline:
             return None
         past = self._trait.past(day)
         earlier = windows.quantile(past[:, :HOURS] - usual, self._share)
+        lately = float(windows.quantile(earlier[~np.isnan(earlier)][-_LATELY_DAYS:], 0.5))
         # Dull days scatter more, and should not blunt the judgement of a bright one.
         alike = ~np.isnan(earlier) & (past[:, HOURS] <= 1.5 * self._best_noise[day])
         earlier = earlier[alike if alike.sum() >= _ALIKE_DAYS else ~np.isnan(earlier)]
@@ -111,7 +113,9 @@ class Baseline:
         scatter = _CLOSEST_TO_SIGMA * float(windows.quantile(np.abs(earlier - centre), _CLOSEST))
         scatter = math.sqrt(scatter * min(scatter, 1.25 * today.sigma))
         sigma = max(scatter, today.sigma) * (1 + 2 / len(earlier))
-        return Departure(today.size - centre, sigma, today.hours)
+        return Departure(
+            today.size - (min(centre, lately) if seasonal else centre), sigma, today.hours
+        )
 
     def from_physics(self, day: int, share: float = 0.5) -> Departure | None:
         if self.prior and (today := self._against(day, math.log(self.prior.ratio), share)):

@@ -52,9 +52,9 @@ def drift(case: Case, stick: Yardstick) -> float:
     """How far the seasons can move a yardstick in half a window, if it rests on a guess."""
     if _is_thermal(case):
         return 0 if case.asset.curve else 0.04
-    if case.asset.mount or stick.name == "light":
+    if stick.name == "light":
         return 0
-    return 0.02 if stick.relative else 0.12
+    return 0.02 if case.asset.mount or stick.relative else 0.12
 
 
 def output(case: Case) -> Array:
@@ -169,7 +169,9 @@ def _by_neighbours(array: Case) -> Yardstick | None:
     rating = array.asset.dc_rating_kw
     reference = theirs * (1000 * rating if rating else array.once(peak))
     usable = array.watch.whole_days(array.name) & array.once(_producing) & (theirs >= 0.15)
-    noise = 0.02 if array.asset.mount else 0.035
+    # The lower the sun, the more an unknown direction matters.
+    low_sun = 0.012 * np.clip(array.watch.sky.sun.zenith - 55, 0, None)
+    noise = 0.02 if array.asset.mount else 0.035 + low_sun
     hourly = Hourly.of(array.watch.sky, ratio(output(array), reference), usable, noise)
     rated = array.asset.mount and all(each.asset.dc_rating_kw for each in [array, *alike])
     prior = Prior(1, 0.05) if rated else None

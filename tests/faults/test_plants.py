@@ -104,6 +104,16 @@ def test_inverters_without_a_pyranometer_are_held_against_each_other(install, ot
     assert home.column("select lost_kwh from faults order by kind") == approx(lost, rel=0.05)
 
 
+def test_neighbours_that_face_other_ways_do_not_blame_each_other_for_the_weather(install):
+    power = lifelike(12, cloudy=[10, 11])["roof.ac_power"]
+    hour = power.index.hour + power.index.minute / 60
+    # Under cloud all get the same light; in the sun, the east gets it in the morning.
+    lean = np.where(np.isin(power.index.day, [10, 11]), 0, np.clip((13 - hour) / 9, -0.7, 0.7))
+    shares = {"east": 1 + lean, "west": 1 - lean, "south": 1 + 0.3 * (lean != 0) - lean**2}
+    table = power.to_frame()[[]].assign(**{f"{n}.ac_power": power * s for n, s in shares.items()})
+    assert brief(watched(install, table, assets={name: {"kind": "pv"} for name in shares})) == []
+
+
 def test_without_a_pyranometer_a_thunderstorm_is_no_outage(install):
     table = lifelike(2)[["roof.ac_power"]]
     fading = on(table, 2, 14, 15)
