@@ -50,3 +50,10 @@ def snowed_under(array: Case) -> Mask:
     trickle = np.isnan(module) & (air <= _FROST_C + 3) & (power > 0) & (power < should / 5)
     signs = timeline.count(waiting & bright & (kept_cold | trickle))
     return np.asarray(waiting & (signs >= 20)[timeline.day_index])
+
+
+def producing(array: Case) -> Mask:
+    """Neither off, capped nor covered, which are faults of their own."""
+    power = array["measured_power"]
+    free = (power > 3 * next_to_nothing(array)) & ~array.samples["clipped"]
+    return windows.throughout(array.timeline, free & ~array.once(snowed_under), 5, 5)

@@ -4,7 +4,7 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.sensors import first_known
-from sunlake.faults import cover, yardsticks, yields
+from sunlake.faults import cover, neighbours, yields
 from sunlake.faults.rule import Limits, rule
 from sunlake.faults.shortfall import Day
 from sunlake.faults.spells import Verdict, saying
@@ -42,7 +42,7 @@ def _not_a_storm(array: Case, dead: Mask) -> Mask:
 def _in_good_light(array: Case) -> Mask:
     if "ac_power" not in array.sensors:
         return np.zeros(len(array.timeline.time), bool)
-    top = first_known(array["rating_w"], array.once(yardsticks.peak))
+    top = first_known(array["rating_w"], array.once(neighbours.peak))
     return np.asarray(array["measured_power"] > np.fmax(0.15 * top, 50))
 
 

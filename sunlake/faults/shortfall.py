@@ -71,10 +71,6 @@ class Assessment:
 def _judge(stick: Yardstick, baseline: Baseline, day: int, state: _State, least: float) -> _Finding:
     # Shade spares the best hours, which is all that can be asked of a plant with no past.
     past, physics = baseline.from_past(day, stick.name != "light"), baseline.from_physics(day, 0.75)
-    if past and stick.relative:
-        # Neighbours whose days differ in shape face other ways, and see each sky differently.
-        low, high = (float(windows.quantile(baseline.usual(day), share)) for share in (0.1, 0.9))
-        past = past._replace(sigma=math.hypot(past.sigma, 0.5 * (high - low)))
     past = past if past and past.hours >= _LEAST_HOURS else None
     if physics and baseline.prior:
         sharp = physics.hours >= _RATED_HOURS and physics.sigma <= 1.25 * baseline.prior.sigma

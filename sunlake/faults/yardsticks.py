@@ -10,7 +10,7 @@ import numpy as np
 from sunlake import windows
 from sunlake.assets.sensors import first_known
 from sunlake.assets.sky import Sky
-from sunlake.faults import cover, peaks
+from sunlake.faults import cover, neighbours
 from sunlake.faults.baseline import Hourly, Prior
 from sunlake.faults.watch import Case
 from sunlake.models import plane, ratio
@@ -20,7 +20,6 @@ from sunlake.timeline import Array, Mask
 # Plants in good order give this share of their data sheet, or of the PV model.
 _BY_DATA_SHEET = Prior(0.95, 0.07)
 _HIGH_SUN, _FACING = 75.0, 65.0
-_SMALL_GROUP = 8
 _OUTPUTS = ("ac_power", "heat_power", "flow", "mass_flow", "temp_out")
 
 
@@ -113,7 +112,7 @@ def by_light(case: Case) -> Yardstick | None:
     else:
         reference = case["plain_power"]
         share = ratio(given, reference)
-        usable &= case.once(_producing) & (light >= 150)
+        usable &= case.once(cover.producing) & (light >= 150)
         noise = 0.012 + 5 / np.maximum(light, 150)
         absolute = bool(case.asset.dc_rating_kw)
     # The models are at their weakest in shade, at a slant and under a low sun.
@@ -127,53 +126,16 @@ def by_light(case: Case) -> Yardstick | None:
     )
 
 
-def _producing(array: Case) -> Mask:
-    """Neither off, capped nor covered, which are faults of their own."""
-    power = array["measured_power"]
-    free = (power > 3 * cover.next_to_nothing(array)) & ~array.samples["clipped"]
-    return windows.throughout(array.timeline, free & ~array.once(cover.snowed_under), 5, 5)
-
-
-def _share_of_top(array: Case) -> Array:
-    top = 1000 * (array.asset.dc_rating_kw or np.nan)
-    top = first_known(top, array.once(peak))
-    return np.where(array.once(_producing), ratio(array["measured_power"], top), np.nan)
-
-
-def peak(array: Case) -> Array:
-    by_day = np.fmax(*peaks.of(array.watch, array.sensors.channels["ac_power"]))
-    return np.asarray(by_day[array.timeline.day_index])
-
-
-def _group(array: Case) -> list[Case]:
-    """The site's arrays that face the same way, this one among them."""
-    ours = ("pv", array.asset.mount, True)
-    cases = array.site.values()
-    return [c for c in cases if (c.asset.kind, c.asset.mount, "ac_power" in c.sensors) == ours]
-
-
-def _median_share(arrays: list[Case]) -> Array:
-    return windows.quantile(np.array([each.once(_share_of_top) for each in arrays]).T, 0.5)
-
-
-def _group_share(array: Case) -> Array:
-    return _median_share(_group(array))
-
-
 def _by_neighbours(array: Case) -> Yardstick | None:
-    group = _group(array)
-    if not (alike := [other for other in group if other is not array]):
+    if (theirs := neighbours.share_of_top(array)) is None:
         return None
-    # In a large group one array barely moves the median, so all can share one.
-    theirs = group[0].once(_group_share) if len(group) > _SMALL_GROUP else _median_share(alike)
-    rating = array.asset.dc_rating_kw
-    reference = theirs * (1000 * rating if rating else array.once(peak))
-    usable = array.watch.whole_days(array.name) & array.once(_producing) & (theirs >= 0.15)
+    reference = theirs * neighbours.top(array)
+    usable = array.watch.whole_days(array.name) & array.once(cover.producing) & (theirs >= 0.15)
     # The lower the sun, the more an unknown direction matters.
     low_sun = 0.012 * np.clip(array.watch.sky.sun.zenith - 55, 0, None)
     noise = 0.02 if array.asset.mount else 0.035 + low_sun
     hourly = Hourly.of(array.watch.sky, ratio(output(array), reference), usable, noise)
-    rated = array.asset.mount and all(each.asset.dc_rating_kw for each in [array, *alike])
+    rated = array.asset.mount and all(each.asset.dc_rating_kw for each in neighbours.group(array))
     prior = Prior(1, 0.05) if rated else None
     return Yardstick(
         "neighbours", "beside the other inverters", reference, hourly, prior, relative=True
@@ -191,7 +153,7 @@ def _by_sky(array: Case) -> list[Yardstick]:
     """For light that is known only roughly, or not at all. Clear hours alone can tell."""
     sky, power = array.watch.sky, output(array)
     clear = array["clear_sky_poa"] if array.asset.mount else _on_a_usual_roof(sky, sky.clear)
-    usable = array.watch.whole_days(array.name) & array.once(_producing)
+    usable = array.watch.whole_days(array.name) & array.once(cover.producing)
     smooth = usable & in_clear_sky(array, ratio(power, clear, 100))
     light = array["light"]
     if not {"ghi", "poa_global"} & array.sensors.channels.keys():
