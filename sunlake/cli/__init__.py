@@ -8,7 +8,16 @@ from typing import Annotated
 
 import typer
 
-from sunlake.cli import alerting, configuring, importing, querying, running, serving, showing
+from sunlake.cli import (
+    alerting,
+    configuring,
+    importing,
+    querying,
+    running,
+    serving,
+    showing,
+    tilting,
+)
 from sunlake.cli.console import CONFIG_HELP, say
 from sunlake.errors import SunlakeError
 
@@ -34,6 +43,7 @@ for command in (
     querying.sql,
     showing.dashboard,
     showing.report,
+    tilting.tilt,
 ):
     app.command(command.__name__.rstrip("_"))(command)
 app.add_typer(alerting.app, name="alerts")
