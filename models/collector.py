@@ -47,9 +47,11 @@ def output(
     a2: float = 0.0,
     a5: float = 0.0,
     warming_k_s: Values = 0.0,
+    a8: float = 0.0,
 ) -> Array:
     """W/m2 by the ISO 9806 equation for glazed collectors, `above_air` K above the air."""
     losses = a1 * above_air + a2 * above_air * np.abs(above_air)
+    losses = losses + a8 * above_air**4 if a8 else losses
     return np.asarray(eta0 * effective - losses - a5 * warming_k_s)
 
 

@@ -7,13 +7,14 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from sunlake import windows
+from sunlake.assets import hours, orientation
 from sunlake.assets.asset import Asset, Needs, lacking
 from sunlake.assets.fluid import Fluid
 from sunlake.assets.light import LIGHT, Light, has_light, light_on
 from sunlake.assets.sensors import Sensors, first_known, known
 from sunlake.assets.sky import LEAST_KWH_M2, Comparison, Sky
 from sunlake.errors import suggest
-from sunlake.lake.tables import COLLECTOR_SAMPLES, DAILY_COLLECTOR
+from sunlake.lake.tables import COLLECTOR_HOURS, COLLECTOR_SAMPLES, DAILY_COLLECTOR, ORIENTATIONS
 from sunlake.models import collector, ratio
 from sunlake.settings import Settings
 from sunlake.timeline import STEP_S, Array, Mask
@@ -37,6 +38,7 @@ class Curve(Settings):
     a1: float = Field(ge=0)
     a2: float = Field(0.0, ge=0)
     a5: float = Field(0.0, ge=0)
+    a8: float = Field(0.0, ge=0)
     reference: Literal["mean", "inlet"] = "mean"
 
 
@@ -60,6 +62,7 @@ class Collector(Asset):
     iam: dict[Annotated[float, Field(ge=0, le=90)], Annotated[float, Field(ge=0, le=2)]] = Field(
         default_factory=dict
     )
+    concentration: float = Field(1.0, ge=1)
     fluid: Fluid = Fluid()
     flow_meter_at: Literal["inlet", "outlet"] = "inlet"
     working_temp_c: float = Field(60.0, ge=0, le=600)
@@ -110,7 +113,17 @@ class Collector(Asset):
             "coverage": sky.coverage(complete),
         }
         observed, balance = sensors.present(name), (expected, heat)
-        return Comparison(COLLECTOR_SAMPLES, samples, observed, DAILY_COLLECTOR, daily, balance)
+        per_area = heat / (self.area_m2 or np.nan)
+        further = {
+            COLLECTOR_HOURS: lambda: hours.means(
+                sensors, light, self._modifier(light), per_area, running
+            )
+        }
+        if sensors.on_site("poa_global") and not self.tracking:
+            further[ORIENTATIONS] = lambda: orientation.by_day(sky, sensors, sensors["poa_global"])
+        return Comparison(
+            COLLECTOR_SAMPLES, samples, observed, DAILY_COLLECTOR, daily, balance, further
+        )
 
     def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
         if quantity not in ("temp_in", "temp_out", "flow", "mass_flow", "heat_power"):
@@ -144,15 +157,15 @@ class Collector(Asset):
             signal, idle = sensors["pump"] if "pump" in sensors else abs(sensors["heat_power"]), 0
         return np.where(np.isnan(signal), np.nan, signal > idle)
 
-    def _effective(self, light: Light) -> Array:
+    def _modifier(self, light: Light) -> Array:
         angle = np.nan_to_num(light.incidence)
-        modifier = (
-            collector.table_modifier(angle, self.iam)
-            if self.iam
-            else collector.cover_modifier(angle)
-        )
+        if self.iam:
+            return collector.table_modifier(angle, self.iam)
+        return collector.cover_modifier(angle)
+
+    def _effective(self, light: Light) -> Array:
         kd = self.curve.kd if self.curve else 1.0
-        return collector.effective_irradiance(light.beam, light.diffuse, modifier, kd)
+        return collector.effective_irradiance(light.beam, light.diffuse, self._modifier(light), kd)
 
     def _predicted(
         self, sensors: Sensors, effective: Array, running: Mask
@@ -169,9 +182,9 @@ class Collector(Asset):
         warming = np.nan_to_num(rise) / (2 * _SLOPE_STEPS * STEP_S)
         terms = (curve.eta0, curve.a1, curve.a2)
         return (
-            collector.output(effective, fluid - air, *terms, curve.a5, warming),
+            collector.output(effective, fluid - air, *terms, curve.a5, warming, curve.a8),
             usual,
-            np.maximum(collector.output(effective, usual - air, *terms), 0),
+            np.maximum(collector.output(effective, usual - air, *terms, a8=curve.a8), 0),
         )
 
     def _rough(self, sensors: Sensors, effective: Array, plain: Array, usual: Array) -> Array:

@@ -1,16 +1,18 @@
 """A PV array with its inverter."""
 
 from collections.abc import Collection
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
+from sunlake import windows
+from sunlake.assets import orientation
 from sunlake.assets.asset import Asset, Needs, lacking
 from sunlake.assets.light import LIGHT, Light, has_light, light_on
 from sunlake.assets.sensors import Sensors, first_known, known
 from sunlake.assets.sky import LEAST_KWH_M2, Comparison, Sky
-from sunlake.lake.tables import DAILY_PV, PV_SAMPLES
+from sunlake.lake.tables import DAILY_PV, ORIENTATIONS, PV_SAMPLES
 from sunlake.models import pv, ratio
 from sunlake.quality import counters, plateaus
 from sunlake.timeline import Array
@@ -20,7 +22,7 @@ _COUNTERS = ("energy_total", "energy_today")
 _MOST_OF_RATING = 3.0
 # Below this altitude the sun gives a counter nothing to count.
 _PRODUCTIVE_ALTITUDE = 2.0
-_STANDARD_CELL_C = 25.0
+_STANDARD_CELL_C, _GLASS_B0 = 25.0, 0.05
 
 
 class Pv(Asset):
@@ -90,7 +92,22 @@ class Pv(Asset):
             "coverage": sky.coverage(complete),
         }
         observed = sensors.present(name)
-        return Comparison(PV_SAMPLES, samples, observed, DAILY_PV, daily, (expected, power))
+        free = np.where(clipped, np.nan, measured)
+        further = {} if self.tracking else {ORIENTATIONS: lambda: self._facing(sensors, sky, free)}
+        return Comparison(
+            PV_SAMPLES, samples, observed, DAILY_PV, daily, (expected, power), further
+        )
+
+    def _facing(self, sensors: Sensors, sky: Sky, power: Array) -> dict[str, Any]:
+        """By its power, and not by a pyranometer or a model that would assume the answer."""
+        timeline = sky.timeline
+        peak = windows.daily_quantile(timeline, power, 0.98)[timeline.day_index]
+        air = first_known(sensors["temp_air"], _STANDARD_CELL_C)
+        cell = first_known(
+            sensors["temp_module"], pv.cell_temperature(1000 * ratio(power, peak), air, self.noct_c)
+        )
+        cool = power / (1 + self.temp_coefficient * (cell - _STANDARD_CELL_C))
+        return orientation.by_day(sky, sensors, cool, _GLASS_B0)
 
     def _counted(self, sensors: Sensors, sky: Sky) -> counters.Counted:
         """Each day by the lifetime counter, or by the daily one where that alone has readings."""

@@ -1,6 +1,7 @@
 """A site's sun and sky, and how its measured light compares with the clear-day models."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -51,6 +52,8 @@ class Comparison:
     daily: dict[str, Any]
     # Expected and measured power in W, for an asset that gives any.
     balance: tuple[Array, Array] | None = None
+    # The columns of any further tables, made only when they are wanted.
+    further: Mapping[Table, Callable[[], dict[str, Any]]] = field(default_factory=dict)
 
 
 class Sky:

@@ -11,6 +11,7 @@ import typer
 from sunlake.cli import (
     alerting,
     configuring,
+    exporting,
     importing,
     querying,
     running,
@@ -41,6 +42,8 @@ for command in (
     importing.replay,
     running.run,
     querying.sql,
+    exporting.export,
+    exporting.dictionary,
     showing.dashboard,
     showing.report,
     tilting.tilt,

@@ -26,13 +26,15 @@ def init(config: ConfigOption = None) -> None:
 def check(config: ConfigOption = None) -> None:
     """Check sunlake.yaml, and say what it computes and what is missing for the rest."""
     from sunlake.alerts.delivery import is_understood
-    from sunlake.config.explain import explain
+    from sunlake.config.explain import explain, misdirected
     from sunlake.config.loading import load
     from sunlake.lake.store import Store
 
     settings = load(config)
-    Store.open(settings.lake, create=False)
+    store = Store.open(settings.lake, create=False)
     print(*explain(settings), sep="\n")
+    for line in misdirected(store, settings.sites):
+        print(f"warning: {line}")
     for route in (each for each in settings.alerts.routes if not is_understood(each)):
         print(f"warning: Apprise does not understand the address of the route {route.label}.")
 

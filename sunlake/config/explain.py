@@ -1,6 +1,6 @@
 """What a configuration will compute, and what is missing for the rest."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 
 from sunlake.assets import wiring
@@ -8,6 +8,9 @@ from sunlake.assets.asset import Needs
 from sunlake.assets.sky import measures_ghi
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
+from sunlake.errors import SunlakeError
+from sunlake.lake import manifest, views
+from sunlake.lake.store import Store
 from sunlake.timeline import local, midnight
 
 # Zones lie up to three hours from the sun, as in western China.
@@ -42,6 +45,25 @@ def warnings(config: Config) -> Iterator[str]:
                 f"{name} has solar noon at {(12 + hours) % 24:.0f} o'clock. East longitudes are"
                 " positive, and Etc/GMT-1 is UTC+1."
             )
+
+
+def misdirected(store: Store, sites: Collection[str]) -> Iterator[str]:
+    """The assets whose clear days, as of the last run, contradict their mount."""
+    if not manifest.stored_sites(store):
+        return
+    import duckdb
+
+    try:
+        with views.glimpse(store, views.Scope(["orientation"], sites)) as lake:
+            found = lake.sql("from orientation where disagrees order by all").to_arrow_table()
+    except (SunlakeError, duckdb.Error) as error:
+        yield str(error)
+        return
+    for row in found.to_pylist():
+        yield (
+            "{site}.{asset} is set to tilt {set_tilt:g} and azimuth {set_azimuth:g}, but going by"
+            " {clear_days} clear days it faces about {tilt:.0f} and {azimuth:.0f}."
+        ).format_map(row)
 
 
 def _site(site: Site) -> Iterator[str]:

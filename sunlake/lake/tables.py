@@ -125,6 +125,27 @@ DAILY_PV = _daily(
     "irradiation_kwh_m2 energy_kwh expected_energy_kwh performance_ratio energy_over_expected",
     "irradiation_from energy_from",
 )
+COLLECTOR_HOURS = Table(
+    "collector_hours",
+    {
+        **_each("label", "site asset"),
+        "day": "date",
+        "hour_end": "time",
+        **_each("double", "heat_w_m2 poa_global beam modifier temp_air temp_in temp_mean"),
+        **_each("double", "warming_k_h wind_speed running most_incidence"),
+        **_each("bool", "shaded beam_measured"),
+    },
+    ("asset", "hour_end"),
+    "day",
+    "Y",
+)
+ORIENTATIONS = Table(
+    "orientations",
+    {**_each("label", "site asset"), "day": "date", **_each("double", "tilt azimuth misfit")},
+    ("asset", "day"),
+    "day",
+    "Y",
+)
 # Expected and measured energy over the samples that have both.
 BALANCES = Table(
     "balances",
@@ -223,6 +244,8 @@ TABLES = (
     DAILY_SKY,
     DAILY_COLLECTOR,
     DAILY_PV,
+    COLLECTOR_HOURS,
+    ORIENTATIONS,
     BALANCES,
     BASELINES,
     SPELLS,

@@ -1,5 +1,6 @@
 """One site's samples, daily figures and fault spells for a run of days."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
@@ -54,20 +55,23 @@ def compute(
         ]
     )
     weather = screening.sensors()
-    mistimed = np.any(
-        [
-            np.zeros(len(timeline.time), bool),
-            *(watch.mistimed[c.asset] for c in weather.channels.values()),
-        ],
-        axis=0,
-    )
-    batches, balances = list(_batches(name, None, sky.compare(weather), timeline, mistimed)), []
+    mistimed = np.zeros(len(timeline.time), bool)
+    for channel in weather.channels.values():
+        mistimed |= watch.mistimed[channel.asset]
+    batches = list(_batches(name, None, sky.compare(weather), timeline, mistimed))
+    records = defaultdict(list, {SPELLS: [rows.from_tuples(SPELLS, watch.spells)]})
+    records[BASELINES] += memory.learned(name)
     for asset, comparison in screening.comparisons.items():
         batches += _batches(name, asset, comparison, timeline, watch.mistimed[asset])
         if comparison.balance:
-            balances.append(_balance(name, asset, *comparison.balance, timeline))
-    records = {SPELLS: [rows.from_tuples(SPELLS, watch.spells)], BALANCES: balances}
-    return batches, records | {BASELINES: list(memory.learned(name))}
+            records[BALANCES].append(_balance(name, asset, *comparison.balance, timeline))
+        # They rest on the sun's position, and on a plant that is left to itself.
+        odd = np.array(timeline.days, "datetime64[D]")[timeline.count(~watch.ordinary(asset)) > 0]
+        for table, make in comparison.further.items():
+            columns = make() | {"site": name, "asset": asset}
+            made = rows.build(table, columns, len(columns["day"]))
+            records[table].append(made.filter(~np.isin(columns["day"], odd)))
+    return batches, records
 
 
 def _balance(

@@ -42,6 +42,14 @@ def test_may_at_graz_matches_the_sums_of_its_raw_minutes(install):
     assert found.pump_hours.sum() == approx(wanted.pump_minutes.sum() / 60, rel=0.002)
     # SunPeek finds 0.9443 in May's steady, unshaded hours.
     assert found.heat_kwh.sum() / found.expected_heat_kwh.sum() == approx(0.9443, abs=0.03)
+    checked = home.rows("""
+        select count(*) as hours, sum(measured_w_m2) / sum(estimated_w_m2) as ratio
+        from power_check group by formula order by formula
+    """)
+    by_sunpeek = [(50, 0.9388), (47, 0.9443)]
+    assert checked == [
+        {"hours": approx(n, rel=0.1), "ratio": approx(r, abs=0.005)} for n, r in by_sunpeek
+    ]
     assert home.column("select kind from faults") == ["no_data", "no_data"]
 
 

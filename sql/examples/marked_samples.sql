@@ -1,0 +1,5 @@
+-- How many minutes each mark has taken from the collectors' figures.
+select site, asset, mark, count(*) as minutes
+from (select site, asset, unnest(string_split(marks, ',')) as mark from collector_samples)
+group by all
+order by minutes desc;
