@@ -1,64 +1,32 @@
 """A solar thermal collector or field."""
 
 from collections.abc import Collection
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from sunlake import windows
 from sunlake.assets import hours, orientation
 from sunlake.assets.asset import Asset, Needs, lacking
+from sunlake.assets.curve import ANY_FLAT_PLATE, Curve, by_name
 from sunlake.assets.fluid import Fluid
 from sunlake.assets.light import LIGHT, Light, has_light, light_on
+from sunlake.assets.loop import Loop
 from sunlake.assets.sensors import Sensors, first_known, known
 from sunlake.assets.sky import LEAST_KWH_M2, Comparison, Sky
-from sunlake.errors import suggest
 from sunlake.lake.tables import COLLECTOR_HOURS, COLLECTOR_SAMPLES, DAILY_COLLECTOR, ORIENTATIONS
 from sunlake.models import collector, ratio
-from sunlake.settings import Settings
 from sunlake.timeline import STEP_S, Array, Mask
 
 _MEASURED = ("temp_air", "temp_in", "temp_out", "temp_absorber", "temp_tank", "flow", "pump")
 # A meter at rest reads a little. Real loops move 7 to 70 kg/h for each m2.
 _IDLE_KG_H, _IDLE_KG_H_M2 = 10.0, 0.5
 _DARK_W_M2 = 10.0
-# A loop that is warm goes on in this share of the light that is sure to start a cold one.
-_KEEPS_RUNNING = 0.6
-_CONTROLLER_ON_K = 10.0
-# Before a day's first start, frost and dew hold the real collector back.
-_OVERHEATED_K, _OVERHEATED_FROM_COLD_K = 30.0, 60.0
-_MILD_AIR_C = 15.0
-_SETTLING_STEPS, _SLOPE_STEPS = 10, 3
-
-
-class Curve(Settings):
-    eta0: float = Field(gt=0, le=1)
-    kd: float = Field(1.0, ge=0, le=2)
-    a1: float = Field(ge=0)
-    a2: float = Field(0.0, ge=0)
-    a5: float = Field(0.0, ge=0)
-    a8: float = Field(0.0, ge=0)
-    reference: Literal["mean", "inlet"] = "mean"
-
-
-# Stands in for a missing data sheet when judging how fast a collector warms up.
-_ANY_FLAT_PLATE = Curve(eta0=0.75, a1=3.5, a2=0.015, a5=7000)
-
-
-def _typical(given: Any) -> Any:
-    if not isinstance(given, str):
-        return given
-    if given not in collector.TYPICAL_CURVES:
-        hint = suggest(given, collector.TYPICAL_CURVES)
-        raise ValueError(f'is "{given}", which is not a typical curve. {hint}')
-    eta0, a1 = collector.TYPICAL_CURVES[given]
-    return {"eta0": eta0, "a1": a1, "kd": 0.9, "reference": "inlet"}
 
 
 class Collector(Asset):
     area_m2: float | None = Field(None, gt=0)
-    curve: Annotated[Curve | None, BeforeValidator(_typical)] = None
+    curve: Annotated[Curve | None, BeforeValidator(by_name)] = None
     iam: dict[Annotated[float, Field(ge=0, le=90)], Annotated[float, Field(ge=0, le=2)]] = Field(
         default_factory=dict
     )
@@ -75,8 +43,11 @@ class Collector(Asset):
         mass_flow, heat = self._heat(sensors)
         running = self._running(sensors, mass_flow)
         effective = self._effective(light)
-        plain, usual, if_started = self._predicted(sensors, effective, running == 1)
-        should_run = self._should_run(sensors, effective, running, usual)
+        loop = Loop(
+            self.curve or ANY_FLAT_PLATE, self.working_temp_c, self.tank_full_c, self.runs_from_w_m2
+        )
+        plain, usual, if_started = loop.predicted(sensors, effective, running == 1)
+        should_run = loop.should_run(sensors, effective, running, usual)
         stopped = np.where(should_run, if_started, 0 * if_started)
         # In the dark a healthy pump rests, and so loses nothing.
         while_running = np.where(light.poa < _DARK_W_M2, np.maximum(plain, 0), plain)
@@ -93,7 +64,7 @@ class Collector(Asset):
             "expected_heat_power": expected,
             "running": running,
             "should_run": should_run,
-            "plain_heat_w_m2": self._rough(sensors, effective, plain, usual),
+            "plain_heat_w_m2": loop.rough(sensors, effective, plain, usual),
             "restart_w_m2": if_started,
             **sensors.quality(complete),
         }
@@ -166,63 +137,6 @@ class Collector(Asset):
     def _effective(self, light: Light) -> Array:
         kd = self.curve.kd if self.curve else 1.0
         return collector.effective_irradiance(light.beam, light.diffuse, self._modifier(light), kd)
-
-    def _predicted(
-        self, sensors: Sensors, effective: Array, running: Mask
-    ) -> tuple[Array, Array, Array]:
-        """W/m2 at the measured temperatures, the day's working temperature, and W/m2 at that."""
-        timeline, curve, air = sensors.timeline, self.curve or _ANY_FLAT_PLATE, sensors["temp_air"]
-        mean = (sensors["temp_in"] + sensors["temp_out"]) / 2
-        fluid = sensors["temp_in"] if curve.reference == "inlet" else mean
-        # Pipe sensors show the collector's temperature only once fluid has moved for a while.
-        settled = windows.throughout(timeline, running, _SETTLING_STEPS)
-        usual = first_known(timeline.mean(fluid, settled)[timeline.day_index], self.working_temp_c)
-        moving = np.where(settled, mean, np.nan)
-        rise = timeline.shifted(moving, _SLOPE_STEPS) - timeline.shifted(moving, -_SLOPE_STEPS)
-        warming = np.nan_to_num(rise) / (2 * _SLOPE_STEPS * STEP_S)
-        terms = (curve.eta0, curve.a1, curve.a2)
-        return (
-            collector.output(effective, fluid - air, *terms, curve.a5, warming, curve.a8),
-            usual,
-            np.maximum(collector.output(effective, usual - air, *terms, a8=curve.a8), 0),
-        )
-
-    def _rough(self, sensors: Sensors, effective: Array, plain: Array, usual: Array) -> Array:
-        """The model's W/m2, or a guess at it where a thermometer is lacking, for baselines."""
-        if all(quantity in sensors for quantity in ("temp_in", "temp_out", "temp_air")):
-            return plain
-        curve, air = self.curve or _ANY_FLAT_PLATE, first_known(sensors["temp_air"], _MILD_AIR_C)
-        fluid = first_known((sensors["temp_in"] + sensors["temp_out"]) / 2, usual)
-        return collector.output(effective, fluid - air, curve.eta0, curve.a1, curve.a2)
-
-    def _should_run(self, sensors: Sensors, effective: Array, running: Array, usual: Array) -> Mask:
-        """Strong sun on a collector that has had time to get hot, and a tank that wants heat."""
-        tank = sensors["temp_tank"]
-        waits = (tank >= self.tank_full_c) | (sensors["temp_absorber"] < tank + _CONTROLLER_ON_K)
-        wanted = (running == 0) & (effective >= _KEEPS_RUNNING * self.runs_from_w_m2) & ~waits
-        curve = self.curve or _ANY_FLAT_PLATE
-        air = first_known(sensors["temp_air"], _MILD_AIR_C)
-        last_seen = (sensors["temp_in"] + sensors["temp_out"]) / 2
-        timeline = sensors.timeline
-        for stop in timeline.runs(running != 1):
-            if not wanted[stop].any():
-                continue
-            first, needed = stop.start, usual[stop] - air[stop]
-            ran_before = first > 0 and timeline.day_index[first - 1] == timeline.day_index[first]
-            start = first_known(last_seen[first - 1], usual[first]) if ran_before else air[first]
-            rise = collector.idle_rise(
-                np.nan_to_num(effective[stop]),
-                float(start - air[first]),
-                curve.eta0,
-                max(curve.a1 + curve.a2 * abs(needed[0]), 0.1),
-                curve.a5 or _ANY_FLAT_PLATE.a5,
-                STEP_S,
-            )
-            # Controllers pause for minutes in weak sun; none lets the collector overheat.
-            margin = _OVERHEATED_K if ran_before else _OVERHEATED_FROM_COLD_K
-            wanted[stop] &= (rise >= needed) & (rise >= needed + margin).any()
-            wanted[stop] &= ran_before | (effective[stop] >= self.runs_from_w_m2)
-        return np.asarray(wanted)
 
     def needs(self, quantities: Collection[str]) -> Needs:
         heat = {"heat_power, or flow with temp_in and temp_out": _meters_heat(quantities)}

@@ -25,10 +25,7 @@ def _not_a_storm(array: Case, dead: Mask) -> Mask:
     others = [c for c in array.site.values() if c is not array and c.asset.kind == "pv"]
     beside = np.any([np.zeros(len(dead), bool), *(c.once(_in_good_light) for c in others)], axis=0)
     found = windows.lasting(timeline, dead, _STORM_MINUTES) | beside
-    strong, began = (
-        array.once(_in_good_light),
-        windows.so_far(timeline, array.once(_working)),
-    )
+    strong, began = array.once(_in_good_light), windows.so_far(timeline, array.once(_working))
     for stop in timeline.runs(dead):
         # Power is interpolated toward the first reading of the stop.
         cadence = int(array.sensors.channels["ac_power"].aligned.cadence[stop.start]) // 60
@@ -44,6 +41,17 @@ def _in_good_light(array: Case) -> Mask:
         return np.zeros(len(array.timeline.time), bool)
     top = first_known(array["rating_w"], array.once(neighbours.peak))
     return np.asarray(array["measured_power"] > np.fmax(0.15 * top, 50))
+
+
+def _whole_readings(array: Case, down: Mask) -> Mask:
+    """Between slow readings power is interpolated, but each speaks for half the interval."""
+    timeline, wider = array.timeline, down.copy()
+    half = array.sensors.channels["ac_power"].aligned.cadence // 120
+    for stop in timeline.runs(down):
+        day = timeline.span(timeline.day_index[stop.start])
+        start, end = stop.start - int(half[stop.start]), stop.stop + int(half[stop.stop - 1])
+        wider[max(start, day.start) : min(end, day.stop)] = True
+    return wider
 
 
 def _missing_w(array: Case) -> Array:
@@ -66,26 +74,15 @@ def outage(array: Case, limits: Limits) -> Verdict | None:
     power, light = array["measured_power"], array["light"]
     working = array.once(_working)
     dead = (power <= cover.next_to_nothing(array)) & ~array.once(cover.snowed_under)
-    measured = (array.sensors.on_site("poa_global") or array.sensors.on_site("ghi")) & ~np.isnan(
-        light
-    )
+    on_site = array.sensors.on_site("poa_global") or array.sensors.on_site("ghi")
+    measured = on_site & ~np.isnan(light)
     # Under a wrong clock, only the asset's own pyranometer still says when the sun shone.
     own = array.sensors.channels.get("poa_global")
     timed = array.timed | (measured & (own is not None and own.asset == array.name))
     high_sun = array.watch.sky.sun.zenith < _HIGH_SUN
     bright = np.where(np.isnan(light), high_sun, light >= limits["light_w_m2"]) & timed
     bright &= measured | _not_a_storm(array, dead & bright)
-    down = bright & dead & array.in_usual_hours(working)
-    # Between slow readings power is interpolated, but each reading speaks for half the interval.
-    half, readings = (
-        array.sensors.channels["ac_power"].aligned.cadence // 120,
-        np.zeros(len(dead), bool),
-    )
-    for stop in array.timeline.runs(down):
-        day = array.timeline.span(array.timeline.day_index[stop.start])
-        start, end = stop.start - int(half[stop.start]), stop.stop + int(half[stop.stop - 1])
-        readings[max(start, day.start) : min(end, day.stop)] = True
-    down = readings & ~np.isnan(power)
+    down = _whole_readings(array, bright & dead & array.in_usual_hours(working)) & ~np.isnan(power)
     missing = _missing_w(array) + np.where(down & ~dead, power, 0)
     note = saying(" in {:.0f} W/m2", light)
     return Verdict(down, working & ~down, None, note, np.where(working & ~down, 0, missing))

@@ -18,7 +18,7 @@ from sunlake.models.clear_sky import Irradiance
 from sunlake.timeline import Array, Mask
 
 # Plants in good order give this share of their data sheet, or of the PV model.
-_BY_DATA_SHEET = Prior(0.95, 0.07)
+_BY_DATA_SHEET, _BY_TYPICAL_CURVE = Prior(0.95, 0.07), Prior(0.95, 0.2)
 _HIGH_SUN, _FACING = 75.0, 65.0
 _OUTPUTS = ("ac_power", "heat_power", "flow", "mass_flow", "temp_out")
 
@@ -42,15 +42,19 @@ class Yardstick:
     bounded: bool = False
 
 
+def _guessed_curve(case: Case) -> bool:
+    return _is_thermal(case) and (not case.asset.curve or case.asset.curve.is_typical)
+
+
 def leeway(case: Case) -> float:
     """A guessed curve errs with the weather, so it takes a larger loss to mean anything."""
-    return 2 if _is_thermal(case) and not case.asset.curve else 1
+    return 2 if _guessed_curve(case) else 1
 
 
 def drift(case: Case, stick: Yardstick) -> float:
     """How far the seasons can move a yardstick in half a window, if it rests on a guess."""
     if _is_thermal(case):
-        return 0 if case.asset.curve else 0.04
+        return 0.04 if _guessed_curve(case) else 0
     if stick.name == "light":
         return 0
     return 0.02 if case.asset.mount or stick.relative else 0.12
@@ -120,10 +124,9 @@ def by_light(case: Case) -> Yardstick | None:
     noise += 0.002 * np.clip(np.nan_to_num(case["incidence"]) - 50, 0, None)
     noise += 0.008 * np.clip(case.watch.sky.sun.zenith - 62, 0, None)
     hourly = Hourly.of(case.watch.sky, share, usable, np.hypot(noise, _unrest(case, sensor)))
-    prior = _BY_DATA_SHEET if absolute else None
-    return Yardstick(
-        "light", "in this light", reference, hourly, prior, bounded=absolute and _is_thermal(case)
-    )
+    prior = (_BY_TYPICAL_CURVE if _guessed_curve(case) else _BY_DATA_SHEET) if absolute else None
+    bounded = absolute and _is_thermal(case) and not _guessed_curve(case)
+    return Yardstick("light", "in this light", reference, hourly, prior, bounded=bounded)
 
 
 def _by_neighbours(array: Case) -> Yardstick | None:

@@ -58,6 +58,14 @@ def test_a_large_loss_shows_on_the_first_day_and_never_becomes_usual(install):
     assert ("less than rated" in first, "20% less than usual" in later) == (True, True)
 
 
+def test_a_typical_curve_is_no_promise(install):
+    table = lifelike(2)[SKY + LOOP]
+    weaken(table, on(table, [1, 2]), 0.45)
+    typical = {"field": FIELD | {"curve": "flat_plate_selective"}}
+    assert brief(watched(install, table, assets=typical)) == []
+    assert days_of(watched(install, table)) == [("low_yield", "field", 1, None)]
+
+
 def test_a_small_step_does_not_stay_open_for_good(install):
     table = lifelike(45, "30min")[SKY + ARRAY]
     weaken(table, table.index.day_of_year >= 162, 0.075)
