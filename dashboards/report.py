@@ -6,6 +6,7 @@ import re
 from datetime import date, timedelta
 from importlib.resources import files
 
+from sunlake.dashboards import figures
 from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, history
 from sunlake.dashboards.rendering import templates
 from sunlake.dashboards.source import NotFound, Row, Source
@@ -29,7 +30,9 @@ def _axis_top(days: list[Row]) -> float:
 def render(source: Source, site: str, month: str) -> str:
     place, (first, last) = source.site(site), _month(month)
     period = {"first": first, "last": last}
-    with source.open(f"{DAILY_VIEWS} daily_sky daily_losses faults", [site], (first, last)) as lake:
+    views = f"{DAILY_VIEWS} {figures.views(place.assets.values())} daily_sky daily_losses faults"
+    with source.open(views, [site], (first, last)) as lake:
+        others = figures.totals(lake, place.assets.values(), first, last)
         days = lake.rows(f"from {DAILY} where day between $first and $last order by day", **period)
         assets = lake.rows(
             f"""select asset, gives, sum(kwh) as kwh, count(kwh) as days,
@@ -64,5 +67,5 @@ def render(source: Source, site: str, month: str) -> str:
     return (
         templates()
         .get_template("report.html")
-        .render(values, faults=faults, style=style, now=source.now)
+        .render(values, faults=faults, others=others, style=style, now=source.now)
     )

@@ -1,74 +1,20 @@
 """Charts of a site's minutes, for the pages of a day and of a fault."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from statistics import median
 
 from sunlake.dashboards.charts import Band, Chart, Columns, Series
+from sunlake.dashboards.panels import PANELS, SKY
 from sunlake.dashboards.source import Lake, Row, Site
 from sunlake.quantities import QUANTITIES
 from sunlake.timeline import local, midnight
 
-VIEWS = "sky_samples collector_samples pv_samples"
-_SKY = {
-    "sky": (
-        "Horizontal irradiance",
-        "W/m²",
-        [
-            ("ghi", "ghi_w_m2", "Measured", "line"),
-            ("clear_sky_ghi", "clear_sky_w_m2", "Clear sky", "model"),
-            ("half_sine_ghi", "half_sine_w_m2", "Half-sine", "model"),
-        ],
-    )
-}
-_LIGHT = (
-    "Irradiance on the plane",
-    "W/m²",
-    [
-        ("poa_global", "poa_w_m2", "Measured, or from the horizontal", "line"),
-        ("clear_sky_poa", "clear_sky_w_m2", "Clear sky", "model"),
-    ],
-)
 
-
-def _output(title: str, column: str) -> tuple[str, str, list[tuple[str, str, str, str]]]:
-    measured = (f"{column} / 1000", "measured_kw", "Measured", "line")
-    return (
-        title,
-        "kW",
-        [measured, (f"expected_{column} / 1000", "expected_kw", "Expected", "model")],
-    )
-
-
-_PIPES = {"out": "Outlet", "in": "Inlet", "absorber": "Absorber", "tank": "Tank", "air": "Air"}
-# For each view and chart: title, unit, and each series as expression, column, name and style.
-_CHARTS = {
-    "sky": _SKY,
-    "collector": {
-        "output": _output("Heat", "heat_power"),
-        "light": _LIGHT,
-        "temperatures": (
-            "Temperatures",
-            "°C",
-            [(f"temp_{key}", f"temp_{key}_c", name, "line") for key, name in _PIPES.items()],
-        ),
-        "flow": ("Flow", "l/min", [("flow * 60000", "flow_l_min", "Flow", "line")]),
-        "mass": (
-            "Mass flow",
-            "kg/s",
-            [("if(flow is null, mass_flow, null)", "kg_s", "Flow", "line")],
-        ),
-        "pump": ("Pump signal", "%", [("pump * 100", "pump_percent", "Pump", "line")]),
-        "pressure": ("Pressure", "bar", [("pressure", "pressure_bar", "Pressure", "line")]),
-    },
-    "pv": {
-        "output": _output("Power", "ac_power"),
-        "light": _LIGHT,
-        "temperatures": ("Cell temperature", "°C", [("temp_cell", "temp_cell_c", "Cell", "line")]),
-    },
-}
+def views(assets: Iterable[Row]) -> str:
+    return " ".join(sorted({SKY.samples, *(PANELS[asset["kind"]].samples for asset in assets)}))
 
 
 @dataclass(frozen=True)
@@ -107,13 +53,15 @@ class Stretch:
 
     def charts(self, asset: Row | None, only: Sequence[str] | None = None) -> Iterator[Chart]:
         """An asset's, or the sky's. Those without a measured value are left out."""
-        kind, name = (asset["kind"], asset["asset"]) if asset else ("sky", None)
-        specs = {key: _CHARTS[kind][key] for key in only or _CHARTS[kind] if key in _CHARTS[kind]}
+        panel, name = (PANELS[asset["kind"]], asset["asset"]) if asset else (SKY, None)
+        plots = {key: panel.plots[key] for key in only or panel.plots if key in panel.plots}
         wanted = [
-            f'{sql} as "{key}.{column}"' for key, s in specs.items() for sql, column, _, _ in s[2]
+            f'{sql} as "{key}.{each.column}"'
+            for key, plot in plots.items()
+            for sql, each in plot.series.items()
         ]
         table = self.lake.table(
-            f"""select epoch(time) as at, {", ".join(wanted)} from {kind}_samples
+            f"""select epoch(time) as at, {", ".join(wanted)} from {panel.samples}
             where day between $first and $last and {"asset" if asset else "site"} = $name
             order by time""",
             first=self.first,
@@ -121,9 +69,9 @@ class Stretch:
             name=name or self.site.name,
         )
         rows = _with_gaps(table.to_pydict(), 90, self.site.zone)
-        for key, (title, unit, series) in specs.items():
-            columns = {"time": rows["time"]} | {c: rows[f"{key}.{c}"] for _, c, _, _ in series}
-            drawn = [Series(*each[1:]) for each in series]
+        for key, (title, unit, series) in plots.items():
+            drawn = list(series.values())
+            columns = {"time": rows["time"]} | {s.column: rows[f"{key}.{s.column}"] for s in drawn}
             label = f"{title}, {name}" if name else title
             chart = self._chart(f"{name}.{key}" if name else key, label, unit, columns, drawn, name)
             if any(each.style == "line" for each in chart.drawn) or (
@@ -137,7 +85,7 @@ class Stretch:
         asset = self.site.assets.get(owner)
         if quantity == "ghi":
             query, name = "clear_sky_ghi from sky_samples where site = $name", self.site.name
-        elif quantity == "poa_global" and asset:
+        elif quantity == "poa_global" and asset and not PANELS[asset["kind"]].figures:
             query, name = f"clear_sky_poa from {asset['kind']}_samples where asset = $name", owner
         else:
             return {}

@@ -42,13 +42,13 @@ class Site:
     first_day: date | None
     last_day: date | None
     last_reading: float | None
-    # Those that give energy, each as its latest row of the `assets` view.
+    # All but the weather stations, each as its latest row of the `assets` view.
     assets: dict[str, Row]
 
     def asset(self, name: str | None) -> Row | None:
         """The first if none is named."""
         if name and name not in self.assets:
-            raise NotFound(f'{self.name} has no collector or PV array "{name}".')
+            raise NotFound(f'{self.name} has no asset "{name}" to show.')
         return self.assets[name] if name else next(iter(self.assets.values()), None)
 
 

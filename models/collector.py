@@ -15,6 +15,8 @@ TYPICAL_CURVES = {
     "flat_plate_double_glazed": (0.61, 3.2),
     "air_selective": (0.52, 4.8),
     "evacuated_tube": (0.54, 1.4),
+    # Of concentration 5, and on the receiver's temperature.
+    "cpc": (0.73, 0.64),
 }
 
 

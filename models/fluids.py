@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from sunlake.models import Array, Values
+from sunlake.models import Array, Values, air
 
 
 @dataclass(frozen=True)
@@ -39,3 +39,11 @@ def mixture(name: str, mass_share: float = 0.0) -> Fluid:
         {temp: fluid.density(temp) for temp in temps},
         {temp: fluid.specific_heat(temp) for temp in temps},
     )
+
+
+@cache
+def dry_air(elevation_m: float) -> Fluid:
+    temps = np.arange(-60.0, 601, 5)
+    densities = air.dry_density(temps, air.pressure(elevation_m))
+    capacities = {25.0: air.HEAT_CAPACITY, 125.0: 1014.0, 325.0: 1051.0, 625.0: 1121.0}
+    return Fluid(dict(zip(temps.tolist(), densities.tolist(), strict=True)), capacities)

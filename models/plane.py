@@ -16,20 +16,6 @@ class Plane(NamedTuple):
     azimuth: Values
 
 
-def one_axis(
-    zenith: Array, azimuth: Array, axis_tilt: float, axis_azimuth: float, max_angle: float
-) -> Plane:
-    """A tracker without backtracking, whose axis descends toward `axis_azimuth`."""
-    from pvlib import tracking
-
-    turned = tracking.singleaxis(zenith, azimuth, axis_tilt, axis_azimuth, max_angle, False)
-    at_rest = np.isnan(turned["surface_tilt"])
-    return Plane(
-        np.where(at_rest, axis_tilt, turned["surface_tilt"]),
-        np.where(at_rest, axis_azimuth, turned["surface_azimuth"]),
-    )
-
-
 def incidence(plane: Plane, zenith: Values, azimuth: Values) -> Array:
     """The angle between the sun and the plane's normal."""
     cosine = cosd(zenith) * cosd(plane.tilt) + sind(zenith) * sind(plane.tilt) * cosd(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sunlake.models import Array, Values, ratio
+from sunlake.models import Array, Values
 
 
 def cell_temperature(poa: Values, temp_air: Values, noct: float = 45.0) -> Array:
@@ -22,10 +22,3 @@ def dc_power(effective: Values, temp_cell: Values, rating_w: float, per_kelvin: 
     from pvlib import pvsystem
 
     return np.asarray(pvsystem.pvwatts_dc(effective, temp_cell, rating_w, per_kelvin))
-
-
-def performance_ratio(
-    energy_kwh: Values, irradiation_kwh_m2: Values, rating_kw: float, least_kwh_m2: float = 0.0
-) -> Array:
-    """Energy over what the nameplate gives in the same light (IEC 61724-1)."""
-    return ratio(energy_kwh / rating_kw, irradiation_kwh_m2, least_kwh_m2)

@@ -16,7 +16,7 @@ from lake.assets;
 comment on view assets is 'One row for each asset and period with unchanged settings, as of the site''s last run.';
 comment on column assets.site is 'The site''s name in sunlake.yaml.';
 comment on column assets.asset is 'The asset''s name in sunlake.yaml.';
-comment on column assets.kind is 'weather, collector or pv.';
+comment on column assets.kind is 'As in sunlake.yaml, such as weather, collector or pv.';
 comment on column assets.valid_from is 'First day of these settings. NULL for the earliest.';
 comment on column assets.valid_to is 'Last day of these settings. NULL for the present ones.';
 comment on column assets.tilt is 'Degrees from the horizontal.';

@@ -30,7 +30,7 @@ comment on column collector_samples.asset is 'The asset''s name in sunlake.yaml.
 comment on column collector_samples.day is 'The calendar day in the site''s time zone.';
 comment on column collector_samples.time is 'The middle of the minute that the sample stands for.';
 comment on column collector_samples.poa_global is
-    'Irradiance on the plane in W/m2: measured, or from GHI on a day without the sensor.';
+    'Irradiance on the plane in W/m2: measured, or from GHI on a day without the sensor. For a concentrator, the part that it can use.';
 comment on column collector_samples.clear_sky_poa is 'Clear-sky irradiance on the plane in W/m2.';
 comment on column collector_samples.incidence is
     'Angle between the sun and the plane''s normal in degrees.';

@@ -21,9 +21,9 @@ comment on column daily_collector.site is 'The site''s name in sunlake.yaml.';
 comment on column daily_collector.asset is 'The asset''s name in sunlake.yaml.';
 comment on column daily_collector.day is 'The calendar day in the site''s time zone.';
 comment on column daily_collector.irradiation_kwh_m2 is
-    'Irradiation on the plane over the valid samples, in kWh/m2.';
+    'Irradiation on the plane over the valid samples, in kWh/m2. For a concentrator, the part that it can use.';
 comment on column daily_collector.heat_kwh is
-    'Net useful heat over the valid samples, in kWh. Negative heat is kept.';
+    'Net useful heat over the valid samples, in kWh. Negative heat is kept, unless the figure is an energy counter''s.';
 comment on column daily_collector.expected_heat_kwh is
     'Heat by the collector curve, over the samples that have its inputs, in kWh.';
 comment on column daily_collector.efficiency is
@@ -32,7 +32,7 @@ comment on column daily_collector.heat_over_expected is
     'Heat over expected heat, both over the samples that have both.';
 comment on column daily_collector.pump_hours is 'Hours with fluid moving.';
 comment on column daily_collector.irradiation_from is
-    'sensor for an in-plane pyranometer, ghi when transposed from the horizontal.';
+    'sensor for an in-plane pyranometer, ghi when transposed from the horizontal, beam for a concentrator.';
 comment on column daily_collector.coverage is
     'Share of the day''s elapsed daylight with valid heat and irradiance, as far as the asset has sensors for them, 0 to 1. NULL without daylight.';
 comment on column daily_collector.quality is

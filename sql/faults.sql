@@ -21,7 +21,7 @@ comment on column faults.site is 'The site''s name in sunlake.yaml.';
 comment on column faults.asset is
     'The asset at fault. NULL when the sensors of several assets showed it together.';
 comment on column faults.kind is
-    'The cause: no_data, sensor_stuck, sensor_range, sensor_bias, sensors_swapped, clock_offset, no_flow, stagnation, freeze_risk, pressure_loss, low_yield, night_circulation, short_cycling, outage, snow or clipping.';
+    'The cause: no_data, sensor_stuck, sensor_range, sensor_bias, sensors_swapped, clock_offset, no_flow, stagnation, freeze_risk, pressure_loss, low_yield, night_circulation, short_cycling, outage, snow, clipping, tracker_stuck, or one of another system, such as too_hot.';
 comment on column faults.severity is 'info, warning or critical.';
 comment on column faults.started_at is 'When the fault first showed.';
 comment on column faults.ended_at is 'When it last showed. NULL while it is open.';

@@ -1,4 +1,4 @@
--- One row for each collector or PV array and month.
+-- One row for each asset of daily_energy and month.
 create or replace view monthly_energy as
 select
     site, asset, date_trunc('month', day)::date as month, kind,
@@ -10,7 +10,7 @@ select
 from daily_energy
 group by all;
 
-comment on view monthly_energy is 'One row for each collector or PV array and month.';
+comment on view monthly_energy is 'One row for each asset of daily_energy and month.';
 comment on column monthly_energy.site is 'The site''s name in sunlake.yaml.';
 comment on column monthly_energy.asset is 'The asset''s name in sunlake.yaml.';
 comment on column monthly_energy.month is 'The first day of the month.';

@@ -5,6 +5,7 @@ with steady as (
         hours.*,
         temp_mean - temp_air as above_air,
         coalesce((settings ->> '$.concentration')::double, 1) as concentration,
+        (settings ->> '$.concentrator') is not null as mirrors,
         (settings ->> '$.curve.eta0')::double as eta0,
         (settings ->> '$.curve.kd')::double as kd,
         (settings ->> '$.curve.a1')::double as a1,
@@ -16,6 +17,7 @@ with steady as (
         on (hours.site, hours.asset) = (assets.site, assets.asset)
         and hours.day between coalesce(valid_from, hours.day) and coalesce(valid_to, hours.day)
     where (settings ->> '$.curve.reference') = 'mean'
+        and coalesce((settings ->> '$.curve.a0')::double, 0) = 0
         and temp_air >= 5
         and coalesce(wind_speed, 0) <= 10
         and abs(warming_k_h) <= 5
@@ -27,7 +29,7 @@ estimates as (
     select
         *,
         case
-            when formula = 1 and concentration = 1 and poa_global >= 800
+            when formula = 1 and concentration = 1 and not mirrors and poa_global >= 800
                 then eta0 * (0.85 * modifier + 0.15 * kd) * poa_global - a2 * above_air ^ 2
             when not beam_measured or beam < 600 then null
             when formula = 2 and concentration < 20

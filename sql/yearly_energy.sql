@@ -1,4 +1,4 @@
--- One row for each collector or PV array and year.
+-- One row for each asset of daily_energy and year.
 create or replace view yearly_energy as
 select
     site, asset, year(day) as year, kind,
@@ -10,7 +10,7 @@ select
 from daily_energy
 group by all;
 
-comment on view yearly_energy is 'One row for each collector or PV array and year.';
+comment on view yearly_energy is 'One row for each asset of daily_energy and year.';
 comment on column yearly_energy.site is 'The site''s name in sunlake.yaml.';
 comment on column yearly_energy.asset is 'The asset''s name in sunlake.yaml.';
 comment on column yearly_energy.year is 'The calendar year.';

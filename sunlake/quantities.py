@@ -28,8 +28,24 @@ def _temperature(low: float, high: float, stepwise: bool = False) -> Quantity:
     return Quantity("degC", "a temperature", "K or degF", low, high, stepwise)
 
 
+def _angle(low: float, high: float) -> Quantity:
+    return Quantity("deg", "an angle", "rad", low, high, stepwise=True)
+
+
 _POWER = Quantity("W", "a power", "kW or MW", -1e9, 1e10)
 _ENERGY = Quantity("kWh", "an energy", "Wh or MWh", 0, 1e12, stepwise=True)
+
+_FLOW = Quantity("m3/s", "a flow", "l/min or m3/h", -0.002, 50, stepwise=True)
+_HUMIDITY = Quantity("%", "a share", "fraction", 0, 105)
+_SIGNAL = Quantity("fraction", "a share", "%", 0, 1, stepwise=True)
+_LOOP = {
+    "power": _POWER,
+    "flow": _FLOW,
+    "temp_in": _temperature(-60, 600, stepwise=True),
+    "temp_out": _temperature(-60, 600, stepwise=True),
+}
+# The thermometers of one room or pile.
+PROBES = ("temp_inside", *(f"temp_inside_{number}" for number in range(2, 13)))
 
 QUANTITIES = {
     "ghi": _irradiance(2000),
@@ -43,16 +59,33 @@ QUANTITIES = {
     "temp_tank": _temperature(-30, 600),
     "temp_module": _temperature(-70, 120),
     "wind_speed": Quantity("m/s", "a speed", "km/h or mph", -0.5, 115),
-    "relative_humidity": Quantity("%", "a share", "fraction", 0, 105),
+    "relative_humidity": _HUMIDITY,
     "pressure": Quantity("bar", "a pressure", "hPa, kPa or psi", -1, 200),
-    "flow": Quantity("m3/s", "a flow", "l/min or m3/h", -0.002, 50, stepwise=True),
+    "flow": _FLOW,
     "mass_flow": Quantity("kg/s", "a mass flow", "kg/h or t/h", -2, 50_000, stepwise=True),
-    "pump": Quantity("fraction", "a share", "%", 0, 1, stepwise=True),
+    "pump": _SIGNAL,
     "ac_power": _POWER,
     "dc_power": _POWER,
     "heat_power": _POWER,
     "energy_total": _ENERGY,
     "energy_today": _ENERGY,
+    "tracker_angle": _angle(-180, 180),
+    "tracker_tilt": _angle(-5, 180),
+    "tracker_azimuth": _angle(0, 360),
+    **{
+        f"{loop}_{part}": quantity
+        for loop in ("load", "aux", "chilled", "cooling")
+        for part, quantity in _LOOP.items()
+    },
+    "temp_tank_top": _temperature(-30, 600),
+    **dict.fromkeys([*PROBES, "temp_mass", "temp_supply"], _temperature(-60, 120)),
+    **dict.fromkeys(["humidity_inside", "humidity_in", "humidity_out"], _HUMIDITY),
+    "vent": _SIGNAL,
+    "mass": Quantity("kg", "a mass", "g or t", -100, 1e8),
+    "volume_total": Quantity("m3", "a volume", "l or gallon", 0, 1e12, stepwise=True),
+    "head": Quantity("m", "a length", "cm or ft", 0, 2000),
+    "level": Quantity("m", "a length", "cm or ft", -0.1, 500),
+    "conductivity": Quantity("uS/cm", "a conductivity", "mS/cm or S/m", 0, 300_000),
 }
 LIGHTS = ("ghi", "dni", "dhi", "poa_global")
 

@@ -2,8 +2,9 @@
 
 from datetime import timedelta
 
-from sunlake.dashboards import samples
+from sunlake.dashboards import figures, samples
 from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page
+from sunlake.dashboards.panels import PANELS
 from sunlake.dashboards.source import Source, day_from
 from sunlake.timeline import midnight
 
@@ -18,7 +19,9 @@ def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
     few = not asset and len(place.assets) <= _MOST_ASSETS
     assets = list(place.assets.values()) if few else [place.asset(asset)]
     start, end = (midnight(chosen + timedelta(n), place.zone) for n in (0, 1))
-    views = f"{samples.VIEWS} {DAILY_VIEWS} daily_sky faults"
+    shown = [each for each in assets if each]
+    systems = [each for each in shown if PANELS[each["kind"]].figures]
+    views = f"{samples.views(shown)} {figures.views(systems)} {DAILY_VIEWS} daily_sky faults"
     with source.open(views, [site], (chosen, chosen)) as lake:
         faults = lake.rows(
             f"{FAULTS} where start < $end and stop > $start order by start",
@@ -27,10 +30,11 @@ def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
             end=end,
         )
         stretch = samples.Stretch(lake, place, chosen, chosen, faults)
-        charts = [chart for each in (None, *assets) for chart in stretch.charts(each)]
+        charts = [chart for each in (None, *shown) for chart in stretch.charts(each)]
         sky = lake.rows("from daily_sky where day = $day and ghi_kwh_m2 is not null", day=chosen)
         totals = lake.rows(f"from {DAILY} where day = $day order by asset", day=chosen)
-    values = {"site": place, "day": chosen, "faults": faults, "totals": totals}
+        others = figures.totals(lake, systems, chosen, chosen)
+    values = {"site": place, "day": chosen, "faults": faults, "totals": totals, "others": others}
     values |= {
         "sky": sky[0] if sky else None,
         "asset": "" if few or not assets[0] else assets[0]["asset"],

@@ -3,14 +3,15 @@
 from datetime import date, timedelta
 
 from sunlake.alerts.state import Alarm
-from sunlake.dashboards import samples
+from sunlake.dashboards import figures, samples
 from sunlake.dashboards.charts import Chart
 from sunlake.dashboards.pages import DAILY_VIEWS, FAULTS, Page, history
+from sunlake.dashboards.panels import PANELS
 from sunlake.dashboards.source import NotFound, Row, Site, Source
 from sunlake.timeline import local
 
 _MOVING = ("flow", "mass", "pump")
-# The asset's charts that show each kind best. Any other kind gets the first.
+# The charts of a collector or PV array that show each kind best. Any other kind gets the first.
 _PROOFS = {
     None: ("output", "light"),
     "no_flow": (*_MOVING, "light", "output", "temperatures"),
@@ -52,11 +53,14 @@ def _charts(source: Source, row: Row, site: Site, first: date, last: date) -> li
     if row["kind"] == "sensors_swapped":
         pairs = [(f"{row['asset']}.temp_out", f"{row['asset']}.temp_in")]
     asset = site.assets.get(row["asset"])
-    with source.open(samples.VIEWS + " readings" * bool(pairs), [site.name], (first, last)) as lake:
+    owners = {row["asset"], *(name.partition(".")[0] for name in channels)}
+    views = samples.views(site.assets[name] for name in owners & site.assets.keys())
+    with source.open(views + " readings" * bool(pairs), [site.name], (first, last)) as lake:
         stretch = samples.Stretch(lake, site, first, last, [row])
         charts = [stretch.readings(*pair) for pair in pairs]
         if asset:
-            charts += stretch.charts(asset, _PROOFS.get(row["kind"], _PROOFS[None]))
+            proofs = _PROOFS.get(row["kind"], _PROOFS[None])
+            charts += stretch.charts(asset, None if PANELS[asset["kind"]].figures else proofs)
         if row["kind"] == "clock_offset":
             charts += stretch.charts(None)
     if row["kind"] == "low_yield" and asset:
@@ -64,7 +68,8 @@ def _charts(source: Source, row: Row, site: Site, first: date, last: date) -> li
             "first": first - timedelta(30),
             "last": local(row["stop"], site.zone).date() + timedelta(7),
         }
-        with source.open(DAILY_VIEWS, [site.name], (period["first"], period["last"])) as lake:
+        views = f"{DAILY_VIEWS} {figures.views([asset])}"
+        with source.open(views, [site.name], (period["first"], period["last"])) as lake:
             charts += history.daily_charts(lake, asset, period)
     return [chart for chart in charts if not chart.is_empty]
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 import duckdb
 
-from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, Page
+from sunlake.dashboards.pages import Page
 from sunlake.dashboards.source import Row, Source
 from sunlake.errors import SunlakeError
 from sunlake.timeline import local
@@ -69,14 +69,15 @@ def _add_energy(source: Source, sites: list[Row]) -> None:
     if not (shown := {site["site"]: site for site in sites if site["day"] and not site["held"]}):
         return
     days = [site["day"] for site in shown.values()]
-    with source.open(DAILY_VIEWS, shown, (min(days), max(days))) as lake:
+    with source.open("daily_energy", shown, (min(days), max(days))) as lake:
         for row in lake.rows(
-            f"""select site, gives, sum(kwh) as kwh,
+            """select site, if(kind = 'collector', 'Heat', 'Electricity') as gives,
+                sum(energy_kwh) as kwh,
                 sum(measured_kwh) / nullif(greatest(sum(expected_kwh), 0), 0) as share,
                 sum(expected_kwh) as expected
-            from {DAILY}
+            from daily_energy
             semi join (select unnest($sites) as site, unnest($days) as day) using (site, day)
-            group by all having sum(kwh) is not null order by gives""",
+            group by all having sum(energy_kwh) is not null order by gives""",
             sites=list(shown),
             days=days,
         ):

@@ -3,12 +3,12 @@
 from datetime import UTC, datetime, timedelta
 
 from sunlake.dashboards.charts import Chart, Series
-from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, Page
+from sunlake.dashboards.pages import Page
 from sunlake.dashboards.source import Lake, Row, Source
 
 _DAYS, _MOST_ROWS, _PAYLOAD_BYTES = 30, 50, 200
-_COVERAGE = f"""(
-    select site, asset, day, coverage from {DAILY}
+_COVERAGE = """(
+    select site, asset, day, coverage from daily_coverage
     union all select site, 'sky', day, coverage from daily_sky
 )"""
 
@@ -24,7 +24,7 @@ def _coverage_chart(lake: Lake, period: dict[str, object]) -> list[Chart]:
         "Coverage of the worst asset",
     )
     axes = {"type": "date"}, {"range": [0, 102]}
-    chart = Chart("coverage", title, columns, "Local day", "% of daylight", bars, (), *axes)
+    chart = Chart("coverage", title, columns, "Local day", "%", bars, (), *axes)
     return [] if chart.is_empty else [chart]
 
 
@@ -37,7 +37,7 @@ def health(source: Source, site: str = "") -> Page:
     first = last - timedelta(_DAYS - bool(place))
     period: dict[str, object] = {"first": first, "last": last}
     sites = [site] if site else source.settings.sites
-    with source.open(f"{DAILY_VIEWS} daily_sky validations", sites, (first, last)) as lake:
+    with source.open("daily_coverage daily_sky validations", sites, (first, last)) as lake:
         coverage = lake.rows(
             f"""select site, asset, avg(coverage) as coverage,
                 count(*) filter (coverage < 0.9) as poor

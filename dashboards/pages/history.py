@@ -4,8 +4,10 @@ import json
 from collections.abc import Iterator
 from datetime import date, timedelta
 
+from sunlake.dashboards import figures
 from sunlake.dashboards.charts import Chart, HeatMap, Series
 from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page
+from sunlake.dashboards.panels import PANELS, SKY
 from sunlake.dashboards.source import Lake, Row, Site, Source, day_from
 from sunlake.models import collector
 from sunlake.timeline import midnight
@@ -36,6 +38,9 @@ def _calendar(lake: Lake, period: dict[str, date]) -> Chart:
 
 
 def daily_charts(lake: Lake, asset: Row, period: dict[str, date]) -> Iterator[Chart]:
+    if PANELS[asset["kind"]].figures:
+        yield from figures.daily_charts(lake, asset, period)
+        return
     name, thermal = asset["asset"], asset["kind"] == "collector"
     ratio = "efficiency" if thermal else "performance_ratio"
     columns = lake.table(
@@ -58,7 +63,8 @@ def daily_charts(lake: Lake, asset: Row, period: dict[str, date]) -> Iterator[Ch
 
 def _curve(lake: Lake, asset: Row, period: dict[str, date]) -> Chart:
     """Hours of steady running in strong, unshaded sun that strikes near the normal."""
-    curve = json.loads(asset["settings"]).get("curve")
+    settings = json.loads(asset["settings"])
+    curve = settings.get("curve")
     by_inlet = curve and curve["reference"] == "inlet"
     fluid = "temp_in" if by_inlet else "(temp_in + temp_out) / 2"
     rows = lake.rows(
@@ -78,9 +84,10 @@ def _curve(lake: Lake, asset: Row, period: dict[str, date]) -> Chart:
         light = sum(row["light"] for row in rows) / len(rows)
         # The line is drawn from 0 to a little beyond the points.
         xs, measured = [min(0.0, xs[0]), *xs, 1.2 * max(xs[-1], 0)], [None, *measured, None]
-        effective = light * (0.85 + 0.15 * curve["kd"])
-        terms = curve["eta0"], curve["a1"], curve["a2"]
-        sheet = [100 * float(collector.output(effective, x * light, *terms)) / light for x in xs]
+        effective = light * (1 if "concentrator" in settings else 0.85 + 0.15 * curve["kd"])
+        terms = curve["eta0"], curve["a1"], curve["a2"], 0, 0, curve["a8"]
+        watts = (collector.output(effective, x * light, *terms) - curve.get("a0", 0) for x in xs)
+        sheet = [100 * float(each) / light for each in watts]
     columns = {"dt_over_g_k_m2_w": xs, "measured_percent": measured}
     columns["data_sheet_percent"] = sheet or [None] * len(xs)
     series = [Series("measured_percent", "Steady hours", "marks")]
@@ -90,13 +97,12 @@ def _curve(lake: Lake, asset: Row, period: dict[str, date]) -> Chart:
 
 
 def _hours(lake: Lake, site: Site, asset: Row | None, period: dict[str, date]) -> Chart:
-    if asset:
-        view, thermal = f"{asset['kind']}_samples", asset["kind"] == "collector"
-        value, column, unit = f"{'heat' if thermal else 'ac'}_power / 1000", "mean_kw", "kW"
-        title = f"{'Heat' if thermal else 'Power'} by day and hour, {asset['asset']}"
-    else:
-        view, value, column, unit = "sky_samples", "ghi", "mean_w_m2", "W/m²"
-        title = "Irradiance by day and hour"
+    panel = PANELS[asset["kind"]] if asset else SKY
+    view, (title, unit, series) = panel.samples, next(iter(panel.plots.values()))
+    value, first = next(iter(series.items()))
+    column = f"mean_{first.column.removeprefix('measured_').removeprefix('ghi_')}"
+    title += f" ({first.name.lower()})" if panel.figures and len(series) > 1 else ""
+    title += " by day and hour" + (f", {asset['asset']}" if asset else "")
     # Quarters of an hour first, since changing the zone of every minute is slow. Every day and
     # hour gets a row, or Plotly would stretch its neighbours over a gap.
     columns = lake.table(
@@ -138,13 +144,14 @@ def history(
     first, last = min(first, last), max(first, last)
     first = max(first, last - timedelta(_LONGEST_DAYS))
     period, chosen = {"first": first, "last": last}, place.asset(asset)
-    samples = f"{chosen['kind'] if chosen else 'sky'}_samples"
-    views = f"{DAILY_VIEWS} daily_sky daily_losses faults {samples}"
+    panel = PANELS[chosen["kind"]] if chosen else SKY
+    views = f"{DAILY_VIEWS} daily_sky daily_losses faults {panel.samples} {panel.daily}"
     with source.open(views, [site], (first, last)) as lake:
         charts = [_calendar(lake, period)]
         if chosen:
             charts += daily_charts(lake, chosen, period)
-            charts += [_curve(lake, chosen, period)] if chosen["area_m2"] else []
+            if chosen["kind"] == "collector" and chosen["area_m2"]:
+                charts.append(_curve(lake, chosen, period))
         charts.append(_hours(lake, place, chosen, period))
         lost = losses(lake, period, chosen["asset"] if chosen else None)
         faults = lake.rows(

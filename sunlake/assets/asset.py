@@ -1,11 +1,13 @@
 """What every kind of asset has: a mount, limits for its readings, and a comparison to make."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from sunlake.assets.concentrator import Concentrator
+from sunlake.assets.mounts import Dome, Fixed, Mount, Pitched, Tracking
 from sunlake.assets.sensors import Sensors
 from sunlake.assets.sky import Comparison, Sky
 from sunlake.assets.upkeep import Upkeep
@@ -15,12 +17,6 @@ from sunlake.timeline import Mask
 
 # A figure, and what it still needs. Nothing needed means that it is computed.
 Needs = dict[str, list[str]]
-
-
-class Tracking(Settings):
-    axis_tilt: float = Field(0.0, ge=0, le=90)
-    axis_azimuth: float = Field(180.0, ge=0, le=360)
-    max_angle: float = Field(90.0, gt=0, le=180)
 
 
 class Rows(Settings):
@@ -34,27 +30,49 @@ class Asset(Dated, Upkeep):
     tilt: float | None = Field(None, ge=0, le=180)
     azimuth: float | None = Field(None, ge=0, le=360)
     tracking: Tracking | None = None
+    pitched: bool = False
+    dome: Dome | None = None
     rows: Rows | None = None
 
     # Whether its devices may stop reporting between dusk and dawn.
     sleeps_at_night: ClassVar[bool] = False
+    # Whether its power and its absorber's heat rise and fall with the light, and so tell of it.
+    follows_sun: ClassVar[bool] = True
+    # What it takes from a weather station besides light, air temperature and wind.
+    borrows: ClassVar[tuple[str, ...]] = ()
 
     @model_validator(mode="after")
     def _one_mount(self) -> Self:
-        if self.tracking and (self.tilt is not None or self.azimuth is not None):
+        fixed = self.tilt is not None or self.azimuth is not None
+        if self.tracking and fixed:
             raise problem(("tracking",), "replaces tilt and azimuth. Give one or the other.")
+        if self.dome and (fixed or self.tracking):
+            raise problem(("dome",), "replaces tilt, azimuth and tracking. Give one mount.")
+        if self.pitched and not (self.tilt and self.tilt < 90 and self.azimuth is not None):
+            raise problem(("pitched",), "needs the azimuth of one face, and a tilt under 90.")
+        if (self.pitched or self.dome) and (self.rows or self.optics):
+            raise problem(("dome" if self.dome else "pitched",), "takes no rows or concentrator.")
         return self
 
     @property
-    def mount(self) -> Tracking | tuple[float, float] | None:
-        """A tracker, or tilt and azimuth. None if they are not known."""
-        if self.tracking:
-            return self.tracking
+    def optics(self) -> Concentrator | None:
+        return None
+
+    @property
+    def fed_by(self) -> str | None:
+        """The collector whose heat it takes."""
+        return None
+
+    @property
+    def mount(self) -> Mount | None:
+        """None if it is not known."""
+        if self.tracking or self.dome:
+            return self.tracking or self.dome
         if self.tilt == 0:
-            return 0.0, 180.0
-        return (
-            None if self.tilt is None or self.azimuth is None else (self.tilt, self.azimuth % 360)
-        )
+            return Fixed(0.0, 180.0)
+        if self.tilt is None or self.azimuth is None:
+            return Tracking(axis="two") if self.optics and self.optics.type == "dish" else None
+        return (Pitched if self.pitched else Fixed)(self.tilt, self.azimuth % 360)
 
     def limits(self, quantity: str) -> tuple[float, float]:
         return QUANTITIES[quantity].low, QUANTITIES[quantity].high
@@ -83,5 +101,5 @@ class Asset(Dated, Upkeep):
         return []
 
 
-def lacking(requirements: dict[str, object]) -> list[str]:
+def lacking(requirements: Mapping[str, object]) -> list[str]:
     return [name for name, met in requirements.items() if not met]

@@ -15,8 +15,9 @@ _Capacity = Annotated[float, Field(ge=500, le=5000)]
 
 
 class Fluid(Settings):
-    """Water, a glycol by its share of the mass, or the maker's tables by degC."""
+    """Water, air, a glycol by its share of the mass, or the maker's tables by degC."""
 
+    air: bool = False
     propylene_glycol: _Glycol = None
     ethylene_glycol: _Glycol = None
     density_kg_m3: dict[_DegC, _Density] = Field(default_factory=dict)
@@ -26,28 +27,32 @@ class Fluid(Settings):
     @model_validator(mode="before")
     @classmethod
     def _by_name(cls, given: Any) -> Any:
-        if isinstance(given, str) and given != "water":
-            raise ValueError("should be water, a glycol as in {propylene_glycol: 0.3}, or tables.")
-        return {} if given == "water" else given
+        if isinstance(given, str) and given not in ("water", "air"):
+            raise ValueError(
+                "should be water, air, a glycol as in {propylene_glycol: 0.3}, or tables."
+            )
+        return {"air": given == "air"} if isinstance(given, str) else given
 
     @model_validator(mode="after")
     def _one_fluid(self) -> Self:
         if bool(self.density_kg_m3) != bool(self.heat_capacity_j_kg_k):
             raise ValueError("needs both density_kg_m3 and heat_capacity_j_kg_k.")
-        if sum(map(bool, (self.propylene_glycol, self.ethylene_glycol, self.density_kg_m3))) > 1:
+        named = (self.air, self.propylene_glycol, self.ethylene_glycol, self.density_kg_m3)
+        if sum(map(bool, named)) > 1:
             raise ValueError("names more than one fluid. Give one glycol, or the tables.")
         return self
 
     @property
     def freezing_point(self) -> float | None:
-        """None for a maker's tables that do not give it."""
-        if self.freezes_at_c is not None or self.density_kg_m3:
+        """None for air, and for a maker's tables that do not give it."""
+        if self.freezes_at_c is not None or self.density_kg_m3 or self.air:
             return self.freezes_at_c
         # A mixture's table begins where it freezes.
-        return min(self.properties.density_kg_m3)
+        return min(self.properties(0).density_kg_m3)
 
-    @property
-    def properties(self) -> fluids.Fluid:
+    def properties(self, elevation_m: float) -> fluids.Fluid:
+        if self.air:
+            return fluids.dry_air(elevation_m)
         if self.density_kg_m3:
             return fluids.Fluid(self.density_kg_m3, self.heat_capacity_j_kg_k)
         if self.propylene_glycol:

@@ -39,20 +39,16 @@ class Loop:
         moving = np.where(settled, mean, np.nan)
         rise = timeline.shifted(moving, _SLOPE_STEPS) - timeline.shifted(moving, -_SLOPE_STEPS)
         warming = np.nan_to_num(rise) / (2 * _SLOPE_STEPS * STEP_S)
-        terms = (curve.eta0, curve.a1, curve.a2)
-        return (
-            collector.output(effective, fluid - air, *terms, curve.a5, warming, curve.a8),
-            usual,
-            np.maximum(collector.output(effective, usual - air, *terms, a8=curve.a8), 0),
-        )
+        if_started = np.maximum(curve.output(effective, usual - air), 0)
+        return curve.output(effective, fluid - air, warming), usual, if_started
 
     def rough(self, sensors: Sensors, effective: Array, plain: Array, usual: Array) -> Array:
         """The model's W/m2, or a guess at it where a thermometer is lacking, for baselines."""
         if all(quantity in sensors for quantity in ("temp_in", "temp_out", "temp_air")):
             return plain
-        curve, air = self.curve, first_known(sensors["temp_air"], _MILD_AIR_C)
+        air = first_known(sensors["temp_air"], _MILD_AIR_C)
         fluid = first_known((sensors["temp_in"] + sensors["temp_out"]) / 2, usual)
-        return collector.output(effective, fluid - air, curve.eta0, curve.a1, curve.a2)
+        return self.curve.output(effective, fluid - air)
 
     def should_run(self, sensors: Sensors, effective: Array, running: Array, usual: Array) -> Mask:
         """Strong sun on a collector that has had time to get hot, and a tank that wants heat."""

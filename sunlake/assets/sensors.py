@@ -1,7 +1,7 @@
 """The aligned channels that one asset can draw on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -69,6 +69,8 @@ class Channel:
 class Sensors:
     timeline: Timeline
     channels: Mapping[str, Channel]
+    # The samples of the collector whose heat the asset takes.
+    feed: Mapping[str, Any] = field(default_factory=dict)
 
     def __contains__(self, quantity: str) -> bool:
         return quantity in self.channels
@@ -78,6 +80,17 @@ class Sensors:
         if quantity not in self.channels:
             return self.timeline.blank()
         return self.channels[quantity].aligned.values
+
+    def get(self, quantity: str, otherwise: Array | float) -> Array:
+        """`otherwise` stands in for a sensor that is not there, not for one that fails."""
+        return self[quantity] if quantity in self else np.full(len(self.timeline.time), otherwise)
+
+    def fed(self, column: str) -> Array:
+        return np.broadcast_to(self.feed.get(column, np.nan), self.timeline.time.shape)
+
+    def own(self, asset: str) -> list[Array]:
+        own = [each.aligned.values for each in self.channels.values() if each.asset == asset]
+        return own or [self.timeline.blank()]
 
     def positive(self, quantity: str) -> Array:
         """For irradiance and PV power, whose small negative readings at night count as 0."""

@@ -33,6 +33,16 @@ class Site(Place, Upkeep):
         return self
 
     @model_validator(mode="after")
+    def _fed_by_collectors(self) -> Self:
+        fields = [name for name, asset in self.assets.items() if asset.kind == "collector"]
+        for name, asset in self.assets.items():
+            for wanted in {era.fed_by for _, era in asset.eras} - {None, *fields}:
+                text = f'is "{wanted}", which is not an asset of kind collector at this site.'
+                hint = suggest(str(wanted), fields) if fields else ""
+                raise problem(("assets", name, "collector"), f"{text} {hint}".strip())
+        return self
+
+    @model_validator(mode="after")
     def _faults_name_rules(self) -> Self:
         catalogue.check(self.faults, ("faults",))
         for name, asset in self.assets.items():

@@ -4,13 +4,33 @@ from collections.abc import Mapping
 from typing import Any
 
 from sunlake.errors import suggest
-from sunlake.faults import bias, clock, collectors, loops, pv, ranges, silence, stuck, swaps, yields
+from sunlake.faults import (
+    bias,
+    climate,
+    clock,
+    collectors,
+    heating,
+    loops,
+    machines,
+    pv,
+    ranges,
+    silence,
+    stuck,
+    swaps,
+    trackers,
+    water,
+    wind,
+    yields,
+)
 from sunlake.faults.rule import REGISTER as RULES
 from sunlake.settings import problem
 
 __all__ = ["MODULES", "RULES", "check"]
 
-MODULES = (silence, stuck, ranges, bias, swaps, clock, collectors, loops, pv, yields)
+MODULES = (
+    *(silence, stuck, ranges, bias, swaps, clock),
+    *(collectors, loops, pv, yields, trackers, heating, machines, climate, water, wind),
+)
 
 
 def check(faults: Mapping[str, Any], place: tuple[str, ...]) -> None:

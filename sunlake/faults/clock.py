@@ -11,6 +11,7 @@ from sunlake.faults.rule import register
 from sunlake.faults.spells import Minutes, Verdict
 from sunlake.faults.watch import Watch
 from sunlake.quality.marks import Mark
+from sunlake.quantities import LIGHTS
 from sunlake.timeline import Array, Mask
 
 CLOCK = register(
@@ -50,7 +51,8 @@ def check(watch: Watch, sources: Sequence[Sequence[Channel]], site: Sequence[Cha
     """Judges each source by its best witness, and tells the watch which days are mistimed."""
     witnesses: dict[str, tuple[Channel, set[str]]] = {}
     for channels in sources:
-        if able := [each for each in channels if each.quantity in _WITNESSES]:
+        lit = (c for c in channels if c.quantity in LIGHTS or watch.assets[c.asset].follows_sun)
+        if able := [each for each in lit if each.quantity in _WITNESSES]:
             best = min(able, key=lambda each: (not each.on_site, _WITNESSES.index(each.quantity)))
             witnesses.setdefault(best.name, (best, set()))[1].update(c.asset for c in channels)
     for witness, assets in witnesses.values():

@@ -137,7 +137,7 @@ def described(rule: Rule, showing: Showing, asset_kind: str, zone: str) -> Episo
         showing.end,
         lost,
         f"{evidence}.",
-        rule.advice if isinstance(rule.advice, str) else rule.advice.get(asset_kind, ""),
+        rule.on[asset_kind].advice if asset_kind in rule.on else rule.advice,
         spells=tuple(spells),
     )
 

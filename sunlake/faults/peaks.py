@@ -50,7 +50,7 @@ def may_hold(watch: Watch, power: Channel, sensors: Sensors) -> Callable[[runs.R
 
 
 def without_spikes(watch: Watch, power: Channel, sensors: Sensors) -> Channel:
-    if power.quantity not in POWERS:
+    if power.quantity not in POWERS or not watch.assets[power.asset].follows_sun:
         return power
     timeline, time, (today, before) = watch.timeline, power.readings.time, of(watch, power)
     # One day alone cannot tell a spike from a break in its clouds.

@@ -2,17 +2,28 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from sunlake.assets.asset import Asset
 from sunlake.errors import suggest
 from sunlake.faults.spells import Verdict
 from sunlake.settings import problem
 
 Limits = Mapping[str, float]
+Judge = Callable[[Any, Limits], Verdict | None]
 # Limits that are shares of 1, which people are apt to give in percent.
 _SHARES = ("loss", "error")
 _SWITCH = {"on": True, "true": True, "yes": True, "off": False, "false": False, "no": False}
+
+
+@dataclass(frozen=True)
+class Way:
+    """How a rule is applied to one kind of asset."""
+
+    judge: Judge
+    advice: str
+    limits: Limits
 
 
 @dataclass(frozen=True)
@@ -21,8 +32,7 @@ class Rule:
     severity: str
     # The start of the evidence, with a place for the subject.
     what: str
-    # For any subject, or by kind of asset.
-    advice: str | Mapping[str, str]
+    advice: str
     # The defaults. A fault opens once it has lasted `minutes`; without them, at once.
     limits: Limits
     # It tends to come back each day or night, and is then the same episode.
@@ -31,9 +41,18 @@ class Rule:
     shared: bool = False
     # The kinds of fault that it causes, which are then not listed beside it.
     explains: tuple[str, ...] = ()
-    # The kinds of asset on which `judge` is called. Other rules are called by the screening.
-    on: tuple[str, ...] = ()
-    judge: Callable[[Any, Limits], Verdict | None] | None = None
+    # By kind of asset. A rule without any is called by the screening.
+    on: dict[str, Way] = field(default_factory=dict)
+
+    def also(self, *kinds: str, advice: str = "", **limits: float) -> Callable[[Judge], Judge]:
+        """Registers a function that judges further kinds, with advice and defaults of their own."""
+
+        def add(judge: Judge) -> Judge:
+            way = Way(judge, advice or self.advice, {**self.limits, **limits})
+            self.on.update(dict.fromkeys(kinds, way))
+            return judge
+
+        return add
 
     def check(self, given: Any, place: tuple[str, ...]) -> None:
         if not isinstance(given, dict):
@@ -54,10 +73,10 @@ class Rule:
             if not 0 <= number < math.inf:
                 raise problem((*place, key), f'should be a number from 0 up, not "{value}".')
 
-    def limits_under(self, *settings: Mapping[str, Any]) -> Limits | None:
-        """The defaults under each `faults` block in turn. None if the rule is switched off."""
-        limits, active = dict(self.limits), True
-        for given in (each[self.kind] for each in settings if self.kind in each):
+    def limits_for(self, asset: Asset, site: Mapping[str, Any]) -> Limits | None:
+        """The defaults under the site's `faults` block and the asset's. None if it is off."""
+        limits, active = dict(self.on.get(asset.kind, self).limits), True
+        for given in (each[self.kind] for each in (site, asset.faults) if self.kind in each):
             active = isinstance(given, dict) or _SWITCH[str(given).lower()]
             limits |= {k: float(v) for k, v in given.items()} if isinstance(given, dict) else {}
         return limits if active else None
@@ -73,4 +92,10 @@ def register(kind: str, **about: Any) -> Rule:
 
 def rule(*on: str, **about: Any) -> Callable[[Any], Rule]:
     """Registers a function that judges an asset, under the function's name."""
-    return lambda judge: register(judge.__name__, on=on, judge=judge, **about)
+
+    def add(judge: Judge) -> Rule:
+        made = register(judge.__name__, **about)
+        made.also(*on)(judge)
+        return made
+
+    return add

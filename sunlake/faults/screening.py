@@ -11,9 +11,11 @@ from sunlake.faults import bias, clock, peaks, ranges, silence, stuck, swaps
 from sunlake.faults.catalogue import RULES
 from sunlake.faults.spells import Verdict
 from sunlake.faults.watch import Case, Watch
+from sunlake.timeline import Array
 
 Key = tuple[str, str]
 MAINTENANCE = "maintenance"
+_NO_FEED: dict[str, Array] = {}
 
 
 class Screening:
@@ -28,7 +30,9 @@ class Screening:
         wired = (
             wiring.for_asset(asset, assets, channels) if asset else wiring.for_sky(assets, channels)
         )
-        return Sensors(self.watch.timeline, {q: channels[owner, q] for q, owner in wired.items()})
+        feeder = self.comparisons.get(assets[asset].fed_by or "") if asset else None
+        ours = {q: channels[owner, q] for q, owner in wired.items()}
+        return Sensors(self.watch.timeline, ours, feeder.samples if feeder else _NO_FEED)
 
     def run(self, sources: Sequence[Sequence[Key]]) -> None:
         """`sources` are the channels that share a clock. Each step relies on those before it."""
@@ -57,10 +61,10 @@ class Screening:
     def _judge(self, case: Case) -> None:
         watch = self.watch
         for rule in RULES.values():
-            limits = watch.limits(rule, case.name) if case.asset.kind in rule.on else None
-            if limits is not None and rule.judge and (verdict := rule.judge(case, limits)):
+            way, limits = rule.on.get(case.asset.kind), watch.limits(rule, case.name)
+            if way and limits is not None and (verdict := way.judge(case, limits)):
                 watch.report(rule, case.name, verdict)
-        maintained, balance = watch.maintained[case.name], self.comparisons[case.name].balance
+        maintained, balance = watch.maintained[case.name], case.balance
         lost = None if balance is None else balance[0] - balance[1]
         upkeep = Verdict(maintained, np.zeros(len(maintained), bool), lost_w=lost)
         watch.record(MAINTENANCE, case.name, upkeep)
@@ -77,12 +81,22 @@ class Screening:
 
     def _compare(self) -> None:
         """Compares each asset with its model, or again if one of its channels has been masked."""
-        for name, asset in self.watch.assets.items():
+        for name, asset in sorted(self.watch.assets.items(), key=lambda pair: bool(pair[1].fed_by)):
             now, case = self.sensors(name), self._cases.get(name)
-            if case and all(now.channels[q] is was for q, was in case.sensors.channels.items()):
+            if (
+                case
+                and now.feed is case.sensors.feed
+                and all(now.channels[q] is was for q, was in case.sensors.channels.items())
+            ):
                 continue
             if comparison := asset.compare(name, now, self.watch.sky):
                 self.comparisons[name] = comparison
                 self._cases[name] = Case(
-                    self.watch, name, asset, now, comparison.samples, self._cases
+                    self.watch,
+                    name,
+                    asset,
+                    now,
+                    comparison.samples,
+                    comparison.balance,
+                    self._cases,
                 )

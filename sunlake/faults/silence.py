@@ -112,5 +112,5 @@ def episodes(
             end,
             None,
             f"{what} {period(start, end, zone)}.",
-            str(RULE.advice),
+            RULE.advice,
         )

@@ -13,7 +13,7 @@ from sunlake.faults.spells import Minutes, Verdict, typical
 from sunlake.faults.watch import Watch
 from sunlake.quality import runs
 from sunlake.quality.marks import Mark
-from sunlake.quantities import LIGHTS, QUANTITIES
+from sunlake.quantities import LIGHTS, PROBES, QUANTITIES
 from sunlake.timeline import STEP_S, Mask
 
 STUCK = register(
@@ -32,7 +32,7 @@ _STILL_HOURS = {
     **dict.fromkeys(["temp_out", "temp_absorber", "temp_module"], 4.0),
     "temp_in": 8.0,
     "temp_air": 24.0,
-    "temp_tank": 48.0,
+    **dict.fromkeys(["temp_tank", "temp_tank_top", "temp_mass", *PROBES], 48.0),
     **dict.fromkeys([*LIGHTS, *peaks.POWERS, "wind_speed"], 27.0),
     **dict.fromkeys(["flow", "mass_flow", "heat_power"], 200.0),
 }
@@ -51,7 +51,9 @@ _SUNLIT_W_M2, _SUNLIT_W = 50.0, 100.0
 
 def _excuse(watch: Watch, channel: Channel, sensors: Sensors) -> Callable[[runs.Run], bool]:
     if channel.quantity in peaks.POWERS:
-        return peaks.may_hold(watch, channel, sensors)
+        # Any other machine may be held at any power.
+        solar = watch.assets[channel.asset].follows_sun
+        return peaks.may_hold(watch, channel, sensors) if solar else lambda run: True
     low, high = _RESTING.get(channel.quantity, (0, -1))
     return lambda run: bool(low <= run.value[0] <= high)
 
@@ -101,7 +103,7 @@ def sunlit(watch: Watch, channels: Iterable[Channel]) -> Mask:
         values = channel.aligned.values
         if channel.quantity in LIGHTS:
             lit |= values > _SUNLIT_W_M2
-        elif channel.quantity == "ac_power":
+        elif channel.quantity == "ac_power" and watch.assets[channel.asset].follows_sun:
             peak = windows.daily_quantile(watch.timeline, values, 1)[watch.timeline.day_index]
             lit |= values > np.maximum(0.2 * peak, _SUNLIT_W)
     return lit

@@ -47,7 +47,7 @@ class Watch:
 
     def limits(self, rule: Rule, asset: str) -> Limits | None:
         """None where the rule is switched off."""
-        return rule.limits_under(self._faults, self.assets[asset].faults)
+        return rule.limits_for(self.assets[asset], self._faults)
 
     def ordinary(self, asset: str) -> Mask:
         """The minutes from which something may be concluded or learned."""
@@ -80,6 +80,8 @@ class Case:
     asset: Any
     sensors: Sensors
     samples: Mapping[str, Any]
+    # Expected and measured power in W, if it gives any.
+    balance: tuple[Array, Array] | None
     # The site's cases, this one among them.
     site: Mapping[str, "Case"]
     _shared: dict[Any, Any] = field(default_factory=dict)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunlake import windows
-from sunlake.assets.light import surface_of
+from sunlake.assets.mounts import Fixed, Flat
 from sunlake.assets.sensors import Channel, Sensors
 from sunlake.faults import yardsticks
 from sunlake.faults.baseline import Baseline, Departure, Hourly, Prior
@@ -60,13 +60,13 @@ class _Facing:
 def _facing(watch: Watch, channel: Channel, cases: Mapping[str, Case]) -> _Facing:
     sky, mount = watch.sky, watch.assets[channel.asset].mount
     if channel.quantity == "ghi":
-        mount = (0.0, 180.0)
+        mount = Fixed(0.0, 180.0)
     users = (c for c in cases.values() if c.sensors.channels.get("poa_global") is channel)
     mount = mount or next((case.asset.mount for case in users), None)
     usable = (sky.sun.zenith < _ZENITH) & watch.whole_days(channel.asset)
-    if mount is None:
+    if not isinstance(mount, Flat):
         return _Facing(channel, None, watch.timeline.blank(), sky.clear.ghi, usable)
-    surface = surface_of(mount, sky)
+    surface = mount.plane(sky)
     incidence = plane.incidence(surface, sky.sun.zenith, sky.sun.azimuth)
     clear = plane.global_on(surface, sky.clear, incidence, sky.place.albedo)
     facing = (incidence < _INCIDENCE) | (channel.quantity == "ghi")
@@ -170,7 +170,7 @@ def _output(
     """The output of the assets over what this sensor's light should give."""
     ratios, priors = [], []
     for case in cases.values():
-        if not (stick := case.once(yardsticks.by_light)):
+        if not (case.asset.follows_sun and (stick := case.once(yardsticks.by_light))):
             continue
         used, ours = case.sensors.channels[str(yardsticks.light_sensor(case))], stick.hourly
         # A tracker that has turned away takes its pyranometer and its output with it.

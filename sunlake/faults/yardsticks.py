@@ -67,6 +67,8 @@ def output(case: Case) -> Array:
 def light_sensor(case: Case) -> str | None:
     """The quantity that gives the asset's light, if that is measured on site."""
     quantity = "poa_global" if "poa_global" in case.sensors or not case.asset.mount else "ghi"
+    if case.asset.optics:
+        quantity = "dni" if "dni" in case.sensors else "dhi"
     return quantity if case.sensors.on_site(quantity) else None
 
 

@@ -31,14 +31,10 @@ def shortfall_w(case: Case) -> Array:
 
 @rule(
     "collector",
-    "pv",
     severity="warning",
     what="{} gave too little",
-    advice={
-        "collector": "Look for dirt, new shade or broken glass, air or a closed valve in a row,"
-        " and check the flow meter and both temperature sensors.",
-        "pv": "Look for dirt and new shade, and compare the strings' currents and fuses.",
-    },
+    advice="Look for dirt, new shade or broken glass, air or a closed valve in a row, and check"
+    " the flow meter and both temperature sensors.",
     limits={"loss": 0.06},
 )
 def low_yield(case: Case, limits: Limits) -> Verdict:
@@ -53,3 +49,8 @@ def low_yield(case: Case, limits: Limits) -> Verdict:
         lost_w=shortfall_w(case),
         unproven=~short[day],
     )
+
+
+low_yield.also(
+    "pv", advice="Look for dirt and new shade, and compare the strings' currents and fuses."
+)(low_yield.on["collector"].judge)

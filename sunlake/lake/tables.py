@@ -84,7 +84,7 @@ def _samples(name: str, figures: str, labels: str = "") -> Table:
     return Table(name, columns, ("asset", "time"), "day")
 
 
-def _daily(name: str, figures: str, labels: str) -> Table:
+def _daily(name: str, figures: str, labels: str = "") -> Table:
     columns: dict[str, Type] = {
         **_each("label", "site asset"),
         "day": "date",
@@ -124,6 +124,76 @@ DAILY_PV = _daily(
     "daily_pv",
     "irradiation_kwh_m2 energy_kwh expected_energy_kwh performance_ratio energy_over_expected",
     "irradiation_from energy_from",
+)
+HEATING_SAMPLES = _samples(
+    "heating_samples",
+    "poa_global temp_air temp_tank temp_tank_top load_flow load_temp_in load_temp_out "
+    "solar_power load_power aux_power",
+)
+DAILY_HEATING = _daily(
+    "daily_heating",
+    "irradiation_kwh_m2 solar_kwh load_kwh aux_kwh design_load_kwh solar_fraction solar_share"
+    " efficiency tank_cooling_per_h tank_loss_w_k tank_loss_kwh",
+)
+CHILLER_SAMPLES = _samples(
+    "chiller_samples",
+    "temp_in temp_out chilled_temp_in chilled_temp_out cooling_temp_in cooling_temp_out "
+    "heat_power chilled_power cooling_power aux_power",
+)
+DAILY_CHILLER = _daily(
+    "daily_chiller",
+    "generator_kwh chilled_kwh rejected_kwh electricity_kwh cop solar_share balance_residual "
+    "running_hours hot_enough_hours generator_temp_c",
+)
+CLIMATE_SAMPLES = _samples(
+    "climate_samples",
+    "temp_inside temp_coldest temp_warmest temp_air temp_mass temp_supply humidity_inside "
+    "vent flow aux_power",
+)
+DAILY_CLIMATE = _daily(
+    "daily_climate",
+    "hours_in_band cold_degree_hours hot_degree_hours longest_excursion_h temp_min_c "
+    "temp_mean_c temp_max_c swing_k damping probe_spread_k humidity_hours_in_band "
+    "cooling_hours_offered cooling_hours_missed night_cooling_kwh wet_bulb_effectiveness "
+    "aux_kwh solar_fraction pond_cooling_w_m2 clear_night_w_m2",
+)
+DRYER_SAMPLES = _samples(
+    "dryer_samples",
+    "poa_global temp_air temp_in temp_out temp_inside humidity_in humidity_out flow mass_flow"
+    " vent mass drying_kg_h",
+)
+DAILY_DRYER = _daily(
+    "daily_dryer",
+    "irradiation_kwh_m2 water_kg efficiency temp_max_c hot_degree_hours",
+    "water_from",
+)
+STILL_SAMPLES = _samples(
+    "still_samples", "poa_global temp_air temp_tank flow level conductivity aux_power"
+)
+DAILY_STILL = _daily("daily_still", "irradiation_kwh_m2 water_kg yield_kg_m2 efficiency gain_ratio")
+PUMP_SAMPLES = _samples("pump_samples", "poa_global power flow head level hydraulic_power")
+DAILY_PUMP = _daily(
+    "daily_pump",
+    "irradiation_kwh_m2 energy_kwh water_m3 hydraulic_kwh performance_ratio pump_efficiency "
+    "m3_per_kwh_m2 pump_hours",
+)
+ENGINE_SAMPLES = _samples(
+    "engine_samples", "poa_global ac_power heat_power carnot_power temp_hot temp_cold"
+)
+DAILY_ENGINE = _daily(
+    "daily_engine",
+    "irradiation_kwh_m2 energy_kwh heat_kwh efficiency carnot_efficiency share_of_carnot "
+    "solar_efficiency running_hours",
+)
+WIND_SAMPLES = _samples("wind_samples", "wind_speed temp_air ac_power expected_ac_power")
+DAILY_WIND = _daily(
+    "daily_wind",
+    "energy_kwh expected_energy_kwh energy_over_expected wind_speed_m_s power_coefficient "
+    "capacity_factor availability",
+)
+ROOF_SAMPLES = _samples("roof_samples", "poa_global absorbed_w_m2 flat_w_m2 temp_mass temp_air")
+DAILY_ROOF = _daily(
+    "daily_roof", "irradiation_kwh_m2 absorbed_kwh_m2 absorbed_kwh flat_kwh_m2 over_flat temp_max_c"
 )
 COLLECTOR_HOURS = Table(
     "collector_hours",
@@ -244,6 +314,15 @@ TABLES = (
     DAILY_SKY,
     DAILY_COLLECTOR,
     DAILY_PV,
+    *(HEATING_SAMPLES, DAILY_HEATING),
+    *(CHILLER_SAMPLES, DAILY_CHILLER),
+    *(CLIMATE_SAMPLES, DAILY_CLIMATE),
+    *(DRYER_SAMPLES, DAILY_DRYER),
+    *(STILL_SAMPLES, DAILY_STILL),
+    *(PUMP_SAMPLES, DAILY_PUMP),
+    *(ENGINE_SAMPLES, DAILY_ENGINE),
+    *(WIND_SAMPLES, DAILY_WIND),
+    *(ROOF_SAMPLES, DAILY_ROOF),
     COLLECTOR_HOURS,
     ORIENTATIONS,
     BALANCES,

@@ -87,7 +87,8 @@ class Transaction:
             kept = old.filter(~np.isin(rows.days(table, old), days))
             return rows.sort(rows.concat(table, [kept, fresh]), table.key)[0]
 
-        self.rewrite(table, new, combine, days)
+        if len(new) or self.parts(table):
+            self.rewrite(table, new, combine, days)
 
     def replace_all(self, table: Table, new: pa.Table) -> None:
         new = rows.sort(new, table.key)[0]

@@ -119,7 +119,7 @@ def _script(store: Store, landed: dict[Table, list[str]], scope: Scope = WHOLE) 
         site: manifest.load(store, manifest.manifest_key(site), Manifest)
         for site in (manifest.stored_sites(store) if scope.sites is None else scope.sites)
     }
-    views = sql.views() if scope.views is None else list(map(sql.definition, scope.views))
+    views = sql.views() if scope.views is None else [sql.definition(n) for n in {*scope.views}]
     used = set(re.findall(r"lake\.(\w+)", "".join(views)))
     lines = [
         f"-- A sunlake lake of format {FORMAT}. Open it with: duckdb -init views.sql",

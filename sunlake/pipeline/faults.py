@@ -40,7 +40,7 @@ def update(transaction: Transaction, site: Site, now: float) -> None:
 
 def _lasting(site: Site, rule: Rule, subject: str, day: date) -> float:
     asset = site.assets[subject.partition(".")[0]].on(day)
-    limits = rule.limits_under(site.faults, asset.faults)
+    limits = rule.limits_for(asset, site.faults)
     return math.inf if limits is None else limits.get("minutes", 0)
 
 

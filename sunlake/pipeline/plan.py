@@ -20,7 +20,7 @@ from sunlake.quality import align, counters
 from sunlake.timeline import local, midnight
 
 # Raise this when a change to the models or rules should reach days that are already computed.
-METHOD = 3
+METHOD = 4
 # An unfinished day's coverage moves with the clock. This is just under the DAG's interval.
 _REFRESH_S = 240
 _BATCH_DAYS, _BATCH_READINGS = 92, 3_000_000
@@ -63,7 +63,7 @@ def days_from(first: date, last: date) -> list[date]:
 
 def reach(site: Site) -> tuple[float, int]:
     """How far a reading's effect goes: so many seconds, and from there so many whole days."""
-    has_counter = any(quantity == "energy_total" for _, quantity in site.channels)
+    has_counter = any(quantity.endswith("_total") for _, quantity in site.channels)
     return (0.0, counters.REACH_DAYS) if has_counter else (align.REACH_S, 0)
 
 

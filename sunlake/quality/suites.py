@@ -20,12 +20,21 @@ def _between(column: str, low: float | None, high: float | None, blocking: bool)
     return Check("ExpectColumnValuesToBeBetween", limits, blocking)
 
 
+# These may be modelled, and then are not bound by a sensor's range.
+_DERIVED = {"poa_global": 0, "wind_speed": QUANTITIES["wind_speed"].low}
 # Figures that no healthy sensor and plant give together.
 _PLAUSIBLE: dict[Table, dict[str, tuple[float, float]]] = {
     tables.SKY_SAMPLES: {"clearness_index": (0, 1.8)},
     tables.DAILY_SKY: {"clearness_index": (0, 0.9)},
     tables.DAILY_COLLECTOR: {"efficiency": (-1, 1)},
     tables.DAILY_PV: {"performance_ratio": (0, 1.25)},
+    tables.DAILY_HEATING: {"efficiency": (-1, 1)},
+    tables.DAILY_CHILLER: {"cop": (0, 2), "balance_residual": (-0.1, 0.1)},
+    tables.DAILY_DRYER: {"efficiency": (-1, 1.5)},
+    tables.DAILY_STILL: {"efficiency": (0, 1)},
+    tables.DAILY_PUMP: {"performance_ratio": (0, 1.25), "pump_efficiency": (0, 1)},
+    tables.DAILY_ENGINE: {"share_of_carnot": (0, 1)},
+    tables.DAILY_WIND: {"power_coefficient": (0, 0.593)},
 }
 
 
@@ -38,13 +47,12 @@ def suite(table: Table, empty: frozenset[str]) -> list[Check]:
         Check("ExpectColumnValuesToBeUnique", {"column": moment}, True),
     ]
     for column in table.columns:
-        # Light on a plane may be modelled, and then is not bound by a sensor's range.
-        if column in QUANTITIES and column != "poa_global":
+        if column in QUANTITIES and column not in _DERIVED:
             checks.append(_between(column, QUANTITIES[column].low, QUANTITIES[column].high, True))
         elif column == "coverage":
             checks.append(_between(column, 0, 1, True))
-        elif column == "poa_global" or column.endswith(("_kwh_m2", "energy_kwh")):
-            checks.append(_between(column, 0, None, True))
+        elif column in _DERIVED or column.endswith(("_kwh_m2", "energy_kwh")):
+            checks.append(_between(column, _DERIVED.get(column, 0), None, True))
     for column, (low, high) in _PLAUSIBLE.get(table, {}).items():
         checks.append(_between(column, low, high, False))
     ranged = (check for check in checks[3:] if check.arguments["column"] not in empty)

@@ -15,6 +15,7 @@ from sunlake.models import collector, fluids, pv
         ("flat_plate_selective", 0.308333),
         ("flat_plate_double_glazed", 0.343333),
         ("evacuated_tube", 0.423333),
+        ("cpc", 0.676667),
     ],
 )
 def test_typical_curves_at_50_kelvin_and_600_watts(name, efficiency):
@@ -69,4 +70,3 @@ def test_an_idle_collector_covers_63_percent_of_the_way_in_one_time_constant():
 def test_pv_power_by_hand():
     assert pv.cell_temperature(800, 20) == 45
     assert pv.dc_power(800, 45, 5000, -0.004) == approx(5000 * 0.8 * 0.92)
-    assert pv.performance_ratio(20, np.array([5, 0.0]), 5) == approx([0.8, np.nan], nan_ok=True)

@@ -8,7 +8,7 @@ import pvlib
 import pytest
 from pytest import approx
 
-from sunlake.models import almanac, clear_sky, plane, sun
+from sunlake.models import almanac, clear_sky, plane, sun, trackers
 
 GEOMETRY = pd.read_csv(Path(__file__).parents[1] / "expected" / "geometry.csv")
 PLACES = [(47, 15.4), (-33.9, 151.2), (0, -78), (78.2, 15.6), (-77.8, 166.7), (1.9, -157.4)]
@@ -51,7 +51,10 @@ def test_angles_match_the_table_in_both_hemispheres(row):
         "incidence_tilt40_az120": plane.incidence(plane.Plane(40, 120), zenith, azimuth),
     }
     for tilt in (0, 20):
-        surface = plane.one_axis(np.array([zenith]), np.array([azimuth]), tilt, 180, 180)
+        axis = plane.Plane(tilt, 180)
+        turned = trackers.rotation(np.array([zenith]), np.array([azimuth]), axis, 180)
+        found[f"rotation_axis_tilt{tilt}_az180"] = turned[0]
+        surface = trackers.pose(turned, axis)
         found[f"incidence_axis_tilt{tilt}_az180"] = plane.incidence(surface, zenith, azimuth)[0]
     all_day = sun.zenith_and_azimuth(row.latitude_deg, declination, np.arange(-180, 180, 0.01))[0]
     top = clear_sky.on_horizontal(clear_sky.extraterrestrial(row.N), all_day)

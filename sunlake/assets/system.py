@@ -1,0 +1,64 @@
+"""What the kinds beyond collectors and PV share: from their figures to a comparison."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from sunlake.assets.asset import Asset
+from sunlake.assets.sensors import Sensors, known
+from sunlake.assets.sky import Comparison, Sky
+from sunlake.lake.tables import Table
+from sunlake.models import ratio
+from sunlake.timeline import Array, Mask
+
+
+@dataclass(frozen=True)
+class Figures:
+    # Columns that are named for a quantity and are not given here come from its sensor.
+    samples: dict[str, Any]
+    daily: dict[str, Any]
+    # What the figures rest on, as far as there are sensors. Without any, the asset's own channels.
+    inputs: list[Array]
+    # Expected and measured power in W.
+    balance: tuple[Array, Array] | None = None
+
+
+class System(Asset):
+    # Its samples and its days.
+    tables: ClassVar[tuple[Table, Table]]
+    # Whether it works by night too, so that its coverage is of the whole day.
+    round_the_clock: ClassVar[bool] = True
+    follows_sun: ClassVar[bool] = False
+
+    def figures(self, sensors: Sensors, sky: Sky) -> Figures:
+        raise NotImplementedError
+
+    def compare(self, name: str, sensors: Sensors, sky: Sky) -> Comparison:
+        found, (minutes, days), timeline = self.figures(sensors, sky), self.tables, sky.timeline
+        complete = known(*(found.inputs or sensors.own(name)))
+        measured = {column: sensors[column] for column in minutes.columns}
+        samples = {**measured, **found.samples, **sensors.quality(complete)}
+        coverage = (
+            ratio(timeline.count(complete), timeline.count(timeline.elapsed))
+            if self.round_the_clock
+            else sky.coverage(complete)
+        )
+        daily, observed = found.daily | {"coverage": coverage}, sensors.present(name) | complete
+        return Comparison(minutes, samples, observed, days, daily, found.balance)
+
+    def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
+        """A pump of fixed speed and a thermostat hold a loop's readings still."""
+        if quantity in ("temp_in", "temp_out", "flow", "mass_flow", "heat_power"):
+            return np.zeros(len(sky.timeline.time), bool)
+        return super().moves(quantity, sensors, sky)
+
+    def has(self, quantities: Collection[str], *wanted: str) -> Mapping[str, bool]:
+        """For `needs`. Each names a quantity or a setting, or several with "or" between them."""
+        return {
+            text: any(
+                name in quantities or getattr(self, name, None) for name in text.split(" or ")
+            )
+            for text in wanted
+        }

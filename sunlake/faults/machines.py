@@ -1,0 +1,133 @@
+"""Faults of machines that run on heat: absorption chillers and engines."""
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.assets.meters import meters_heat
+from sunlake.assets.sensors import known
+from sunlake.faults import ratios
+from sunlake.faults.pv import outage
+from sunlake.faults.ratios import beyond
+from sunlake.faults.rule import Limits, rule
+from sunlake.faults.spells import Verdict, saying
+from sunlake.faults.watch import Case
+from sunlake.faults.yields import low_yield
+from sunlake.models import ratio
+from sunlake.timeline import Array, Mask
+
+# A machine stores and gives back heat for this long after it starts.
+_SETTLING_MINUTES, _HOUR = 30, 60
+
+
+def _settled(machine: Case) -> Mask:
+    return windows.throughout(machine.timeline, machine.samples["running"], _SETTLING_MINUTES)
+
+
+@rule(
+    "chiller",
+    severity="warning",
+    what="The generator of {} was fed too cold",
+    advice="Check the auxiliary heater and the mixing valve, or start it later in the day.",
+    limits={"minutes": 60, "margin_k": 5},
+    explains=("chilled_water_warm", "low_yield"),
+    recurs=True,
+)
+def generator_cold(chiller: Case, limits: Limits) -> Verdict:
+    limit = chiller.asset.generator_c - limits["margin_k"]
+    return beyond(chiller["temp_in"], limit, -1, "degC", chiller.once(_settled))
+
+
+@rule(
+    "chiller",
+    severity="warning",
+    what="The chilled water of {} was too warm",
+    advice="Check the load, the machine's vacuum, and its solution for crystals.",
+    limits={"minutes": 60, "margin_k": 4},
+    recurs=True,
+)
+def chilled_water_warm(chiller: Case, limits: Limits) -> Verdict:
+    limit = chiller.asset.chilled_c + limits["margin_k"]
+    return beyond(chiller["chilled_temp_out"], limit, 0.5, "degC", chiller.once(_settled))
+
+
+@rule(
+    "chiller",
+    "engine",
+    severity="warning",
+    what="The cooling water of {} was too warm",
+    advice="Check the cooling tower's fan, its water supply and its pump.",
+    limits={"minutes": 60, "margin_k": 2},
+    explains=("chilled_water_warm", "low_yield"),
+    recurs=True,
+)
+def cooling_water_warm(machine: Case, limits: Limits) -> Verdict:
+    limit = machine.asset.cooling_c + limits["margin_k"]
+    return beyond(machine.sensors["cooling_temp_in"], limit, 0.5, "degC", machine.once(_settled))
+
+
+def _hourly(machine: Case, gain: Array, cost: Array) -> Array:
+    """A ratio over the last hour, if it ran steadily through that."""
+    timeline, steady = machine.timeline, machine.once(_settled) & known(gain, cost)
+    sums = ratio(windows.trailing(timeline, gain, _HOUR), windows.trailing(timeline, cost, _HOUR))
+    return np.where(windows.throughout(timeline, steady, _HOUR - 1), sums, np.nan)
+
+
+@rule(
+    "chiller",
+    severity="warning",
+    what="The meters of {} did not add up",
+    advice="Check its flow meters, their temperature sensors, and their units in sunlake.yaml.",
+    limits={"minutes": 60, "error": 0.1},
+    explains=("low_yield",),
+    recurs=True,
+)
+def energy_balance(chiller: Case, limits: Limits) -> Verdict:
+    """The heat that it rejects is not the sum of what it takes in."""
+    taken = chiller["heat_power"] + chiller["chilled_power"]
+    share = _hourly(chiller, taken, chiller["cooling_power"])
+    off = np.abs(share - 1)
+    note = saying(": it took in {:.0%} of the heat that it gave off", share)
+    return Verdict(off > limits["error"], off < 0.8 * limits["error"], off, note)
+
+
+@energy_balance.also("engine")
+def _beats_carnot(engine: Case, limits: Limits) -> Verdict:
+    share = _hourly(engine, engine["ac_power"], engine["carnot_power"])
+    note = saying(": it gave {:.0%} of what any engine could at those temperatures", share)
+    return Verdict(share > 1 + limits["error"], share < 1, share, note)
+
+
+@low_yield.also(
+    "chiller", advice="Check the vacuum and the solution, and the tubes for fouling.", loss=0.25
+)
+def _low_cop(chiller: Case, limits: Limits) -> Verdict:
+    cold, heat, steady = chiller["chilled_power"], chiller["heat_power"], chiller.once(_settled)
+    words, rated = "from this heat", chiller.asset.cop
+    return ratios.short_days(chiller, cold, heat, steady, limits["loss"], words, rated)
+
+
+@low_yield.also(
+    "engine", advice="Clean the mirrors, and check the working fluid and the cooler.", loss=0.25
+)
+def _little_power(engine: Case, limits: Limits) -> Verdict:
+    heat, light = engine["heat_power"], engine["poa_global"]
+    by_heat = bool(engine.asset.collector) or meters_heat(engine.sensors.channels)
+    cost, words = (heat, "from this heat") if by_heat else (light, "in this light")
+    steady = engine.once(_settled) & (by_heat | (light >= 500))
+    return ratios.short_days(engine, engine["ac_power"], cost, steady, limits["loss"], words)
+
+
+@outage.also(
+    "engine",
+    advice="Check its controller's alarms, its generator and the grid.",
+    minutes=60,
+    light_w_m2=600,
+)
+def _stands_in_the_sun(engine: Case, limits: Limits) -> Verdict:
+    """It stands still after an hour of strong sun, unless its collector gives no heat."""
+    timeline, light, running = engine.timeline, engine["poa_global"], engine.samples["running"]
+    sunny = windows.so_far(timeline, light >= limits["light_w_m2"]) > _HOUR
+    sunny &= (light >= limits["light_w_m2"]) & ~(engine.sensors.fed("heat_power") <= 0)
+    down = sunny & engine.timed & known(engine["ac_power"]) & ~running
+    lost = ratios.usual_gain(engine, "power", engine["ac_power"], light, running & sunny) * light
+    return Verdict(down, running, None, saying(" in {:.0f} W/m2", light), np.where(down, lost, 0))
