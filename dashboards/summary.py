@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+from sunlake.dashboards.panels import PANELS, Panel
+
 _COLLECTORS = """
 select
     day, asset, sky, {clearness_index} as clearness_index, {irradiation_kwh_m2} as kwh_m2,
@@ -41,8 +43,18 @@ def by_site(
         yield f"{site} ({label})", _tables(lake, site)
 
 
+def _latest(panel: Panel) -> str:
+    """Of the further kinds, the last day that has ended."""
+    figures = ", ".join(f"round({f.column}, 2) as {f.column}" for f in panel.figures[:5])
+    return f"""select day, asset, {figures} from {panel.daily} where site = $site and closed
+        qualify day = max(day) over () order by asset"""
+
+
 def _tables(lake: DuckDBPyConnection, site: str) -> Iterator[DuckDBPyRelation]:
-    for query in (_COLLECTORS, _ARRAYS, _FAULTS):
+    kinds = lake.execute("select distinct kind from assets where site = ?", [site]).fetchall()
+    panels = {PANELS[kind].name: PANELS[kind] for (kind,) in kinds if kind in PANELS}
+    others = [_latest(panels[name]) for name in sorted(panels) if panels[name].figures]
+    for query in (_COLLECTORS, _ARRAYS, *others, _FAULTS):
         rows = lake.sql(query.format_map(_Rounded()), params={"site": site}).to_arrow_table()
         if len(rows):
             yield lake.from_arrow(rows)

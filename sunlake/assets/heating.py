@@ -75,6 +75,10 @@ class Heater(System):
     def fed_by(self) -> str | None:
         return self.collector
 
+    def _unseen_load(self, quantities: Collection[str]) -> bool:
+        """A draw of hot water shows as a step, but radiators take their heat as a leak would."""
+        return self.kind == "space_heating" and not meters.meters_heat(quantities, "load")
+
     def figures(self, sensors: Sensors, sky: Sky) -> Figures:
         timeline, fluid = sky.timeline, self.fluid.properties(sky.place.elevation_m)
         load, aux = (meters.heat_meter(sensors, fluid, loop)[1] for loop in ("load", "aux"))
@@ -97,6 +101,7 @@ class Heater(System):
             sunlit = np.where(np.isnan(light), sky.sun.up, light >= _SUNLIT_W_M2)
             solar = np.where(sunlit, stored + taken - given, 0 * tank)
         busy = drawn | (abs(load) > _IDLE_W) | (aux > _IDLE_W) | (sensors.fed("running") == 1)
+        busy |= self._unseen_load(sensors.channels)
         quiet, cooling = _cooling(sky, tank - around, warming, busy)
         area = np.nan if self.pumped else self.area_m2 or np.nan
         samples = {
@@ -138,7 +143,9 @@ class Heater(System):
             "solar heat": lacking(solar),
             "solar fraction": lacking(load | aux),
             "solar share": lacking({**solar, **aux}),
-            "tank loss": lacking({**tank, **outside, **volume}),
+            "tank loss": lacking(
+                {**tank, **outside, **volume, **(load if self._unseen_load(quantities) else {})}
+            ),
             "needless_auxiliary faults": lacking({**tank, **aux}),
             "cool_delivery faults": lacking(self.has(quantities, "load_flow", "load_temp_out")),
         }

@@ -50,8 +50,8 @@ class Pv(Asset):
         expected = np.minimum(plain, 1000 * (self.ac_rating_kw or np.inf))
         expected = expected if self.dc_rating_kw else timeline.blank()
         shape = first_known(light.poa, light.clear_sky_poa)
-        least = 0.3 * self.rating_w("ac_power")
-        clipped = plateaus.clipped(timeline, measured, shape, self.cap_w("ac_power"), least)
+        cap, least = self.cap_w("ac_power"), 0.3 * self.rating_w("ac_power")
+        clipped = plateaus.clipped(timeline, measured, shape, cap, least, bool(self.tracking))
 
         complete = known(power, *([light.poa] if has_light(self, sensors.channels) else []))
         samples = {

@@ -11,7 +11,7 @@ from pathlib import Path
 from iotcore import Broker
 
 from sunlake.config.loading import Config
-from sunlake.demo import Plant, recordings, settings, sites
+from sunlake.demo import Plant, recordings, settings, sites, systems
 from sunlake.demo.publisher import Publisher
 from sunlake.lake import views
 from sunlake.services import stack
@@ -20,6 +20,7 @@ from sunlake.services.processes import Processes, free_port
 
 # Given the settings file and each site's label, shows the results.
 Report = Callable[[Path, dict[str, str]], None]
+SIMULATED = (*sites.SITES, *systems.SITES)
 
 
 def run(folder: Path, serve: bool, stop: threading.Event, say: stack.Say, report: Report) -> None:
@@ -29,7 +30,7 @@ def run(folder: Path, serve: bool, stop: threading.Event, say: stack.Say, report
         say(
             "The recordings are not installed (the `demo` extra has them): all sites are simulated."
         )
-    plants = [*recorded, *(site.plant(now) for site in sites.SITES)]
+    plants = [*recorded, *(site.plant(now) for site in SIMULATED)]
     with (
         Broker(port=port, listen="127.0.0.1"),
         contextlib.closing(Publisher(port)) as publisher,
@@ -86,6 +87,6 @@ class _Live:
 
     def __call__(self) -> None:
         now = time.time()
-        for site in sites.SITES:
+        for site in SIMULATED:
             self._publisher.publish(site.messages(self._since, now))
         self._since = now

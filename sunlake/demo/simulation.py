@@ -37,14 +37,16 @@ class Weather:
         dni = clear.dni * (1 - hidden)
         dhi = clear.dhi + 0.25 * hidden * (clear.ghi - clear.dhi)
         sky = clear_sky.Irradiance(clear_sky.on_horizontal(dni, position.zenith) + dhi, dni, dhi)
+        self.sun, self.sky, self.passing = position, sky, passing
         surface = plane.Plane(mount["tilt"], mount["azimuth"])
         self.incidence = plane.incidence(surface, position.zenith, position.azimuth)
         self.ghi, self.poa = sky.ghi, plane.global_on(surface, sky, self.incidence, 0.2)
         self.air = mean_c + 6 * np.cos((self.hour - 15) * np.pi / 12) + 0.1 * passing
 
-    def during(self, weekday: int, first_hour: float = 0, last_hour: float = 24) -> Mask:
+    def during(self, weekday: int | None, first_hour: float = 0, last_hour: float = 24) -> Mask:
+        """None is every day."""
         hours = (self.hour >= first_hour) & (self.hour < last_hour)
-        return np.asarray((self._weekday == weekday) & hours)
+        return np.asarray(hours if weekday is None else (self._weekday == weekday) & hours)
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class Simulated:
         for device, (interval, fields, silent) in devices.items():
             due = (time % interval == 0) & (True if silent is None else ~silent)
             for row in np.flatnonzero(due):
-                values = {name: round(float(series[row]), 2) for name, series in fields.items()}
+                values = {name: round(float(series[row]), 3) for name, series in fields.items()}
                 yield f"{self.name}/{device}", {"time": int(time[row]), **values}
 
     def plant(self, now: float) -> Plant:

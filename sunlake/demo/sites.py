@@ -1,4 +1,4 @@
-"""Three simulated sites, which between them suffer every kind of fault each week."""
+"""Three simulated sites, which between them suffer every fault of collectors and PV each week."""
 
 from typing import Any
 

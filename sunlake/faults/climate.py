@@ -128,7 +128,7 @@ def missed_night_cooling(room: Case, limits: Limits) -> Verdict:
 @rule(
     *ROOMS,
     severity="warning",
-    what="{} stood open to the wrong air",
+    what="{} stood open at the wrong time",
     advice="Check that the vents, the damper or the cover close, and the controller's sensors.",
     limits={"minutes": 90, "difference_k": 3},
     recurs=True,
@@ -138,7 +138,7 @@ def wrong_venting(room: Case, limits: Limits) -> Verdict:
     opening, is_open = room["opening"], room["is_open"]
     heats = room.samples["wants_cooling"] & (opening > limits["difference_k"])
     cools = room.samples["keeps_heat"] & (opening < -limits["difference_k"])
-    incoming = room.sensors.get("temp_supply", room["temp_air"])
+    incoming = np.where(np.isinf(opening), np.nan, room["temp_warmest"] + opening)
     note = saying(": {:.1f} degC inside, and air of {:.1f}", room["temp_inside"], incoming)
     faulty = (heats | cools) & (is_open == 1) & room.timed
     return Verdict(faulty, windows.lasting(room.timeline, known(is_open) & ~faulty, 10), note=note)

@@ -21,7 +21,7 @@ def beyond(
     def note(at: Minutes) -> str:
         worst = values[at[excess[at].argmax()]]
         way = "up" if hysteresis > 0 else "down"
-        return f": {way} to {worst:.3g} {unit}, against a limit of {limit:.3g}"
+        return f": {way} to {round(worst, 1):g} {unit}, against a limit of {round(limit, 1):g}"
 
     return Verdict((excess > 0) & judged, (excess <= -abs(hysteresis)) & judged, excess, note)
 
@@ -56,7 +56,8 @@ def short_days(
 
     def note(at: Minutes) -> str:
         day = day_of[at[0]]
-        return f": {1 - share[day]:.0%} less than {'usual' if learned[day] else 'rated'} {words}"
+        basis = "usual" if learned[day] else "rated"
+        return f": {min(1 - share[day], 1):.0%} less than {basis} {words}"
 
     return Verdict(
         judged & (share < 1 - loss)[day_of],

@@ -11,8 +11,13 @@ _FLAT = ((70, 0.0025), (150, 0.01))
 _LEAST_MINUTES = 40
 
 
-def clipped(timeline: Timeline, power: Array, light: Array, cap_w: float, least_w: float) -> Mask:
-    """At a known cap, or flat at the top of the day while `light`, if known, is not."""
+def clipped(
+    timeline: Timeline, power: Array, light: Array, cap_w: float, least_w: float, tracks: bool
+) -> Mask:
+    """At a known cap, or flat at the top of the day while `light`, if known, is not.
+
+    A tracker's day is nearly flat by nature, so its light has to change by more.
+    """
     found = np.abs(power - cap_w) <= 0.01 * cap_w
     smooth = windows.smoothed(timeline, power, 2)
     top = windows.daily_quantile(timeline, smooth, 0.98)[timeline.day_index]
@@ -21,7 +26,7 @@ def clipped(timeline: Timeline, power: Array, light: Array, cap_w: float, least_
     for minutes, within in _FLAT:
         flat = windows.steady(timeline, high, minutes, within)
         if flat.any():
-            flat &= ~windows.steady(timeline, light, minutes, 2 * within)
+            flat &= ~windows.steady(timeline, light, minutes, (12 if tracks else 2) * within)
             level = windows.daily_quantile(timeline, high, 0.5, flat & ~done)[timeline.day_index]
             there = np.fmin(np.abs(power - level), np.abs(smooth - level)) <= 0.6 * within * level
             found |= windows.lasting(timeline, there, _LEAST_MINUTES)

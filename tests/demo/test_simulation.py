@@ -3,13 +3,13 @@ from collections import defaultdict
 import pandas as pd
 import pytest
 
-from sunlake.demo.sites import SITES
+from sunlake.demo.show import SIMULATED
 from support.plants import DEMO_FAULTS
 
 
 @pytest.mark.parametrize("now", ["2026-06-23T03:00Z", "2026-12-19T14:00Z"])
-def test_the_simulated_sites_show_every_kind_of_fault_in_any_season(install, now):
-    plants = [site.plant(pd.Timestamp(now).timestamp()) for site in SITES]
+def test_the_simulated_sites_show_their_faults_in_any_season(install, now):
+    plants = [site.plant(pd.Timestamp(now).timestamp()) for site in SIMULATED]
     home = install({plant.name: plant.settings for plant in plants})
     by_topic = defaultdict(list)
     for topic, body in (message for plant in plants for message in plant.history):

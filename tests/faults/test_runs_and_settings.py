@@ -177,8 +177,13 @@ def test_a_mistake_in_limits_or_maintenance_is_named_with_its_line(install, leve
 
 
 def test_the_manual_gives_each_kind_with_its_severity_and_defaults():
-    manual = (Path(__file__).parents[2] / "docs" / "faults.md").read_text()
+    docs = Path(__file__).parents[2] / "docs"
+    manual, systems = ((docs / name).read_text() for name in ("faults.md", "systems.md"))
     for rule in RULES.values():
-        section = manual.split(f"### `{rule.kind}`, {rule.severity}\n")[1].split("\n#")[0]
-        for key, value in rule.limits.items():
-            assert f"`{key}: {value:g}`" in section
+        parts = manual.split(f"### `{rule.kind}`, {rule.severity}\n")[1:]
+        rows = re.findall(rf"^\| `{rule.kind}` \| {rule.severity} \|.*", systems, re.M)
+        text = " ".join([*(part.split("\n#")[0] for part in parts), *rows])
+        assert text, rule.kind
+        for way in (rule, *rule.on.values()):
+            for key, value in way.limits.items():
+                assert f"`{key}: {value:g}`" in text, rule.kind

@@ -24,6 +24,11 @@ DEMO_FAULTS = {
     },
     "simulated_rooftop": {"outage", "no_data", "clock_offset", "sensor_bias"},
     "simulated_lodge": {"snow", "clipping", "stagnation", "freeze_risk", "pressure_loss"},
+    "simulated_campus": {
+        *("tank_loss", "needless_auxiliary", "generator_cold", "missed_night_cooling", "too_hot")
+    },
+    "simulated_farm": {"too_hot", "too_dry", "hot_spot", "low_yield", "dry_running", "outage"},
+    "simulated_plant": {"outage", "tracker_stuck"},
 }
 
 

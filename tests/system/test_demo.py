@@ -64,7 +64,7 @@ def test_a_wheel_without_the_extra_runs_the_simulated_sites_outside_the_checkout
     uv("pip", "install", "--constraint", tmp_path / "pins.txt", *tmp_path.glob("*.whl"))
     done = demo(tmp_path / "venv/bin/sunlake", tmp_path)
     assert "all sites are simulated" in done.stderr
-    assert re.findall(r"== \w+ \((\w+)", done.stdout) == ["simulated"] * 3
+    assert re.findall(r"== \w+ \((\w+)", done.stdout) == ["simulated"] * len(DEMO_FAULTS)
     assert faults(tmp_path) == SIMULATED
     config = tmp_path / "sunlake-demo/sunlake.yaml"
     words = [tmp_path / "venv/bin/sunlake", "dashboard", "--port", "0", "--config", config]
