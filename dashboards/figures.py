@@ -50,6 +50,6 @@ def daily_charts(lake: Lake, asset: Row, period: dict[str, date]) -> Iterator[Ch
         style = "bars" if len(alike) == 1 and alike[0].adds_up else "marks"
         series = [Series(each.heading, each.label, style) for each in alike]
         table = {key: columns[key] for key in ("day", *(each.heading for each in alike))}
-        title = f"{alike[0].label}{' and more' * (len(alike) > 1)} by day, {name}"
+        title = f"{' / '.join(each.label for each in alike)} by day, {name}"
         axes = {"type": "date"}, {"rangemode": "tozero"}
         yield Chart(alike[0].column, title, table, "Local day", unit or "Ratio", series, (), *axes)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any
 
@@ -79,7 +79,8 @@ QUANTITIES = {
     },
     "temp_tank_top": _temperature(-30, 600),
     **dict.fromkeys([*PROBES, "temp_mass", "temp_supply"], _temperature(-60, 120)),
-    **dict.fromkeys(["humidity_inside", "humidity_in", "humidity_out"], _HUMIDITY),
+    "humidity_inside": _HUMIDITY,
+    **dict.fromkeys(["humidity_in", "humidity_out"], replace(_HUMIDITY, stepwise=True)),
     "vent": _SIGNAL,
     "mass": Quantity("kg", "a mass", "g or t", -100, 1e8),
     "volume_total": Quantity("m3", "a volume", "l or gallon", 0, 1e12, stepwise=True),
