@@ -4,7 +4,7 @@ PYTHON ?= $(or $(shell for p in python3 python3.11 python3.12 python3.13; do \
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: install demo test test-package bench-faults bench-pages lint format
+.PHONY: install demo test test-package bench bench-faults bench-pages lint format
 
 install: $(UV)
 	$(UV) sync --locked --extra demo --compile-bytecode --quiet --python $(PYTHON)
@@ -17,6 +17,9 @@ test: install
 
 test-package: install
 	$(BIN)/pytest -m package
+
+bench: install
+	$(BIN)/python -m benchmarks.speed $(PARTS)
 
 bench-faults: install
 	$(BIN)/python -m benchmarks.marks

@@ -57,6 +57,12 @@ def _poses(case: Case, tracker: Tracking) -> Plane:
     return Plane(*(grid.ravel() for grid in np.mgrid[0:81:10, 0:360:15].astype(np.float64)))
 
 
+def _turned_away(apart: Array, if_following: Array, if_fixed: Array) -> bool:
+    """It followed the sun beyond that pose and then went back, as to keep a collector cool."""
+    since = max(np.flatnonzero(apart < 10), default=0)
+    return bool((np.abs(if_following) + 0.08 < np.abs(if_fixed))[since:].sum() >= 4)
+
+
 def _inferred(
     case: Case, tracker: Tracking, ideal: Plane, sky: Irradiance, able: Mask
 ) -> tuple[Plane, Mask]:
@@ -78,8 +84,10 @@ def _inferred(
         close = at[_LEAST - 1 :] - at[: 1 - _LEAST] < _WINDOW * _EVERY
         stuck = close & (least < _FITS) & (scatter[0] > np.maximum(_MISFITS, 3 * least))
         for first in np.flatnonzero(stuck):
-            span = slice(at[first], at[first + _LEAST - 1] + 1)
-            tilt[span], azimuth[span] = tilts[best[first]], azimuths[best[first]]
+            span, pose = slice(at[first], at[first + _LEAST - 1] + 1), best[first]
+            apart = plane.incidence(Plane(tilts[pose], azimuths[pose]), *turning)
+            if not _turned_away(apart[:first], errors[0, :first], errors[1 + pose, :first]):
+                tilt[span], azimuth[span] = tilts[pose], azimuths[pose]
         moves = close & (scatter[0] < np.minimum(_FITS, least / 2)) & (level[0] < _LEVEL)
         following[at[_LEAST - 1 :][moves]] = True
     return Plane(tilt, azimuth), windows.near(timeline, following, _EVERY - 1)

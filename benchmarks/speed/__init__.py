@@ -1,0 +1,1 @@
+"""Speed beside peers, and how cost grows: python -m benchmarks.speed [PART...]"""
