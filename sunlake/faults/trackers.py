@@ -19,7 +19,7 @@ _ZENITH, _SUNNY_W_M2 = 70.0, 400.0
 _EVERY, _WINDOW, _LEAST = 5, 36, 30
 # Scatter about a model, as a share: one that fits, and one that does not.
 _FITS, _MISFITS = 0.025, 0.05
-_LEVEL, _WARM_CELLS = 0.18, 0.93
+_LEVEL, _WARM_CELLS, _FAR = 0.18, 0.93, 30.0
 
 
 def _reported(case: Case, tracker: Tracking, ideal: Plane) -> Plane | None:
@@ -57,10 +57,10 @@ def _poses(case: Case, tracker: Tracking) -> Plane:
     return Plane(*(grid.ravel() for grid in np.mgrid[0:81:10, 0:360:15].astype(np.float64)))
 
 
-def _turned_away(apart: Array, if_following: Array, if_fixed: Array) -> bool:
-    """It followed the sun beyond that pose and then went back, as to keep a collector cool."""
+def _turned_away(apart: Array, error: Array) -> bool:
+    """It has been elsewhere since the sun last called for that pose, as to cool a collector."""
     since = max(np.flatnonzero(apart < 10), default=0)
-    return bool((np.abs(if_following) + 0.08 < np.abs(if_fixed))[since:].sum() >= 4)
+    return bool((np.abs(error[since:]) > _LEVEL).sum() >= 4)
 
 
 def _inferred(
@@ -86,7 +86,8 @@ def _inferred(
         for first in np.flatnonzero(stuck):
             span, pose = slice(at[first], at[first + _LEAST - 1] + 1), best[first]
             apart = plane.incidence(Plane(tilts[pose], azimuths[pose]), *turning)
-            if not _turned_away(apart[:first], errors[0, :first], errors[1 + pose, :first]):
+            far = apart[first : first + _LEAST].max() >= _FAR
+            if far and not _turned_away(apart[:first], errors[1 + pose, :first]):
                 tilt[span], azimuth[span] = tilts[pose], azimuths[pose]
         moves = close & (scatter[0] < np.minimum(_FITS, least / 2)) & (level[0] < _LEVEL)
         following[at[_LEAST - 1 :][moves]] = True
