@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sunlake.models import Array, Values, cosd, ratio, sind
-from sunlake.models.clear_sky import Irradiance, extraterrestrial, on_horizontal
+from sunlake.models.clear_sky import Irradiance, extraterrestrial
 
 # Closer to the horizon, dividing by cos(zenith) turns small errors into large beams.
 LOW_SUN_ZENITH = 87.0
@@ -30,12 +30,18 @@ def split(
     """Beam and diffuse parts of GHI: from measured DNI, else measured DHI, else by Erbs."""
     from pvlib import irradiance
 
-    from_dhi = np.where(zenith < LOW_SUN_ZENITH, ratio(ghi - dhi, cosd(zenith)), 0 * dhi)
-    beam = np.where(np.isnan(dni), from_dhi, dni)
-    beam = np.where(np.isnan(beam), irradiance.erbs(ghi, zenith, day_of_year)["dni"], beam)
-    most = np.minimum(extraterrestrial(day_of_year), ghi / np.maximum(cosd(zenith), 1e-6))
-    beam = np.where(zenith < 90, np.clip(beam, 0, most), 0 * ghi)
-    return Irradiance(ghi, beam, np.maximum(ghi - on_horizontal(beam, zenith), 0))
+    up = np.flatnonzero(zenith < 90)
+    given = np.broadcast_arrays(ghi, zenith, day_of_year, dni, dhi)
+    light, angle, day, beam, sky = (each[up] for each in given)
+    cosine = cosd(angle)
+    from_dhi = np.where(angle < LOW_SUN_ZENITH, ratio(light - sky, cosine), 0 * sky)
+    beam = np.where(np.isnan(beam), from_dhi, beam)
+    if (guessed := np.isnan(beam) & ~np.isnan(light)).any():
+        beam[guessed] = irradiance.erbs(light[guessed], angle[guessed], day[guessed])["dni"]
+    beam = np.clip(beam, 0, np.minimum(extraterrestrial(day), light / np.maximum(cosine, 1e-6)))
+    normal, diffuse = 0 * ghi, np.maximum(ghi, 0)
+    normal[up], diffuse[up] = beam, np.maximum(light - beam * cosine, 0)
+    return Irradiance(ghi, normal, diffuse)
 
 
 def beam_on(dni: Values, incidence: Values) -> Array:

@@ -1,6 +1,7 @@
 """Where the sun stands."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,7 @@ class Sun:
     solar_time: Array
     day_of_year: Array
 
-    @property
+    @cached_property
     def up(self) -> np.typing.NDArray[np.bool_]:
         return self.zenith < 90
 
@@ -44,7 +45,8 @@ def position(time: Array, latitude: float, longitude: float) -> Sun:
     from pvlib import spa
 
     step = almanac.DAY_S / 4
-    knots = np.unique(time // step)
+    knots = np.floor(time / step)
+    knots = knots[np.append(True, knots[1:] != knots[:-1])[: len(knots)]]
     knots = np.union1d(knots, knots + 1) * step
     sidereal, ascension, declination = spa.solar_position_numpy(
         knots, 0, 0, 0, 0, 0, _DELTA_T_S, 0, 1, sst=True

@@ -34,9 +34,12 @@ class Timeline:
         self.days = [first + timedelta(days=n) for n in range((last - first).days + 1)]
         self.edges = np.array([midnight(day, zone) for day in [*self.days, last + timedelta(1)]])
         self.time: Array = np.arange(self.edges[0], self.edges[-1], STEP_S, dtype=np.float64)
-        self.day_index = self.day_of(self.time)
         # Each day's first sample, and the end of the last day.
         self.starts = np.searchsorted(self.time, self.edges)
+        self.lengths = np.diff(self.starts)
+        self.day_index = np.repeat(np.arange(len(self.days)), self.lengths)
+        # Of a table with a row for each day, the places that have a sample.
+        self.filled: Mask = np.arange(self.lengths.max()) < self.lengths[:, None]
         self.minute = np.arange(len(self.time)) - self.starts[self.day_index]
         self.elapsed: Mask = self.time <= now
         self.closed: Mask = self.edges[1:] <= now
@@ -54,12 +57,12 @@ class Timeline:
 
     def count(self, where: Mask) -> Array:
         """Samples a day."""
-        return np.bincount(self.day_index[where], minlength=len(self.days)).astype(np.float64)
+        return np.add.reduceat(where, self.starts[:-1], dtype=np.int16).astype(np.float64)
 
     def total(self, values: Array, where: Mask | bool = True) -> Array:
         """The sum for each day, which is NaN, not 0, for a day without a value."""
-        known = ~np.isnan(values) & where
-        sums = np.bincount(self.day_index[known], values[known], minlength=len(self.days))
+        known = ~np.isnan(values) if where is True else ~np.isnan(values) & where
+        sums = np.add.reduceat(np.where(known, values, 0.0), self.starts[:-1])
         return np.where(self.count(known) > 0, sums, np.nan)
 
     def mean(self, values: Array, where: Mask | bool = True) -> Array:
@@ -74,13 +77,19 @@ class Timeline:
 
     def runs(self, where: Mask) -> list[slice]:
         """Each stretch of consecutive samples within one day."""
-        chosen = np.flatnonzero(where)
-        breaks = (np.diff(chosen) > 1) | (np.diff(self.day_index[chosen]) != 0)
-        stretches = np.split(chosen, np.flatnonzero(breaks) + 1) if len(chosen) else []
-        return [slice(stretch[0], stretch[-1] + 1) for stretch in stretches]
+        turns = np.append(True, where[1:] != where[:-1])
+        turns[self.starts[:-1]] = True
+        edges = np.append(np.flatnonzero(turns), len(where))
+        chosen = where[edges[:-1]]
+        return list(map(slice, edges[:-1][chosen].tolist(), edges[1:][chosen].tolist()))
 
     def shifted(self, values: Array, steps: int) -> Array:
         """The value `steps` samples later, but never one of another day."""
-        minute = self.minute + steps
-        same_day = (minute >= 0) & (minute < np.diff(self.starts)[self.day_index])
-        return np.where(same_day, np.roll(values, -steps), np.nan)
+        moved = np.concatenate([values[steps:], values[:steps]], dtype=np.float64)
+        beyond = (
+            np.arange(-steps, 0) + self.starts[1:, None]
+            if steps > 0
+            else np.arange(-steps) + self.starts[:-1, None]
+        )
+        moved[beyond] = np.nan
+        return moved

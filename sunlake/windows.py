@@ -3,99 +3,124 @@
 None looks past midnight, so a day's result is the same whichever days are computed with it.
 """
 
+import math
+
 import numpy as np
-from numpy.typing import NDArray
 
 from sunlake.timeline import Array, Mask, Timeline
 
 
 def by_day(timeline: Timeline, values: Array) -> Array:
     """A row for each day. Short days are padded with NaN."""
-    table = np.full((len(timeline.days), timeline.minute.max() + 1), np.nan)
-    table[timeline.day_index, timeline.minute] = values
+    if len(values) == timeline.filled.size:
+        return values.reshape(timeline.filled.shape)
+    table = np.full(timeline.filled.shape, np.nan)
+    table[timeline.filled] = values
     return table
+
+
+def _by_minute(timeline: Timeline, table: Array) -> Array:
+    return table.ravel() if len(timeline.time) == table.size else table[timeline.filled]
 
 
 def quantile(table: Array, share: float, least: int = 1) -> Array:
     """Along the last axis, leaving NaN out. NaN where there are fewer than `least` values."""
-    ordered, count = np.sort(table), (~np.isnan(table)).sum(axis=-1, keepdims=True)
-    place = share * np.maximum(count - 1, 0)
-    below, above = (
-        np.take_along_axis(ordered, at(place).astype(np.intp), -1) for at in (np.floor, np.ceil)
-    )
-    return np.asarray(np.where(count >= least, below + (above - below) * (place % 1), np.nan))[
-        ..., 0
-    ]
+    if table.ndim == 1:
+        return np.asarray(_of_a_row(table, share, least))
+    rows = table.reshape(-1, table.shape[-1])
+    ordered, count = np.sort(rows), rows.shape[1] - np.isnan(rows).sum(axis=1)
+    place, row = share * np.maximum(count - 1, 0), np.arange(len(rows))
+    below, above = ordered[row, place.astype(np.intp)], ordered[row, np.ceil(place).astype(np.intp)]
+    found = below + (above - below) * (place % 1)
+    found[count < least] = np.nan
+    return np.asarray(found.reshape(table.shape[:-1]))
+
+
+def _of_a_row(row: Array, share: float, least: int) -> float:
+    ordered = np.sort(row[~np.isnan(row)])
+    if len(ordered) < least:
+        return math.nan
+    place = share * (len(ordered) - 1)
+    below, above = float(ordered[int(place)]), float(ordered[math.ceil(place)])
+    return below + (above - below) * (place % 1)
 
 
 def daily_quantile(
     timeline: Timeline, values: Array, share: float, where: Mask | bool = True, least: int = 1
 ) -> Array:
-    return quantile(by_day(timeline, np.where(where, values, np.nan)), share, least)
+    return quantile(
+        by_day(timeline, values if where is True else np.where(where, values, np.nan)), share, least
+    )
 
 
-def by_hour(timeline: Timeline, values: Array, hour: Array, where: Mask) -> Array:
-    """The chosen values by day, by hour of a clock of the caller's, and by minute."""
-    table = np.full((len(timeline.days), 24 * 60), np.nan)
-    table[timeline.day_index[where], (hour[where] * 60).astype(np.intp) % (24 * 60)] = values[where]
-    return table.reshape(-1, 24, 60)
+def by_hour(timeline: Timeline, hour: Array, where: Mask, *series: Array) -> list[Array]:
+    """The chosen values of each, by day, by hour of a clock of the caller's, and by minute."""
+    at = np.flatnonzero(where)
+    places = timeline.day_index[at] * 1440 + (hour[at] * 60).astype(np.intp) % 1440
+    tables = np.full((len(series), len(timeline.days) * 1440), np.nan)
+    for table, values in zip(tables, series, strict=True):
+        table[places] = values[at]
+    return list(tables.reshape(len(series), -1, 24, 60))
 
 
 def extremes(timeline: Timeline, values: Array, before: int, after: int) -> tuple[Array, Array]:
     """The least and the greatest value around each minute; NaN if any there is unknown."""
-    from scipy.ndimage import maximum_filter1d
-
-    def greatest(series: Array) -> Array:
-        table = np.nan_to_num(by_day(timeline, series), nan=np.inf)
-        size = before + after + 1
-        found = maximum_filter1d(table, size, 1, None, "constant", np.inf, before - size // 2)
-        flat = found[timeline.day_index, timeline.minute]
-        return np.where(np.isinf(flat), np.nan, flat)
-
-    return -greatest(-values), greatest(values)
+    table, size = by_day(timeline, values), before + after + 1
+    ends = np.full((2, len(timeline.days), table.shape[1]), np.nan)
+    for found, pick in zip(ends, (np.minimum, np.maximum), strict=True):
+        # Windows that double in width, of which the last two overlap.
+        picked, width = table, 1
+        while width < size:
+            step = min(width, size - width)
+            picked, width = pick(picked[:, :-step], picked[:, step:]), width + step
+        found[:, before : before + picked.shape[1]] = picked
+    return _by_minute(timeline, ends[0]), _by_minute(timeline, ends[1])
 
 
 def so_far(timeline: Timeline, values: Array | Mask) -> Array:
     """The sum from the day's start, up to and including each minute."""
-    total = np.nancumsum(by_day(timeline, values.astype(np.float64)), axis=1)
-    return np.asarray(total[timeline.day_index, timeline.minute])
+    known = (
+        values.astype(np.float64) if values.dtype == bool else np.where(np.isnan(values), 0, values)
+    )
+    return _by_minute(timeline, np.cumsum(by_day(timeline, known), axis=1))
 
 
 def trailing(timeline: Timeline, values: Array | Mask, minutes: int) -> Array:
     """The sum over the last `minutes`, up to and including each minute."""
-    total = so_far(timeline, values)
-    return np.where(timeline.minute >= minutes, total - np.roll(total, minutes), total)
+    total = by_day(timeline, so_far(timeline, values))
+    return _by_minute(
+        timeline, np.hstack([total[:, :minutes], total[:, minutes:] - total[:, :-minutes]])
+    )
 
 
 def smoothed(timeline: Timeline, values: Array, reach: int) -> Array:
     """The mean over so many minutes on either side; NaN if any value there is unknown."""
     size = 2 * reach + 1
-    whole = trailing(timeline, ~np.isnan(values), size) == size
+    whole = throughout(timeline, ~np.isnan(values), size - 1)
     return timeline.shifted(np.where(whole, trailing(timeline, values, size) / size, np.nan), reach)
 
 
-def _count(timeline: Timeline, where: Mask, before: int, after: int) -> NDArray[np.int32]:
-    """How often it holds from so many minutes before each to so many after."""
-    total = np.append(np.int32(0), np.cumsum(where, dtype=np.int32))
-    here, starts = np.arange(len(where)), timeline.starts
-    first = np.maximum(here - before, starts[timeline.day_index])
-    return np.asarray(
-        total[np.minimum(here + after + 1, starts[timeline.day_index + 1])] - total[first]
-    )
+def _around(timeline: Timeline, where: Mask, before: int, after: int, join: np.ufunc) -> Mask:
+    """Each minute joined with those around it. Beyond its day, nothing holds."""
+    if not where.any():
+        return where.copy()
+    (days, minutes), size = timeline.filled.shape, before + after + 1
+    table, width = np.zeros((days, minutes + size - 1), bool), 1
+    table[:, before : before + minutes][timeline.filled] = where
+    while width < size:
+        step = min(width, size - width)
+        table, width = join(table[:, :-step], table[:, step:]), width + step
+    return table[timeline.filled]
 
 
 def throughout(timeline: Timeline, where: Mask, before: int, after: int = 0) -> Mask:
     """Where it also holds for so many minutes before and after."""
-    return (
-        np.equal(_count(timeline, where, before, after), before + after + 1)
-        if where.any()
-        else where.copy()
-    )
+    return _around(timeline, where, before, after, np.logical_and)
 
 
 def near(timeline: Timeline, where: Mask, before: int, after: int = 0) -> Mask:
     """Where it holds at any time from so many minutes before to so many after."""
-    return _count(timeline, where, before, after) > 0 if where.any() else where.copy()
+    return _around(timeline, where, before, after, np.logical_or)
 
 
 def lasting(timeline: Timeline, where: Mask, minutes: int) -> Mask:

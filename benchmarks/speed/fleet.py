@@ -8,6 +8,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from itertools import pairwise
 from pathlib import Path
 
 import pandas as pd
@@ -77,10 +78,13 @@ def land(config: Path, first: pd.Timestamp, last: pd.Timestamp) -> None:
 def prepared(folder: Path, days: int, route: str) -> Path:
     """Computed up to `plants.END`, and with five further minutes landed."""
     table = plants.history(days)
-    site = plants.settings(table)
-    config = plants.imported(folder, site, plants.with_time(table))
-    plants.configure(folder, site, 1, live=True)
-    scratch.command(config, "run", "--now", plants.END.isoformat())
+    site, ends = plants.settings(table), [plants.END - pd.Timedelta(hours=h) for h in (38, 14, 0)]
+    # The last days come one by one, and so have files of their own, as they would live.
+    for start, end in pairwise([plants.END - pd.Timedelta(days=days), *ends]):
+        part = table.loc[int(start.timestamp()) : int(end.timestamp()) - (end < plants.END)]
+        config = plants.imported(folder, site, plants.with_time(part))
+        plants.configure(folder, site, 1, live=True)
+        scratch.command(config, "run", "--now", end.isoformat())
     plants.multiply(folder / "lake", SITES)
     return plants.configure(folder, site, SITES, live=True, alerts={"routes": [{"to": route}]})
 

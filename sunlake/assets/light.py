@@ -78,24 +78,24 @@ def _on_unknown_plane(sensors: Sensors, sky: Sky) -> Light:
 
 def _on_plane(asset: Asset, mount: Flat, sensors: Sensors, sky: Sky) -> Light:
     """Measured if the sensor gave anything that day, else from GHI. A day never mixes the two."""
-    timeline, sun, surface = sky.timeline, sky.sun, mount.plane(sky)
-    measured = sensors.positive("poa_global")
-    incidence = plane.incidence(surface, sun.zenith, sun.azimuth)
-    clear = plane.global_on(surface, sky.clear, incidence, sky.place.albedo)
+    timeline, sun, measured = sky.timeline, sky.sun, sensors.positive("poa_global")
+    surface, incidence, clear = sky.facing(mount, mount.plane)
     horizontal = sky.measured(sensors)
     transposed = plane.global_on(surface, horizontal, incidence, sky.place.albedo)
     poa, sources = first_by_day(timeline, {"sensor": measured, "ghi": transposed})
 
+    dni = first_known(sensors.positive("dni") * sun.up, horizontal.dni)
     # Without a horizontal reading, the plane's own clear-sky index says how much is beam.
-    like_ghi = sky.clear.ghi * np.nan_to_num(ratio(poa, clear))
-    guess = plane.split(like_ghi, sun.zenith, sun.day_of_year).dni
-    dni = first_known(sensors.positive("dni") * sun.up, horizontal.dni, guess)
+    at = np.flatnonzero(np.isnan(dni) & ~np.isnan(poa))
+    like_ghi = sky.clear.ghi[at] * np.nan_to_num(ratio(poa[at], clear[at]))
+    dni[at] = plane.split(like_ghi, sun.zenith[at], sun.day_of_year[at]).dni
     beam = np.minimum(plane.beam_on(dni, incidence), poa)
     diffuse, shaded = poa - beam, np.zeros(len(poa))
     if asset.rows:
         geometry = (asset.rows.count, asset.rows.spacing_m, asset.rows.length_m)
-        shaded = plane.shaded_share(surface, sun.zenith, sun.azimuth, *geometry)
-        shaded = np.where(sun.up & (incidence < 90), shaded, 0)
+        lit = sun.up & (incidence < 90)
+        rows = plane.Plane(*(np.asarray(part)[lit] if np.ndim(part) else part for part in surface))
+        shaded[lit] = plane.shaded_share(rows, sun.zenith[lit], sun.azimuth[lit], *geometry)
         diffuse = diffuse * plane.sky_share(surface, *geometry)
     return Light(poa, beam * (1 - shaded), diffuse, incidence, shaded, clear, sources)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,9 @@ class Channel:
         if quantity.unit == "degC":
             refuse[~refuse] = spikes.of_temperature(readings.only(~refuse), key[1])
         aligned = align(readings, refuse, timeline, quantity.stepwise)
+        if not refuse.any():
+            marks = np.zeros(len(aligned.values), np.int8)
+            return cls(*key, aligned, readings, aligned.values, marks, on_site)
         why = np.where(np.isin(aligned.refused, out_of_range), Mark.OUT_OF_RANGE, Mark.SPIKE)
         marks = np.where(np.isnan(aligned.refused), Mark.NONE, why).astype(np.int8)
         raw = first_known(aligned.refused, aligned.values)
@@ -54,7 +58,7 @@ class Channel:
         return f"{self.asset}.{self.quantity}"
 
     def marked(self, *marks: Mark) -> Mask:
-        return np.isin(self.marks, marks)
+        return np.asarray(np.logical_or.reduce([self.marks == np.int8(mark) for mark in marks]))
 
     def without(self, where: Mask, mark: Mark, overriding: bool = False) -> "Channel":
         """A sample keeps its first mark, unless the new one explains it."""
@@ -111,7 +115,13 @@ class Sensors:
         table[:-1] = np.reshape([c.marks for c in self.channels.values()], table[:-1].shape)
         table[-1] = clipped * Mark.CLIPPED
         noted, index = table.any(axis=0), np.zeros(len(complete), np.int32)
-        patterns, index[noted] = np.unique(table[:, noted].T, axis=0, return_inverse=True)
+        # Marks come in stretches, so only the first of each is looked at.
+        marked_ones = table[:, noted]
+        turns = np.append(True, (marked_ones[:, 1:] != marked_ones[:, :-1]).any(axis=0))[
+            : noted.sum()
+        ]
+        patterns, kinds = np.unique(marked_ones[:, turns].T, axis=0, return_inverse=True)
+        index[noted] = kinds[np.cumsum(turns) - 1]
         texts = [
             ",".join(
                 f"{name}:{Mark(n).name.lower()}" for name, n in zip(names, p, strict=True) if n
@@ -128,7 +138,7 @@ class Sensors:
 
 def known(*arrays: Array) -> Mask:
     """Where all have a value."""
-    return np.asarray(~np.isnan(arrays).any(axis=0))
+    return np.asarray(~reduce(np.logical_or, map(np.isnan, arrays)))
 
 
 def first_known(*arrays: Array | float) -> Array:

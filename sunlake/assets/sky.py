@@ -1,14 +1,15 @@
 """A site's sun and sky, and how its measured light compares with the clear-day models."""
 
-from collections.abc import Callable, Mapping
+import operator
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from sunlake.assets.sensors import Sensors, first_known, known
+from sunlake.assets.sensors import Channel, Sensors, first_known, known
 from sunlake.lake.tables import DAILY_SKY, SKY_SAMPLES, Table
 from sunlake.models import almanac, clear_sky, plane, ratio, sun
 from sunlake.models.clear_sky import Irradiance
@@ -56,12 +57,21 @@ class Comparison:
     further: Mapping[Table, Callable[[], dict[str, Any]]] = field(default_factory=dict)
 
 
+class Facing(NamedTuple):
+    surface: plane.Plane
+    incidence: Array
+    # The clear sky's light on it.
+    clear: Array
+
+
 class Sky:
     def __init__(self, place: Place, timeline: Timeline) -> None:
         self.place, self.timeline = place, timeline
         self.sun = sun.position(timeline.time, place.latitude, place.longitude)
         self.normal = clear_sky.extraterrestrial(self.sun.day_of_year)
         self.clear = self._clear_at(self.sun.zenith)
+        self._split: tuple[list[Channel | None], Irradiance] | None = None
+        self._facings: dict[Hashable, Facing] = {}
 
     def _clear_at(self, zenith: Array) -> Irradiance:
         place = self.place
@@ -83,10 +93,21 @@ class Sky:
 
     def measured(self, sensors: Sensors) -> Irradiance:
         """The three components, from whichever of them the site measures."""
-        dni, dhi = sensors.positive("dni"), sensors.positive("dhi")
-        summed = clear_sky.on_horizontal(dni, self.sun.zenith) + dhi
-        ghi = sensors.positive("ghi") if "ghi" in sensors else summed
-        return plane.split(ghi, self.sun.zenith, self.sun.day_of_year, dni, dhi)
+        given = [sensors.channels.get(name) for name in Irradiance._fields]
+        if not self._split or any(map(operator.is_not, given, self._split[0])):
+            ghi, dni, dhi = map(sensors.positive, Irradiance._fields)
+            ghi = ghi if "ghi" in sensors else clear_sky.on_horizontal(dni, self.sun.zenith) + dhi
+            self._split = given, plane.split(ghi, self.sun.zenith, self.sun.day_of_year, dni, dhi)
+        return self._split[1]
+
+    def facing(self, mount: Hashable, surface: Callable[["Sky"], plane.Plane]) -> Facing:
+        """Worked out once for all that share a mount."""
+        if mount not in self._facings:
+            turned = surface(self)
+            incidence = plane.incidence(turned, self.sun.zenith, self.sun.azimuth)
+            clear = plane.global_on(turned, self.clear, incidence, self.place.albedo)
+            self._facings[mount] = Facing(turned, incidence, clear)
+        return self._facings[mount]
 
     def coverage(self, valid: Mask) -> Array:
         daylight = self.sun.up & self.timeline.elapsed

@@ -38,12 +38,10 @@ class Hourly:
     def of(
         cls, sky: Sky, ratio: Array, where: Mask, noise: Array | float, share: float = 0.5
     ) -> "Hourly":
-        def hourly(values: Array, share: float) -> Array:
-            table = windows.by_hour(sky.timeline, values, sky.sun.solar_time, where & known)
-            return windows.quantile(table, share, _LEAST_MINUTES)
-
-        known = ~np.isnan(ratio)
-        return cls(np.log(np.maximum(hourly(ratio, share), 0.01)), hourly(noise + 0 * ratio, 0.5))
+        known, errors = where & ~np.isnan(ratio), np.broadcast_to(noise, ratio.shape)
+        ratios, errors = windows.by_hour(sky.timeline, sky.sun.solar_time, known, ratio, errors)
+        typical = windows.quantile(ratios, share, _LEAST_MINUTES)
+        return cls(np.log(np.maximum(typical, 0.01)), windows.quantile(errors, 0.5, _LEAST_MINUTES))
 
 
 class Prior(NamedTuple):
@@ -76,9 +74,15 @@ class Baseline:
         self._trait = memory.trait(*key, HOURS + 1)
         self._hourly, self.prior, self._share = hourly, prior, share
         self._best_noise = windows.quantile(hourly.noise, 0)
+        self._usual = -1, np.empty(0)
 
     def usual(self, day: int) -> Array:
-        return windows.quantile(self._trait.past(day)[:, :HOURS].T, 0.5, _LEAST_DAYS)
+        if self._usual[0] != day:
+            self._usual = (
+                day,
+                windows.quantile(self._trait.past(day)[:, :HOURS].T, 0.5, _LEAST_DAYS),
+            )
+        return self._usual[1]
 
     def _against(self, day: int, usual: Array | float, share: float) -> Departure | None:
         apart, noise = self._hourly.log[day] - usual, self._hourly.noise[day]
@@ -88,10 +92,11 @@ class Baseline:
         used &= noise <= _WORSE * noise[used].min()
         hours, apart = int(used.sum()), np.sort(apart[used])
         # Part of the error is the whole day's, and does not average out.
-        sigma = noise[used].mean() * math.sqrt(0.3 + 1 / hours)
+        sigma = noise[used].sum() / hours * math.sqrt(0.3 + 1 / hours)
         # A real change shows alike in all the hours that speak for the day.
         speaking = apart[int((2 * share - 1) * hours) :]
-        sigma = max(sigma, speaking.std() / math.sqrt(len(speaking)))
+        spread = speaking - speaking.sum() / len(speaking)
+        sigma = max(sigma, math.sqrt(spread @ spread) / len(speaking))
         return Departure(float(windows.quantile(apart, share)), sigma, hours)
 
     def from_past(self, day: int, seasonal: bool = False) -> Departure | None:
@@ -118,6 +123,8 @@ class Baseline:
         )
 
     def from_physics(self, day: int, share: float = 0.5) -> Departure | None:
+        if np.isnan(self._best_noise[day]):
+            return None
         if self.prior and (today := self._against(day, math.log(self.prior.ratio), share)):
             return today._replace(sigma=math.hypot(today.sigma, self.prior.sigma))
         return None

@@ -1,6 +1,6 @@
 """What the rules remember from day to day: a few numbers for each channel and asset."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
@@ -40,34 +40,39 @@ class Trait:
 
 class Memory:
     def __init__(self, stored: pa.Table, timeline: Timeline, since: Mapping[str, date]) -> None:
-        """`since` is the day before which an asset's past is no guide."""
+        """`stored` is the window before the timeline. An asset's past counts `since` its day."""
         self._days, self._since = len(timeline.days), since
         self._first = day_number(timeline.days[0])
-        days = rows.integers(stored, "day")
-        window = stored.filter((days >= self._first - WINDOW_DAYS) & (days < self._first))
-        self._stored = dict(rows.groups(window, ["subject", "trait"]))
+        self._past = (
+            rows.integers(stored, "day"),
+            rows.integers(stored, "slot"),
+            stored["value"].to_numpy(),
+        )
+        self._places = dict(rows.places(stored, ["subject", "trait"]))
         self._traits: dict[tuple[str, str], Trait] = {}
 
     def trait(self, subject: str, name: str, slots: int = 1) -> Trait:
         trait = self._traits[subject, name] = Trait(self._days, slots)
-        if stored := self._stored.get((subject, name)):
-            days, slot = rows.integers(stored, "day"), rows.integers(stored, "slot")
+        if (ours := self._places.get((subject, name))) is not None:
+            days, slot, value = (column[ours] for column in self._past)
             valid = days >= day_number(self._since.get(subject.partition(".")[0], date.min))
             place = days[valid] - self._first + WINDOW_DAYS
-            trait.values[place, slot[valid]] = stored["value"].to_numpy()[valid]
+            trait.values[place, slot[valid]] = value[valid]
         return trait
 
-    def learned(self, site: str) -> Iterator[pa.Table]:
+    def learned(self, site: str) -> pa.Table:
         """The timeline's rows of the `baselines` table."""
-        for (subject, name), trait in self._traits.items():
-            values = trait.values[WINDOW_DAYS:]
-            day, slot = np.nonzero(~np.isnan(values))
-            columns = {
-                "site": site,
-                "subject": subject,
-                "trait": name,
-                "day": (self._first + day).astype("datetime64[D]"),
-                "slot": slot,
-                "value": values[day, slot],
-            }
-            yield rows.build(BASELINES, columns, len(day))
+        keys = sorted(self._traits)
+        tables = [self._traits[key].values[WINDOW_DAYS:] for key in keys] or [np.empty((0, 0))]
+        places = [np.nonzero(~np.isnan(table)) for table in tables]
+        day, slot = np.hstack(places)
+        owner = np.repeat(np.arange(len(tables)), [len(days) for days, _ in places])
+        columns = {
+            "site": site,
+            "subject": rows.labels([subject for subject, _ in keys], owner),
+            "trait": rows.labels([name for _, name in keys], owner),
+            "day": (self._first + day).astype("datetime64[D]"),
+            "slot": slot,
+            "value": np.concatenate([table[at] for table, at in zip(tables, places, strict=True)]),
+        }
+        return rows.build(BASELINES, columns, len(day))

@@ -23,13 +23,14 @@ class Screening:
         self.watch, self.channels = watch, dict(channels)
         self.comparisons: dict[str, Comparison] = {}
         self._cases: dict[str, Case] = {}
+        self._wired: dict[str | None, wiring.Wiring] = {
+            None: wiring.for_sky(watch.assets, channels),
+            **{name: wiring.for_asset(name, watch.assets, channels) for name in watch.assets},
+        }
 
     def sensors(self, asset: str | None = None) -> Sensors:
         """An asset's, or the sky's."""
-        assets, channels = self.watch.assets, self.channels
-        wired = (
-            wiring.for_asset(asset, assets, channels) if asset else wiring.for_sky(assets, channels)
-        )
+        assets, channels, wired = self.watch.assets, self.channels, self._wired[asset]
         feeder = self.comparisons.get(assets[asset].fed_by or "") if asset else None
         ours = {q: channels[owner, q] for q, owner in wired.items()}
         return Sensors(self.watch.timeline, ours, feeder.samples if feeder else _NO_FEED)
@@ -57,6 +58,8 @@ class Screening:
             watch.record(silence.RULE.kind, channel.name, silence.heard(channel.aligned))
         for case in self._cases.values():
             self._judge(case)
+        # They refer to each other, and would hold their arrays until a full garbage collection.
+        self._cases.clear()
 
     def _judge(self, case: Case) -> None:
         watch = self.watch

@@ -1,13 +1,16 @@
 """Stretches of one day in which a rule saw a fault, or saw that all was well."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sunlake import windows
 from sunlake.timeline import STEP_S, Array, Mask, Timeline
 
 # A spell's minutes, as places on the timeline.
@@ -52,8 +55,7 @@ class Spell(NamedTuple):
 
 def typical(values: Array, at: Minutes) -> float:
     """The median over a spell; NaN if nothing is known."""
-    known = values[at][~np.isnan(values[at])]
-    return float(np.median(known)) if len(known) else np.nan
+    return float(windows.quantile(values[at], 0.5))
 
 
 def saying(text: str, *series: Array) -> Callable[[Minutes], str]:
@@ -82,7 +84,8 @@ def spells(
     breaks = np.diff(verdict.faulty[judged]) | (np.diff(timeline.day_index[judged]) != 0)
     if unbroken:
         breaks |= np.diff(judged) > 1
-    for run in np.split(judged, np.flatnonzero(breaks) + 1):
+    for start, end in pairwise([0, *(np.flatnonzero(breaks) + 1).tolist(), len(judged)]):
+        run = judged[start:end]
         faulty = bool(verdict.faulty[run[0]])
         level = np.nan if verdict.level is None else typical(verdict.level, run)
         unproven = faulty and verdict.unproven is not None and verdict.unproven[run[0]]
@@ -94,7 +97,7 @@ def spells(
             timeline.time[run[0]],
             timeline.time[run[-1]] + STEP_S,
             0 if unproven else len(run) * STEP_S / 60,
-            None if np.isnan(level) else level,
+            None if math.isnan(level) else level,
             _kwh(verdict.lost_w, run) if faulty else None,
             _kwh(verdict.foreseen_w, run) if faulty else None,
             faulty,

@@ -11,10 +11,11 @@ from sunlake.faults import peaks
 from sunlake.faults.rule import register
 from sunlake.faults.spells import Minutes, Verdict, typical
 from sunlake.faults.watch import Watch
+from sunlake.models import ratio
 from sunlake.quality import runs
 from sunlake.quality.marks import Mark
 from sunlake.quantities import LIGHTS, PROBES, QUANTITIES
-from sunlake.timeline import STEP_S, Mask
+from sunlake.timeline import STEP_S, Array, Mask
 
 STUCK = register(
     "sensor_stuck",
@@ -77,9 +78,16 @@ def without_runs(watch: Watch, channel: Channel, sensors: Sensors) -> Channel:
             return run.seconds
         return min(run.seconds, float(active[run.minutes].sum() * STEP_S))
 
+    def suspect_s(value: Array, day: runs.Days) -> Array:
+        """How long it has to be held to be suspect; NaN where it never is."""
+        low, high = _RESTING.get(channel.quantity, (0, -1))
+        scale = 1.0 if QUANTITIES[channel.quantity].unit == "degC" else np.abs(value)
+        natural = 3600 * hours * np.sqrt(ratio(step[day], scale))
+        return np.where((low <= value) & (value <= high), np.nan, np.maximum(natural, least_s))
+
     held: dict[int, list[runs.Run]] = {}
     excused = _excuse(watch, channel, sensors)
-    for run in runs.repeats(readings, timeline, least_s / 3):
+    for run in runs.repeats(readings, timeline, least_s / 3, suspect_s):
         if not excused(run):
             held.setdefault(run.day, []).append(run)
     stuck, lines = np.zeros((2, len(timeline.time)), bool)
@@ -87,9 +95,8 @@ def without_runs(watch: Watch, channel: Channel, sensors: Sensors) -> Channel:
         # Some sources repeat every value for a while.
         habit = sorted([0, 0, 0, *map(seconds, ours)])[-4]
         for run in (run for run in ours if len(run.time) >= _STILL_READINGS):
-            scale = 1 if QUANTITIES[channel.quantity].unit == "degC" else abs(run.value[0])
-            natural = 3600 * hours * math.sqrt(step[day] / scale)
-            stuck[run.minutes] |= seconds(run) >= np.max([natural, 3 * habit, least_s])
+            enough = np.maximum(suspect_s(run.value[:1], np.array([day]))[0], 3 * habit)
+            stuck[run.minutes] |= seconds(run) >= enough
     for run in runs.lines(readings, timeline, step):
         # A pipe at rest cools along a straight line by itself.
         lines[run.minutes] |= seconds(run) > 0

@@ -111,7 +111,7 @@ def tracker_stuck(case: Case, limits: Limits) -> Verdict | None:
     if not isinstance(tracker := case.asset.mount, Tracking):
         return None
     timeline, sensors, here = case.timeline, case.sensors, case.watch.sky
-    measured, ideal = here.measured(sensors), tracker.plane(here)
+    measured, ideal = here.measured(sensors), here.facing(tracker, tracker.plane).surface
     sky = Irradiance(*map(first_known, measured, here.clear))
     dull = first_known(sensors["dni"], measured.dni) < _SUNNY_W_M2
     stowed = windows.near(timeline, sensors["wind_speed"] >= limits["stow_m_s"], 60)

@@ -66,9 +66,7 @@ def _facing(watch: Watch, channel: Channel, cases: Mapping[str, Case]) -> _Facin
     usable = (sky.sun.zenith < _ZENITH) & watch.whole_days(channel.asset)
     if not isinstance(mount, Flat):
         return _Facing(channel, None, watch.timeline.blank(), sky.clear.ghi, usable)
-    surface = mount.plane(sky)
-    incidence = plane.incidence(surface, sky.sun.zenith, sky.sun.azimuth)
-    clear = plane.global_on(surface, sky.clear, incidence, sky.place.albedo)
+    surface, incidence, clear = sky.facing(mount, mount.plane)
     facing = (incidence < _INCIDENCE) | (channel.quantity == "ghi")
     return _Facing(channel, surface, incidence, clear, usable & facing)
 

@@ -26,16 +26,23 @@ def compact(store: Store, site: str, now: float) -> None:
             for pack in _packs(table, [p for p in transaction.parts(table) if p.last <= settled]):
                 merged = rows.sort(transaction.load(table, pack), table.key)[0]
                 transaction.replace(table, pack, merged)
+                merged_tables.add(table)
 
+    merged_tables: set[Table] = set()
     transact(store, site, merge)
-    _sweep(store, site)
+    # A site that gets readings has something to merge once a day, which is often enough.
+    if merged_tables:
+        _sweep(store, site)
 
 
 def _packs(table: Table, parts: list[Part]) -> list[list[Part]]:
     packs: list[list[Part]] = []
-    for _, period in groupby(parts, lambda part: periods(table, np.array([part.first]))[0]):
+    if len(parts) < 2:
+        return packs
+    period_of = periods(table, np.array([part.first for part in parts])).tolist()
+    for _, period in groupby(zip(period_of, parts, strict=True), lambda pair: pair[0]):
         packs.append([])
-        for part in period:
+        for _, part in period:
             if sum(packed.rows for packed in packs[-1]) + part.rows > PART_ROWS:
                 packs.append([])
             packs[-1].append(part)

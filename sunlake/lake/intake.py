@@ -143,13 +143,15 @@ def merge(transaction: Transaction, table: Table, new: pa.Table) -> None:
         differs = (came_from[first] >= len(old)) | (value[first] != value[last])
         transaction.readings_changed(rows.integers(ordered, "time")[last][differs])
         keep_replaced(transaction, ordered, last)
-        return ordered.filter(last)
+        return rows.chosen(ordered, last)
 
     transaction.rewrite(table, new, keep_latest_reading if table is READINGS else keep_latest)
 
 
 def keep_replaced(transaction: Transaction, ordered: pa.Table, last: rows.Mask) -> None:
     """Of sorted readings, those that lose to one that came another way, in the order they lost."""
+    if last.all():
+        return
     via = rows.integers(ordered, "via")
     transaction.rewrite(
         REPLACED,

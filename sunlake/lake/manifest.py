@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import date
+from functools import lru_cache
 from typing import TypeVar
 from urllib.parse import unquote
 
@@ -17,13 +18,15 @@ GRACE_S = 3600.0
 INTAKE_KEY = "landing/intake.json"
 
 
-class Part(msgspec.Struct, frozen=True):
+class Part(msgspec.Struct, frozen=True, omit_defaults=True):
     """A file with all of a table's rows from day `first` to day `last`, counted from 1970."""
 
     name: str
     first: int
     last: int
     rows: int
+    # Of what a small table was made from, so that it need not be read to be compared.
+    digest: str = ""
 
 
 class Computed(msgspec.Struct, frozen=True):
@@ -66,6 +69,7 @@ class Intake(msgspec.Struct):
     filed: list[str] = []
 
 
+@lru_cache(maxsize=1024)
 def site_folder(site: str) -> str:
     """Any name as one harmless path segment, distinct even where file names ignore case."""
     # DuckDB would read the folder site=null as a missing value.

@@ -1,13 +1,13 @@
 """Rows of the lake's tables in memory and in Parquet."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
 from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
@@ -18,6 +18,7 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 ROW_GROUP = 122_880
+_FEW_LABELS = 32
 _TYPES = {
     "label": pa.dictionary(pa.int32(), pa.string()),
     "text": pa.string(),
@@ -43,17 +44,28 @@ def build(table: Table, columns: Mapping[str, Any], length: int) -> pa.Table:
     return pa.Table.from_arrays(arrays, schema=schema(table))
 
 
+def labels(names: Sequence[str], places: NDArray[np.intp]) -> pa.Array:
+    """A column that has `names[place]` for each place."""
+    distinct_names = {name: code for code, name in enumerate(dict.fromkeys(names))}
+    codes = np.array([distinct_names[name] for name in names], np.int32)[places]
+    return pa.DictionaryArray.from_arrays(codes, pa.array(distinct_names, pa.string()), safe=False)
+
+
 def _column(values: Any, kind: pa.DataType, length: int) -> pa.Array:
     if values is None:
         return pa.nulls(length, kind)
     if isinstance(values, str) and pa.types.is_dictionary(kind):
-        return pa.DictionaryArray.from_arrays(np.zeros(length, np.int32), [values])
+        return pa.DictionaryArray.from_arrays(
+            np.zeros(length, np.int32), pa.array([values], pa.string()), safe=False
+        )
     if not hasattr(values, "__len__"):
         return pa.repeat(pa.scalar(values, kind), length)
     if isinstance(values, list):
         return pa.array(values, kind)
+    if isinstance(values, np.ndarray) and pa.types.is_floating(kind):
+        values = values.astype(np.float32 if kind == pa.float32() else np.float64, copy=False)
     array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
-    return array.cast(kind, safe=False)
+    return array if array.type == kind else array.cast(kind, safe=False)
 
 
 def from_records(table: Table, records: Sequence[Mapping[str, Any]]) -> pa.Table:
@@ -63,30 +75,83 @@ def from_records(table: Table, records: Sequence[Mapping[str, Any]]) -> pa.Table
 def from_tuples(table: Table, tuples: Sequence[tuple[Any, ...]]) -> pa.Table:
     """Each tuple has the table's columns in order."""
     if not tuples:
-        return schema(table).empty_table()
+        return _empty(table)
     columns = zip(table.columns, map(list, zip(*tuples, strict=True)), strict=True)
     return build(table, dict(columns), len(tuples))
 
 
 def concat(table: Table, pieces: Sequence[pa.Table]) -> pa.Table:
-    return pa.concat_tables(pieces or [schema(table).empty_table()])
+    pieces = [piece for piece in pieces if len(piece)] or [_empty(table)]
+    return pieces[0] if len(pieces) == 1 else pa.concat_tables(pieces)
+
+
+@cache
+def _empty(table: Table) -> pa.Table:
+    return schema(table).empty_table()
+
+
+def chosen(rows: pa.Table, where: Mask) -> pa.Table:
+    """Like `filter`, but free for all rows and for none."""
+    return rows if where.all() else rows.filter(where) if where.any() else rows.slice(0, 0)
+
+
+def same(one: pa.Table, other: pa.Table) -> bool:
+    """However their labels are coded."""
+
+    def plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
+        return column.cast(pa.string()) if pa.types.is_dictionary(column.type) else column
+
+    pairs = zip(reversed(one.columns), reversed(other.columns), strict=True)
+    return len(one) == len(other) and all(
+        a.equals(b) or plain(a).equals(plain(b)) for a, b in pairs
+    )
+
+
+def tidy(rows: pa.Table) -> pa.Table:
+    """In one piece, and without the labels of the other sites' rows that it came with."""
+    rows = rows.combine_chunks()
+    for place, column in enumerate(rows.columns):
+        if pa.types.is_dictionary(column.type) and len(column.chunk(0).dictionary) > _FEW_LABELS:
+            coded = column.chunk(0).indices.dictionary_encode()
+            used = column.chunk(0).dictionary.take(coded.dictionary)
+            labels = pa.DictionaryArray.from_arrays(coded.indices, used)
+            rows = rows.set_column(place, rows.field(place), labels)
+    return rows
+
+
+def _whole(rows: pa.Table, column: str) -> pa.Array:
+    chunks = rows[column]
+    return chunks.chunk(0) if chunks.num_chunks == 1 else chunks.combine_chunks()
 
 
 def integers(rows: pa.Table, column: str) -> Integers:
     """A column as numbers that sort and compare as its values do."""
-    values = rows[column].combine_chunks()
+    values = _whole(rows, column)
     if pa.types.is_dictionary(values.type):
-        ranks = pc.rank(values.dictionary, tiebreaker="dense").cast(pa.int64())
-        values = ranks.take(values.indices)
-    elif pa.types.is_date32(values.type):
-        values = values.cast(pa.int32())
-    elif pa.types.is_floating(values.type):
-        values = pc.rank(values, tiebreaker="dense")
-    return np.asarray(values.cast(pa.int64()).fill_null(-1))
+        labels = values.dictionary.to_pylist()
+        rank = {label: place for place, label in enumerate(sorted(set(labels) - {None}))}
+        ranks = np.array([*(rank.get(label, -1) for label in labels), -1], np.int64)
+        return np.asarray(ranks[_filled(values.indices)])
+    if pa.types.is_floating(values.type):
+        return np.unique(values.to_numpy(zero_copy_only=False), return_inverse=True)[1]
+    plain = values.view(pa.int32() if pa.types.is_date32(values.type) else pa.int64())
+    return _filled(plain).astype(np.int64, copy=False)
+
+
+def _filled(values: pa.Array) -> Integers:
+    return np.asarray((values.fill_null(-1) if values.null_count else values).to_numpy())
+
+
+def distinct(values: Integers) -> Integers:
+    """Quick where equal values stand together."""
+    return np.unique(np.append(values[:1], values[1:][values[1:] != values[:-1]]))
 
 
 def matching(rows: pa.Table, column: str, value: str) -> Mask:
-    return np.asarray(pc.equal(rows[column], value).to_numpy(), bool)
+    """For a column of labels."""
+    values = _whole(rows, column)
+    hits = np.array([*(label == value for label in values.dictionary.to_pylist()), False])
+    return np.asarray(hits[_filled(values.indices)]) if hits.any() else np.zeros(len(rows), bool)
 
 
 def days(table: Table, rows: pa.Table) -> Integers:
@@ -97,26 +162,56 @@ def days(table: Table, rows: pa.Table) -> Integers:
     return values // 86_400_000_000 if table.columns[table.dated_by] == "time" else values
 
 
+def _one_key(rows: pa.Table, key: Sequence[str]) -> Integers:
+    """A number for each row that sorts as its key does."""
+    joined, size = np.zeros(len(rows), np.int64), 1
+    for column in (integers(rows, name) for name in key):
+        if (span := int(column.max()) - (low := int(column.min())) + 1) == 1:
+            continue
+        if size * span >= 2**63:
+            joined, column = (np.unique(each, return_inverse=True)[1] for each in (joined, column))
+            size, span, low = len(rows), len(rows), 0
+        joined, size = joined * span + (column - low), size * span
+    return joined
+
+
 def sort(rows: pa.Table, key: Sequence[str]) -> tuple[pa.Table, NDArray[np.intp], Mask]:
     """Stably sorted rows, where each stood before, and which is the last of its key."""
-    columns = [integers(rows, name) for name in key]
-    order = np.lexsort(columns[::-1])
-    last = np.ones(len(rows), bool)
-    last[:-1] = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
-    return rows.take(order), order, last
+    order, last = np.arange(len(rows)), np.ones(len(rows), bool)
+    if len(rows) > 1:
+        joined = _one_key(rows, key)
+        if (joined[1:] < joined[:-1]).any():
+            order = np.argsort(joined, kind="stable")
+            rows, joined = rows.take(order), joined[order]
+        last[:-1] = joined[1:] != joined[:-1]
+    return rows, order, last
+
+
+def places(
+    rows: pa.Table, key: Sequence[str]
+) -> Iterator[tuple[tuple[str, ...], NDArray[np.intp]]]:
+    """Where the rows of each key stand."""
+    ordered, order, last = sort(rows.select(key), key)
+    ends = np.flatnonzero(last)
+    names = zip(*(ordered[name].take(ends).to_pylist() for name in key), strict=True)
+    for name, (start, end) in zip(names, pairwise([0, *ends + 1]), strict=True):
+        yield name, order[start:end]
 
 
 def groups(rows: pa.Table, key: Sequence[str]) -> Iterator[tuple[tuple[str, ...], pa.Table]]:
     """The rows of each key, in the order in which they stood."""
-    ordered, _, last = sort(rows, key)
-    for start, end in pairwise([0, *(np.flatnonzero(last) + 1)]):
-        yield tuple(ordered[name][start].as_py() for name in key), ordered.slice(start, end - start)
+    found = dict(places(rows, key))
+    ordered = rows if len(found) < 2 else rows.take(np.concatenate(list(found.values())))
+    start = 0
+    for name, at in found.items():
+        yield name, ordered.slice(start, len(at))
+        start += len(at)
 
 
 def latest(rows: pa.Table, key: Sequence[str]) -> pa.Table:
     """Of the rows that share a key, the one that comes last."""
     ordered, _, last = sort(rows, key)
-    return ordered.filter(last)
+    return chosen(ordered, last)
 
 
 def writer(table: Table, file: BinaryIO) -> pq.ParquetWriter:
@@ -131,12 +226,32 @@ def writer(table: Table, file: BinaryIO) -> pq.ParquetWriter:
     )
 
 
-def read(table: Table, address: str) -> pa.Table:
+@contextmanager
+def _opened(address: str) -> Iterator[pq.ParquetFile]:
     try:
-        with pq.ParquetFile(address, page_checksum_verification=True) as file:
-            return file.read().cast(schema(table))
+        with pa.OSFile(address) as source:
+            yield pq.ParquetFile(source, page_checksum_verification=True)
     except (pa.ArrowException, OSError, ValueError) as error:
         cause = str(error).strip().rstrip(".")
         raise SunlakeError(
             f"{address} cannot be read ({cause}). Restore it from a backup."
         ) from None
+
+
+def read(table: Table, address: str) -> pa.Table:
+    with _opened(address) as file:
+        rows = file.read(use_threads=False)
+        return rows if rows.schema == schema(table) else rows.cast(schema(table))
+
+
+def read_some(address: str, columns: Sequence[str]) -> pa.Table:
+    with _opened(address) as file:
+        return file.read(columns, use_threads=False)
+
+
+def extremes(address: str, column: str) -> tuple[float, float]:
+    """The first and last time of a file's column, in seconds, from its statistics."""
+    with _opened(address) as file:
+        place, groups = file.schema.names.index(column), range(file.num_row_groups)
+        found = [file.metadata.row_group(group).column(place).statistics for group in groups]
+        return min(s.min_raw for s in found) / 1e6, max(s.max_raw for s in found) / 1e6

@@ -61,7 +61,7 @@ class Store:
 
     def address(self, key: str) -> str:
         """What DuckDB and pyarrow are given to read the file."""
-        return str(self.root / key)
+        return f"{self.root}/{key}"
 
     def read(self, key: str) -> bytes | None:
         try:

@@ -1,10 +1,11 @@
 """Changes to one site's tables, which readers see all at once or never."""
 
+import hashlib
 import time
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +17,8 @@ from sunlake.lake.tables import Table
 
 # Files are rewritten in memory, so days are not packed together beyond this.
 PART_ROWS = 2_000_000
+# Small files are wanted several times, and opening one costs more than holding it.
+_SMALL_ROWS, _MOST_REMEMBERED = 40_000, 40
 
 # From a file's present rows and the new rows for its days, to its next rows.
 Combine = Callable[[pa.Table, pa.Table], pa.Table]
@@ -36,6 +39,7 @@ class Transaction:
         self._changed: list[tuple[float, float]] = []
         self._staged: dict[Table, list[Part]] = {}
         self._written: set[str] = set()
+        self._small: dict[Part, pa.Table] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -48,8 +52,29 @@ class Transaction:
         return self._staged.get(table, self.base.parts(table))
 
     def load(self, table: Table, parts: Iterable[Part]) -> pa.Table:
-        keys = (manifest.part_key(self.site, table, part) for part in parts)
-        return rows.concat(table, [rows.read(table, self.store.address(key)) for key in keys])
+        return rows.concat(table, [self._file(table, part) for part in parts])
+
+    def some(self, table: Table, part: Part, columns: Sequence[str]) -> pa.Table:
+        return rows.read_some(self.address(table, part), columns)
+
+    def address(self, table: Table, part: Part) -> str:
+        return self.store.address(manifest.part_key(self.site, table, part))
+
+    def _file(self, table: Table, part: Part) -> pa.Table:
+        if (content := self._small.get(part)) is None:
+            content = rows.read(table, self.address(table, part))
+            self._remember(part, content)
+        return content
+
+    def _remember(self, part: Part, content: pa.Table) -> None:
+        if part.rows <= _SMALL_ROWS:
+            self._small[part] = content
+        if len(self._small) > _MOST_REMEMBERED:
+            del self._small[next(iter(self._small))]
+
+    def forget(self) -> None:
+        """Frees the files that it holds in memory."""
+        self._small.clear()
 
     def read(self, table: Table) -> pa.Table:
         return self.load(table, self.parts(table))
@@ -57,22 +82,23 @@ class Transaction:
     def read_days(self, table: Table, days: range) -> pa.Table:
         parts = [p for p in self.parts(table) if p.last >= days.start and p.first < days.stop]
         stored = self.load(table, parts)
-        return stored.filter(np.isin(rows.days(table, stored), days))
+        return rows.chosen(stored, _within(table, stored, days))
 
     def rewrite(
         self, table: Table, new: pa.Table, combine: Combine, days: Iterable[int] = ()
     ) -> None:
         """Combine new rows with the files for their days, and with those for further `days`."""
         day_of_row = rows.days(table, new)
-        touched = np.union1d(day_of_row, np.fromiter(days, np.int64))
+        touched = np.union1d(rows.distinct(day_of_row), np.fromiter(days, np.int64))
         existing = self.parts(table)
-        for part in existing:
+        reach = (touched[0], touched[-1]) if len(touched) else (0, -1)
+        for part in (each for each in existing if each.last >= reach[0] and each.first <= reach[1]):
             inside = (touched >= part.first) & (touched <= part.last)
             if inside.any():
                 touched = touched[~inside]
                 old = self.load(table, [part])
                 wanted = (day_of_row >= part.first) & (day_of_row <= part.last)
-                merged = combine(old, new.filter(wanted))
+                merged = combine(old, rows.chosen(new, wanted))
                 if merged is not old:
                     self.replace(table, [part], merged)
         # New files never reach across an existing file or the end of the table's period.
@@ -80,32 +106,37 @@ class Transaction:
         breaks = (np.diff(slot) != 0) | (np.diff(periods(table, touched)) != 0)
         for run in np.split(touched, np.flatnonzero(breaks) + 1) if len(touched) else []:
             wanted = (day_of_row >= run[0]) & (day_of_row <= run[-1])
-            self.replace(table, [], combine(new.slice(0, 0), new.filter(wanted)))
+            self.replace(table, [], combine(new.slice(0, 0), rows.chosen(new, wanted)))
 
     def replace_days(self, table: Table, days: range, new: pa.Table) -> None:
         def combine(old: pa.Table, fresh: pa.Table) -> pa.Table:
-            kept = old.filter(~np.isin(rows.days(table, old), days))
-            return rows.sort(rows.concat(table, [kept, fresh]), table.key)[0]
+            kept = rows.chosen(old, ~_within(table, old, days))
+            merged = rows.sort(rows.concat(table, [kept, fresh]), table.key)[0]
+            return old if len(old) and rows.same(old, merged) else merged
 
-        if len(new) or self.parts(table):
-            self.rewrite(table, new, combine, days)
+        self.rewrite(table, new, combine, days)
 
-    def replace_all(self, table: Table, new: pa.Table) -> None:
-        new = rows.sort(new, table.key)[0]
-        if new.to_pylist() != self.read(table).to_pylist():
-            self.replace(table, self.parts(table), new)
+    def replace_all(self, table: Table, records: Sequence[tuple[Any, ...]]) -> None:
+        """For a small table, which is seldom different from last time."""
+        digest = hashlib.sha256(repr(records).encode()).hexdigest()[:16]
+        if [part.digest for part in self.parts(table)] != ([digest] if records else []):
+            content = rows.sort(rows.from_tuples(table, records), table.key)[0]
+            self.replace(table, self.parts(table), content, digest)
 
-    def replace(self, table: Table, old: list[Part], content: pa.Table) -> None:
+    def replace(self, table: Table, old: list[Part], content: pa.Table, digest: str = "") -> None:
         """Put one file with `content` in the place of the `old` ones."""
         parts = [part for part in self.parts(table) if part not in old]
         if len(content):
             days = rows.days(table, content)
             first, last = int(days.min()), int(days.max())
             prefix = f"{np.datetime64(first, 'D')}-" if table.dated_by else ""
-            part = Part(f"{prefix}{uuid.uuid4().hex[:16]}.parquet", first, last, len(content))
+            part = Part(
+                f"{prefix}{uuid.uuid4().hex[:16]}.parquet", first, last, len(content), digest
+            )
             key = manifest.part_key(self.site, table, part)
             with self.store.create(key) as file, rows.writer(table, file) as writer:
-                writer.write_table(content.combine_chunks(), rows.ROW_GROUP)
+                writer.write_table(content := rows.tidy(content), rows.ROW_GROUP)
+            self._remember(part, content)
             self._written.add(key)
             parts.append(part)
         for key in self._written & {manifest.part_key(self.site, table, part) for part in old}:
@@ -115,7 +146,7 @@ class Transaction:
 
     def readings_changed(self, times_us: rows.Integers) -> None:
         """Tell the next run which hours to look at."""
-        hours = np.unique(times_us // 3_600_000_000)
+        hours = rows.distinct(times_us // 3_600_000_000)
         for run in np.split(hours, np.flatnonzero(np.diff(hours) > 1) + 1) if len(hours) else []:
             self._changed.append((float(run[0]) * 3600, float(run[-1] + 1) * 3600))
 
@@ -172,6 +203,11 @@ class Transaction:
             or (self.round != self.base.round and current.round != self.base.round)
         ):
             raise Conflict(self.site)
+
+
+def _within(table: Table, content: pa.Table, days: range) -> rows.Mask:
+    day = rows.days(table, content)
+    return (day >= days.start) & (day < days.stop)
 
 
 def periods(table: Table, days: rows.Integers) -> rows.Integers:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import timedelta
 
 import numpy as np
 import pyarrow as pa
@@ -16,13 +15,11 @@ from sunlake.faults.memory import WINDOW_DAYS, Memory
 from sunlake.faults.screening import Screening
 from sunlake.faults.watch import Watch
 from sunlake.lake import rows
-from sunlake.lake.tables import BALANCES, BASELINES, READINGS, SPELLS, Table
+from sunlake.lake.tables import BALANCES, BASELINES, SPELLS, Table
 from sunlake.lake.transaction import Transaction
-from sunlake.pipeline.plan import reach
+from sunlake.pipeline.readings import Key, Stored
 from sunlake.quality.align import Readings
-from sunlake.timeline import Array, Mask, Timeline, day_number, midnight
-
-_MIDDLES = {"instant": 0.0, "start": 0.5, "end": -0.5}
+from sunlake.timeline import Array, Mask, Timeline, day_number
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,7 @@ class Batch:
 
 
 def compute(
-    transaction: Transaction, site: Site, timeline: Timeline
+    transaction: Transaction, site: Site, stored: Stored, timeline: Timeline
 ) -> tuple[list[Batch], dict[Table, list[pa.Table]]]:
     """The figures, which are validated before they are published, and the rules' records."""
     name, first = transaction.site, timeline.days[0]
@@ -45,9 +42,7 @@ def compute(
     )
     memory = Memory(past, timeline, site.renewed(first))
     watch = Watch(name, sky, assets, site.faults, site.maintained, memory)
-    screening = Screening(
-        watch, _channels(_readings(transaction, site, timeline), site, assets, timeline)
-    )
+    screening = Screening(watch, _channels(stored.around(timeline), site, assets, timeline))
     screening.run(
         [
             [key for key, fed in site.channels.items() if source in fed]
@@ -60,7 +55,7 @@ def compute(
         mistimed |= watch.mistimed[channel.asset]
     batches = list(_batches(name, None, sky.compare(weather), timeline, mistimed))
     records = defaultdict(list, {SPELLS: [rows.from_tuples(SPELLS, watch.spells)]})
-    records[BASELINES] += memory.learned(name)
+    records[BASELINES].append(memory.learned(name))
     for asset, comparison in screening.comparisons.items():
         batches += _batches(name, asset, comparison, timeline, watch.mistimed[asset])
         if comparison.balance:
@@ -70,7 +65,7 @@ def compute(
         for table, make in comparison.further.items():
             columns = make() | {"site": name, "asset": asset}
             made = rows.build(table, columns, len(columns["day"]))
-            records[table].append(made.filter(~np.isin(columns["day"], odd)))
+            records[table].append(rows.chosen(made, ~np.isin(columns["day"], odd)))
     return batches, records
 
 
@@ -88,45 +83,13 @@ def _balance(
     return rows.build(BALANCES, columns, len(timeline.days)).filter(timeline.count(both) > 0)
 
 
-def _readings(transaction: Transaction, site: Site, timeline: Timeline) -> pa.Table:
-    """All that can bear on the timeline's days, by channel and time."""
-    seconds, days = reach(site)
-    start = midnight(timeline.days[0] - timedelta(days), timeline.zone) - seconds
-    end = midnight(timeline.days[-1] + timedelta(days + 1), timeline.zone) + seconds
-    pieces = []
-    for part in transaction.parts(READINGS):
-        if part.last >= start // 86_400 and part.first <= end // 86_400:
-            stored = transaction.load(READINGS, [part])
-            times = rows.integers(stored, "time") / 1e6
-            # Nobody knows when a reading that waited at the broker without a time was taken.
-            timed = ~rows.matching(stored, "clock", "queued")
-            pieces.append(stored.filter((times >= start) & (times < end) & timed))
-    return rows.concat(READINGS, pieces)
-
-
 def _channels(
-    stored: pa.Table, site: Site, assets: Mapping[str, Asset], timeline: Timeline
-) -> dict[tuple[str, str], Channel]:
-    by_channel = dict(rows.groups(stored, ["asset", "quantity"]))
-    channels = {}
-    for key in site.channels:
-        readings = _series(by_channel.get(key, stored.slice(0, 0)), site)
-        limits = assets[key[0]].limits(key[1])
-        channels[key] = Channel.of(key, readings, limits, timeline, site.on_site(key))
-    return channels
-
-
-def _series(stored: pa.Table, site: Site) -> Readings:
-    """Each reading follows the time settings of the source that delivered it."""
-    coded = stored["source"].combine_chunks()
-    times = [
-        s.time if (s := site.sources.get(name)) else None for name in coded.dictionary.tolist()
-    ]
-    middles = np.array([_MIDDLES[time.marks] if time else 0.0 for time in times])
-    gaps = np.array([(time and time.max_gap_s) or np.nan for time in times])
-    source = np.asarray(coded.indices)
-    seconds = rows.integers(stored, "time") / 1e6
-    return Readings(seconds, stored["value"].to_numpy(), middles[source], gaps[source])
+    readings: Mapping[Key, Readings], site: Site, assets: Mapping[str, Asset], timeline: Timeline
+) -> dict[Key, Channel]:
+    return {
+        key: Channel.of(key, each, assets[key[0]].limits(key[1]), timeline, site.on_site(key))
+        for key, each in readings.items()
+    }
 
 
 def _batches(
@@ -137,7 +100,7 @@ def _batches(
     minutes = {"day": days[timeline.day_index], "time": timeline.time.astype(np.int64) * 1_000_000}
     table = comparison.samples_table
     samples = rows.build(table, {**comparison.samples, **names, **minutes}, len(timeline.time))
-    yield Batch(table, asset, samples.filter(comparison.observed))
+    yield Batch(table, asset, rows.chosen(samples, comparison.observed))
     # Under a wrong clock the totals are still true, but not what they are compared with.
     quality = ["suspect" if minutes else "ok" for minutes in timeline.count(mistimed)]
     table, state = (

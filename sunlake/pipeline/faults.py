@@ -7,6 +7,9 @@ from datetime import date, datetime
 from functools import partial
 from typing import Any
 
+import numpy as np
+import pyarrow as pa
+
 from sunlake.config.site import Site
 from sunlake.faults import episodes, silence
 from sunlake.faults.catalogue import RULES
@@ -23,19 +26,38 @@ Stored = dict[str, dict[str, list[Spell]]]
 
 def update(transaction: Transaction, site: Site, now: float) -> None:
     stored: Stored = defaultdict(dict)
-    for (kind, subject), spells in rows.groups(transaction.read(SPELLS), ["kind", "subject"]):
-        known = subject.partition(".")[0] in site.assets
-        if known and (kind == silence.RULE.kind or spells["faulty"].to_numpy().any()):
-            columns = (column.to_pylist() for column in spells.columns)
-            stored[kind][subject] = list(map(Spell, *columns))
+    for spell in _deciding(transaction.read(SPELLS)):
+        if spell.subject.partition(".")[0] in site.assets:
+            stored[spell.kind].setdefault(spell.subject, []).append(spell)
     found = [*_silences(stored.pop(silence.RULE.kind, {}), site, now), *_by_rules(stored, site)]
     earlier = [_episode(row) for row in transaction.read(FAULTS).to_pylist()]
     found = episodes.identified(transaction.site, episodes.causes_only(found), earlier)
-    new = rows.from_tuples(FAULTS, [_row(transaction.site, episode) for episode in found])
-    transaction.replace_all(FAULTS, new)
+    transaction.replace_all(FAULTS, [_row(transaction.site, episode) for episode in found])
     priced = [(episode.id, spell) for episode in found for spell in episode.spells]
     upkeep = [(None, spell) for spells in stored[MAINTENANCE].values() for spell in spells]
-    transaction.replace_all(LOSSES, rows.from_tuples(LOSSES, _losses([*priced, *upkeep])))
+    transaction.replace_all(LOSSES, _losses([*priced, *upkeep]))
+
+
+def _deciding(spells: pa.Table) -> Iterator[Spell]:
+    """Each subject's in order, without the bulk that only says again that all was well."""
+    if not len(spells):
+        return
+    _, order, last = rows.sort(spells.select(["kind", "subject"]), ["kind", "subject"])
+    start, end, minutes, faulty = (
+        spells[name].to_numpy()[order] for name in ("start", "end", "minutes", "faulty")
+    )
+    first, before = np.roll(last, 1), np.cumsum(minutes) - minutes
+    # After a fault, healthy spells count until they have closed it.
+    latest = np.maximum.accumulate(np.where(faulty | first, np.arange(len(order)), 0))
+    well = before - (before + minutes)[latest]
+    closing = faulty[latest] & (well < episodes.CLEARING_MINUTES)
+    heard, gap = rows.matching(spells, "kind", silence.RULE.kind)[order], np.roll(start, -1) > end
+    wanted = np.where(heard, first | last | gap | np.roll(gap, 1), closing)
+    # Readings that follow each other are heard as one stretch, up to the next that is kept.
+    kept = np.flatnonzero(wanted)
+    reach = np.where(heard[kept] & ~(gap | last)[kept], start[np.roll(kept, -1)], end[kept])
+    columns = spells.take(order[kept]).to_pydict() | {"end": reach.tolist()}
+    yield from map(Spell, *columns.values())
 
 
 def _lasting(site: Site, rule: Rule, subject: str, day: date) -> float:

@@ -13,7 +13,7 @@ from sunlake.assets.sky import Place
 from sunlake.config.site import Site
 from sunlake.faults.memory import WINDOW_DAYS
 from sunlake.lake import rows
-from sunlake.lake.manifest import Computed, Manifest
+from sunlake.lake.manifest import Computed, Manifest, Part
 from sunlake.lake.tables import READINGS
 from sunlake.lake.transaction import Transaction
 from sunlake.quality import align, counters
@@ -23,7 +23,7 @@ from sunlake.timeline import local, midnight
 METHOD = 4
 # An unfinished day's coverage moves with the clock. This is just under the DAG's interval.
 _REFRESH_S = 240
-_BATCH_DAYS, _BATCH_READINGS = 92, 3_000_000
+_BATCH_DAYS, _BATCH_READINGS = 93, 3_000_000
 _UNDATED = {"changes", "maintenance"}
 
 Eras = tuple[tuple[date, str], ...]
@@ -47,6 +47,9 @@ class Plan:
             first, last = next(_batches(waiting, self.computed.settings, self.longest))
             yield first, last
             waiting = sorted(day for day in self.days if day > last)
+
+    def has_days_after(self, day: date) -> bool:
+        return self.computed.span is not None and day < self.computed.span[1]
 
     def learned_anew(self, day: date, computed_to: date) -> None:
         """The days whose baselines look back on `day` are due as well."""
@@ -125,10 +128,11 @@ def plan(transaction: Transaction, site: Site, now: float, only: tuple[date, dat
         return Plan(now, structs.replace(done, settings=settings))
     span, clock, latest = None, now, None
     if parts:
-        ends = transaction.load(READINGS, dict.fromkeys([parts[0], parts[-1]]))
-        times = rows.integers(ends, "time") / 1e6
-        span = local(times.min(), zone).date(), local(times.max(), zone).date()
-        latest = float(times.max())
+        earliest, latest = (
+            _reading_times(transaction, parts[0])[0],
+            _reading_times(transaction, parts[-1])[1],
+        )
+        span = local(earliest, zone).date(), local(latest, zone).date()
         clock = max(now, latest)
     days = set(days_from(*span)) if span else set()
     known = set(days_from(*done.span)) if done.span else set()
@@ -151,6 +155,10 @@ def plan(transaction: Transaction, site: Site, now: float, only: tuple[date, dat
     return Plan(clock, computed, set(chosen), allowed, longest)
 
 
+def _reading_times(transaction: Transaction, part: Part) -> tuple[float, float]:
+    return rows.extremes(transaction.address(READINGS, part), "time")
+
+
 def _changed(state: Manifest, site: Site) -> Iterator[date]:
     seconds, days = reach(site)
     for _, start, end in state.changed:
@@ -163,6 +171,8 @@ def _batches(days: Iterable[date], settings: Eras, longest: int) -> Iterator[tup
     for day in days:
         if run and (
             len(run) == longest
+            # A month's file is best written whole.
+            or (day.day == 1 and longest >= 31 and len(run) + 31 > longest)
             or day - run[-1] != timedelta(1)
             or _digest(settings, day) != _digest(settings, run[0])
         ):

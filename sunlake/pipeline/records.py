@@ -17,7 +17,7 @@ _PASSES_KEPT_US = 31 * 86_400 * 1_000_000
 
 def save_settings(transaction: Transaction, site: Site) -> None:
     place = {**dict(site), "site": transaction.site, "clear_sky": site.clear_sky_model}
-    transaction.replace_all(SITES, rows.from_records(SITES, [place]))
+    transaction.replace_all(SITES, [tuple(place[name] for name in SITES.columns)])
     assets = []
     for name, asset in site.assets.items():
         ends = [first - timedelta(1) for first, _ in asset.eras[1:]]
@@ -25,8 +25,8 @@ def save_settings(transaction: Transaction, site: Site) -> None:
             settings = era.model_dump_json(exclude={"changes"}, exclude_none=True)
             valid = {"valid_from": None if first == date.min else first, "valid_to": last}
             names = {"site": transaction.site, "asset": name, "settings": settings}
-            assets.append({**dict(era), **names, **valid})
-    transaction.replace_all(ASSETS, rows.from_records(ASSETS, assets))
+            assets.append(tuple(map({**dict(era), **names, **valid}.get, ASSETS.columns)))
+    transaction.replace_all(ASSETS, assets)
 
 
 def save_validations(

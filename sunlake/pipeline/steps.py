@@ -6,7 +6,6 @@ import multiprocessing
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from datetime import date
 
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
@@ -14,17 +13,25 @@ from sunlake.errors import SunlakeError
 from sunlake.lake import compaction, intake, manifest, views
 from sunlake.lake.store import Store
 from sunlake.pipeline.plan import has_work
-from sunlake.pipeline.site_run import Outcome, hold_back, run_site
+from sunlake.pipeline.site_run import Days, Outcome, hold_back, run_sites
 
 log = logging.getLogger(__name__)
 
-# A task spends seconds on imports, and Airflow maps over 1,024 items at most.
-_SITES_A_BATCH, _MOST_BATCHES = 25, 256
+# A process spends seconds on imports, and Airflow maps over 1,024 items at most.
+_FEWEST_SITES, _MOST_SITES, _MOST_BATCHES = 25, 500, 256
+# What a process of a pool takes at a time.
+_SITES_A_TURN = 100
+
+
+def _split(names: Sequence[str], count: int) -> list[list[str]]:
+    size = max(math.ceil(len(names) / max(count, 1)), 1)
+    return [list(names[start : start + size]) for start in range(0, len(names), size)]
 
 
 def batches(names: Sequence[str]) -> list[list[str]]:
-    size = max(_SITES_A_BATCH, math.ceil(len(names) / _MOST_BATCHES))
-    return [list(names[start : start + size]) for start in range(0, len(names), size)]
+    """One for each core, unless that makes them very small or very large."""
+    by_cores = min(os.cpu_count() or 1, math.ceil(len(names) / _FEWEST_SITES))
+    return _split(names, min(max(by_cores, math.ceil(len(names) / _MOST_SITES)), _MOST_BATCHES))
 
 
 def collect(store: Store, now: float) -> list[Outcome]:
@@ -44,23 +51,33 @@ def compute(
     store: Store,
     sites: Mapping[str, Site],
     now: float,
-    only: tuple[date, date] | None = None,
+    only: Days | None = None,
     jobs: int | None = 1,
 ) -> Iterator[Outcome]:
     """Without a number of jobs, one for each core. Sites with nothing new need no worker."""
     due = [name for name, site in sites.items() if only or _is_due(store, name, site, now)]
     workers = min(jobs or os.cpu_count() or 1, len(due))
-    pooled = set(due) if workers > 1 else set()
-    for name in (name for name in sites if name not in pooled):
-        yield run_site(store, name, sites[name], now, only)
-    if pooled:
-        # A forked child could inherit a lock that one of pyarrow's threads holds.
-        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-            running = [pool.submit(run_site, store, name, sites[name], now, only) for name in due]
-            try:
-                yield from (future.result() for future in as_completed(running))
-            finally:
-                pool.shutdown(cancel_futures=True)
+    if workers <= 1:
+        yield from run_sites(store, sites, now, only)
+        return
+    # Several turns for each worker even out sites of different sizes.
+    turns = _split(due, max(3 * workers, math.ceil(len(due) / _SITES_A_TURN)))
+    # A forked child could inherit a lock that one of pyarrow's threads holds.
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        try:
+            running = [
+                pool.submit(_turn, store, {n: sites[n] for n in t}, now, only) for t in turns
+            ]
+            rest = sites.keys() - due
+            yield from run_sites(store, {n: s for n, s in sites.items() if n in rest}, now, only)
+            for future in as_completed(running):
+                yield from future.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _turn(store: Store, sites: Mapping[str, Site], now: float, only: Days | None) -> list[Outcome]:
+    return list(run_sites(store, sites, now, only))
 
 
 def compact(store: Store, names: Sequence[str], now: float) -> Iterator[Outcome]:
@@ -76,7 +93,7 @@ def run(
     config: Config,
     names: Sequence[str],
     now: float,
-    only: tuple[date, date] | None = None,
+    only: Days | None = None,
     jobs: int | None = None,
 ) -> Iterator[Outcome]:
     """All steps, for one machine."""

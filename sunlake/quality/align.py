@@ -47,15 +47,28 @@ class Aligned:
 def _usual(intervals: Array) -> Array:
     """The median of each interval and two on either side, not looking across long gaps."""
     short = np.where(intervals <= LONGEST_BRIDGE_S, intervals, np.nan)
-    if not len(short) or (short == short[0]).all():
-        return np.minimum(short, SLOWEST_S)
-    padded = np.pad(short, 2, constant_values=np.nan)
-    before, after = padded[1:-3], padded[3:-1]
-    window = np.sort([padded[:-4] + 0 * before, before, short, after, padded[4:] + 0 * after], 0)
-    lower_middle = np.maximum((~np.isnan(window)).sum(axis=0) - 1, 0) // 2
-    return np.asarray(
-        np.minimum(window[lower_middle, np.arange(len(short))] + 0 * short, SLOWEST_S)
+    # Only beside a change of interval can the median differ from the interval itself.
+    padded = np.concatenate([[np.nan] * 2, short, [np.nan] * 2])
+    at = np.flatnonzero((padded[1:-3] != short) | (padded[3:-1] != short))
+    before, after = padded[at + 1], padded[at + 3]
+    window = np.sort(
+        [padded[at] + 0 * before, before, short[at], after, padded[at + 4] + 0 * after], 0
     )
+    lower_middle = np.maximum((~np.isnan(window)).sum(axis=0) - 1, 0) // 2
+    short[at] = window[lower_middle, np.arange(len(at))] + 0 * short[at]
+    return np.minimum(short, SLOWEST_S)
+
+
+def _on_the_minute(readings: Readings, refuse: Mask, timeline: Timeline) -> Aligned:
+    """Most loggers keep to the grid, and then there is nothing to work out."""
+    inside = slice(*np.searchsorted(readings.time, [timeline.time[0], timeline.edges[-1]]))
+    at = ((readings.time[inside] - timeline.time[0]) / STEP_S).astype(np.intp)
+    values, present = timeline.blank(), np.zeros(len(timeline.time), bool)
+    values[at], present[at] = readings.value[inside], True
+    values[~timeline.elapsed] = np.nan
+    refused, bad = timeline.blank(), at[refuse[inside]]
+    refused[bad], values[bad] = values[bad], np.nan
+    return Aligned(values, present & timeline.elapsed, refused, np.full(len(values), float(STEP_S)))
 
 
 def align(readings: Readings, refuse: Mask, timeline: Timeline, stepwise: bool) -> Aligned:
@@ -64,6 +77,10 @@ def align(readings: Readings, refuse: Mask, timeline: Timeline, stepwise: bool) 
         blank = timeline.blank()
         return Aligned(blank, np.zeros(len(blank), bool), blank, blank)
     intervals = np.diff(readings.time)
+    steps = (readings.time - timeline.time[0]) / STEP_S
+    regular = ((intervals == STEP_S) | (intervals > LONGEST_BRIDGE_S)).all()
+    if regular and not np.any(readings.middle) and (steps == np.floor(steps)).all():
+        return _on_the_minute(readings, refuse, timeline)
     usual = _usual(intervals)
     own_limit = np.broadcast_to(readings.max_gap_s, readings.time.shape)[:-1]
     limit = np.where(np.isnan(own_limit), np.fmax(_JITTER * usual, _ALWAYS_BRIDGED_S), own_limit)

@@ -1,7 +1,13 @@
-"""Validates a batch with Great Expectations before it is published."""
+"""Validates batches with Great Expectations before they are published.
+
+An expectation costs 10 ms, and a microsecond a value. So it is shown only the rows that decide it,
+and those of many batches at once.
+"""
 
 import logging
 import os
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -15,6 +21,17 @@ from sunlake.quality.suites import Check, suite
 
 
 @dataclass(frozen=True)
+class Extract:
+    """Of one batch: each checked column's least and greatest row, and any row that looks wrong."""
+
+    table: Table
+    rows: pa.Table
+    # Of the whole batch.
+    length: int
+    empty: frozenset[str]
+
+
+@dataclass(frozen=True)
 class Result:
     """One expectation on one batch, in the columns of the `validations` view."""
 
@@ -25,6 +42,45 @@ class Result:
     rows_checked: int
     rows_unexpected: int | None
     detail: str | None
+
+
+def extract(table: Table, batch: pa.Table) -> tuple[pa.Table, Extract]:
+    """The batch with its odd rows marked as suspect, and what `validate` needs of it."""
+    empty = frozenset(name for name in batch.column_names if batch[name].null_count == len(batch))
+    deciding, suspect = np.zeros((2, len(batch)), bool)
+    moments = batch[table.key[-1]].to_numpy()
+    if not (moments[1:] > moments[:-1]).all() or np.isnat(moments[0]):
+        _, place, count = np.unique(moments, return_inverse=True, return_counts=True)
+        deciding |= (count[place] > 1) | np.isnat(moments)
+    deciding[0] = True
+    for check in suite(table):
+        if not check.range or check.column in empty:
+            continue
+        values, (low, high) = batch[check.column].to_numpy(), check.range
+        ends = [np.nanargmin(values), np.nanargmax(values)]
+        deciding[ends] = True
+        if float(values[ends[0]]) < low or float(values[ends[1]]) > high:
+            outside = (values < np.float64(low)) | (values > np.float64(high))
+            deciding |= outside
+            suspect |= outside & (not check.blocking)
+    found = Extract(table, batch.take(np.flatnonzero(deciding)), len(batch), empty)
+    if suspect.any():
+        quality = pc.if_else(suspect, "suspect", batch["quality"].cast(pa.string()))
+        place = batch.column_names.index("quality")
+        batch = batch.set_column(place, "quality", quality.dictionary_encode())
+    return batch, found
+
+
+def validate(extracts: Sequence[Extract]) -> list[list[Result]]:
+    """For each, the result of every expectation that it could fail."""
+    alike: dict[tuple[Table, tuple[str, ...]], list[int]] = defaultdict(list)
+    for place, each in enumerate(extracts):
+        alike[each.table, tuple(each.rows.column_names)].append(place)
+    results: list[list[Result]] = [[] for _ in extracts]
+    for (table, _), places in alike.items():
+        for place, result in _validate(table, [extracts[place] for place in places]):
+            results[places[place]].append(result)
+    return results
 
 
 @cache
@@ -47,48 +103,46 @@ def _expectations(table: Table, empty: frozenset[str]) -> Any:
     gx, _ = _library()
     wanted = [
         getattr(gx.expectations, check.expectation)(**check.arguments, meta={"check": number})
-        for number, check in enumerate(suite(table, empty))
+        for number, check in enumerate(suite(table))
+        if not (check.range and check.column in empty)
     ]
     return gx.ExpectationSuite(table.name, wanted)
 
 
-def validate(table: Table, batch: pa.Table) -> tuple[pa.Table, list[Result]]:
-    """The batch with its odd rows marked as suspect, and each expectation's result."""
-    _, batches = _library()
-    empty = frozenset(name for name in table.columns if batch[name].null_count == len(batch))
-    outcome = batches.get_batch({"dataframe": batch.to_pandas()}).validate(
-        _expectations(table, empty), result_format="COMPLETE"
+def _validate(table: Table, extracts: Sequence[Extract]) -> Iterator[tuple[int, Result]]:
+    rows, moment = pa.concat_tables([each.rows for each in extracts]), table.key[-1]
+    owner = np.repeat(np.arange(len(extracts)), [len(each.rows) for each in extracts])
+    # Times have to be unique within a batch only.
+    texts = rows[moment].cast(pa.string()), pa.array(owner).cast(pa.string())
+    frame = rows.to_pandas().assign(
+        **{moment: pc.binary_join_element_wise(*texts, " #").to_pandas()}
     )
-    checks, results = suite(table, empty), []
-    suspect = np.zeros(len(batch), bool)
+    empty = frozenset.intersection(*(each.empty for each in extracts))
+    batch = _library()[1].get_batch({"dataframe": frame})
+    outcome = batch.validate(_expectations(table, empty), result_format="COMPLETE")
     for found in sorted(outcome.results, key=lambda each: each.expectation_config.meta["check"]):
-        check = checks[found.expectation_config.meta["check"]]
-        if not check.blocking:
-            suspect[found.result.get("unexpected_index_list") or []] = True
-        results.append(
-            Result(
-                found.expectation_config.type,
-                check.arguments.get("column"),
-                check.blocking,
-                bool(found.success),
-                len(batch),
-                found.result.get("unexpected_count"),
-                None if found.success else _detail(check, found.result),
+        check = suite(table)[found.expectation_config.meta["check"]]
+        unexpected = np.array(found.result.get("unexpected_index_list") or [], np.intp)
+        for place, each in enumerate(extracts):
+            if check.range and check.column in each.empty:
+                continue
+            ours = unexpected[owner[unexpected] == place]
+            # A failure that names no row is one of the whole table.
+            success = not len(ours) if len(unexpected) else bool(found.success)
+            shown = rows[check.column].take(ours[:3]).to_pylist() if len(ours) else []
+            detail = (
+                None if success else _detail(check, shown or found.result.get("observed_value"))
             )
-        )
-    if suspect.any():
-        quality = pc.if_else(suspect, "suspect", batch["quality"].cast(pa.string()))
-        place = batch.column_names.index("quality")
-        batch = batch.set_column(place, "quality", quality.dictionary_encode())
-    return batch, results
+            kind, count = found.expectation_config.type, len(ours) if check.column else None
+            yield (
+                place,
+                Result(kind, check.column, check.blocking, success, each.length, count, detail),
+            )
 
 
-def _detail(check: Check, result: dict[str, Any]) -> str:
-    found = result.get("partial_unexpected_list", [])[:3]
-    if "min_value" in check.arguments and found:
-        low, high = check.arguments["min_value"], check.arguments["max_value"]
-        wanted = f"at least {low:g}" if high is None else f"{low:g} to {high:g}"
+def _detail(check: Check, found: list[Any] | None) -> str:
+    if check.range and found:
+        low, high = check.range
+        wanted = f"at least {low:g}" if np.isinf(high) else f"{low:g} to {high:g}"
         return f"expected {wanted}, found {', '.join(f'{value:.4g}' for value in found)}"
-    return (
-        f"found {', '.join(map(str, found or result.get('observed_value') or ['no such column']))}"
-    )
+    return f"found {', '.join(map(str, found or ['no such column']))}"

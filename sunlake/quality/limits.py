@@ -14,7 +14,9 @@ _POWER_ON_C, _JUMP_K = 85.0, 10.0
 
 def impossible(readings: Readings, quantity: str, limits: tuple[float, float]) -> Mask:
     values, (low, high) = readings.value, limits
-    refuse = (values < low) | (values > high) | np.isin(values, _CODES)
+    refuse = (values < low) | (values > high)
+    if (values <= max(_CODES)).any():
+        refuse |= np.isin(values, _CODES)
     return refuse | _power_on(readings) if QUANTITIES[quantity].unit == "degC" else refuse
 
 

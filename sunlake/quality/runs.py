@@ -1,6 +1,6 @@
 """Runs of readings that no live sensor gives: one value again and again, or a straight line."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from sunlake.timeline import STEP_S, Array, Timeline
 # A run is followed this far beyond a day, which keeps within align.REACH_S.
 _BEYOND_S = 4 * 3600.0
 _LINE_S, _LINE_READINGS = 5400.0, 8
+Days = np.typing.NDArray[np.intp]
 
 
 class Run(NamedTuple):
@@ -33,13 +34,14 @@ def minutes_between(timeline: Timeline, day: int, start: float, end: float) -> s
 
 def smallest_steps(readings: Readings, timeline: Timeline) -> tuple[Array, Array]:
     """For each day, the least change between two readings, and how often they changed."""
-    steps, day = np.abs(np.diff(readings.value)), timeline.day_of(readings.time)
-    days = len(timeline.days)
-    moved = (steps > 1e-9 * np.abs(readings.value[1:])) & (np.diff(day) == 0)
-    moved &= (day[1:] >= 0) & (day[1:] < days)
-    least = np.full(days, np.nan)
-    np.fmin.at(least, day[1:][moved], steps[moved])
-    return least, np.bincount(day[1:][moved], minlength=days).astype(np.float64)
+    steps, starts = np.abs(np.diff(readings.value)), np.searchsorted(readings.time, timeline.edges)
+    moved = np.append(steps > 1e-9 * np.abs(readings.value[1:]), [False, False])
+    # The step from a day's last reading belongs to no day.
+    moved[starts[starts > 0] - 1] = False
+    sizes, lively = np.where(moved, np.append(steps, [0, 0]), np.inf), np.diff(starts) > 0
+    count = np.add.reduceat(moved, starts, dtype=np.int32)[:-1] * lively
+    least = np.minimum.reduceat(sizes, starts)[:-1]
+    return np.where(count > 0, least, np.nan), count.astype(np.float64)
 
 
 def _ends(joined: np.typing.NDArray[np.bool_]) -> tuple[np.ndarray, np.ndarray]:
@@ -61,13 +63,31 @@ def _by_day(readings: Readings, timeline: Timeline, first: int, last: int) -> It
             yield Run(day, minutes_between(timeline, day, start, end), at, value[seen])
 
 
-def repeats(readings: Readings, timeline: Timeline, least_s: float) -> Iterator[Run]:
-    """Each value that is held for at least so long, once for each day that it touches."""
-    time = readings.time
+def repeats(
+    readings: Readings,
+    timeline: Timeline,
+    least_s: float,
+    suspect_s: Callable[[Array, Days], Array],
+) -> Iterator[Run]:
+    """Each value that is held for `least_s`, once for each day that it touches.
+
+    Days are left out on which none is held for as long as `suspect_s` gives for its value and day.
+    """
+    time, days = readings.time, len(timeline.days)
     first, last = _ends((np.diff(readings.value) == 0) & (np.diff(time) <= LONGEST_BRIDGE_S))
-    for long in np.flatnonzero(time[last] - time[first] >= least_s):
+    first, last = (each[time[last] - time[first] >= least_s] for each in (first, last))
+    starts, ends = (np.clip(timeline.day_of(time[at]), 0, days - 1) for at in (first, last))
+    value, seconds = readings.value[first], time[last] - time[first]
+    suspect = (seconds >= np.fmin(suspect_s(value, starts), suspect_s(value, ends))) | (
+        ends - starts > 1
+    )
+    wanted = np.zeros(days + 1, np.intp)
+    for start, end in zip(starts[suspect], ends[suspect], strict=True):
+        wanted[start + 1 : end + 2] = 1
+    so_far = np.cumsum(wanted)
+    for long in np.flatnonzero(so_far[ends + 1] > so_far[starts]):
         runs = _by_day(readings, timeline, first[long], last[long])
-        yield from (run for run in runs if run.seconds >= least_s)
+        yield from (run for run in runs if run.seconds >= least_s and wanted[run.day + 1])
 
 
 def lines(readings: Readings, timeline: Timeline, resolution: Array) -> Iterator[Run]:

@@ -1,5 +1,7 @@
 """What each published table must satisfy, and what merely makes a row suspect."""
 
+import math
+from functools import cache
 from typing import Any, NamedTuple
 
 from sunlake.lake import tables
@@ -13,11 +15,14 @@ class Check(NamedTuple):
     expectation: str
     arguments: dict[str, Any]
     blocking: bool
+    column: str | None = None
+    range: tuple[float, float] | None = None
 
 
-def _between(column: str, low: float | None, high: float | None, blocking: bool) -> Check:
+def _between(column: str, low: float, high: float | None, blocking: bool) -> Check:
     limits = {"column": column, "min_value": low, "max_value": high}
-    return Check("ExpectColumnValuesToBeBetween", limits, blocking)
+    ends = low, math.inf if high is None else high
+    return Check("ExpectColumnValuesToBeBetween", limits, blocking, column, ends)
 
 
 # These may be modelled, and then are not bound by a sensor's range.
@@ -38,13 +43,13 @@ _PLAUSIBLE: dict[Table, dict[str, tuple[float, float]]] = {
 }
 
 
-def suite(table: Table, empty: frozenset[str]) -> list[Check]:
-    """An expectation costs 10 ms, so `empty` columns get no range that they could not fail."""
+@cache
+def suite(table: Table) -> list[Check]:
     moment = table.key[-1]
     checks = [
         Check("ExpectTableColumnsToMatchSet", {"column_set": list(table.columns)}, True),
-        Check("ExpectColumnValuesToNotBeNull", {"column": moment}, True),
-        Check("ExpectColumnValuesToBeUnique", {"column": moment}, True),
+        Check("ExpectColumnValuesToNotBeNull", {"column": moment}, True, moment),
+        Check("ExpectColumnValuesToBeUnique", {"column": moment}, True, moment),
     ]
     for column in table.columns:
         if column in QUANTITIES and column not in _DERIVED:
@@ -55,5 +60,4 @@ def suite(table: Table, empty: frozenset[str]) -> list[Check]:
             checks.append(_between(column, _DERIVED.get(column, 0), None, True))
     for column, (low, high) in _PLAUSIBLE.get(table, {}).items():
         checks.append(_between(column, low, high, False))
-    ranged = (check for check in checks[3:] if check.arguments["column"] not in empty)
-    return [*checks[:3], *ranged]
+    return checks
