@@ -8,6 +8,7 @@ BIN := .venv/bin
 
 install: $(UV)
 	$(UV) sync --locked --extra demo --compile-bytecode --quiet --python $(PYTHON)
+	$(BIN)/python -m compileall -q sunlake dags dashboards ingest models sql
 
 demo: install
 	$(BIN)/sunlake demo --no-serve

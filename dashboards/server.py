@@ -9,6 +9,7 @@ import uvicorn
 
 from sunlake.config.operations import Operations
 from sunlake.dashboards import app, guard
+from sunlake.dashboards.rendering import templates
 from sunlake.dashboards.source import Source
 from sunlake.errors import SunlakeError
 
@@ -36,7 +37,9 @@ def serve(
         )
     # Checks the lake, and has DuckDB import what it needs before the first page waits for that.
     with Source(settings, 0).open("sites", []) as lake:
-        lake.rows("select $day", day=date.min)
+        lake.rows("select $day, timezone('Europe/Vienna', now())::text", day=date.min)
+    for name in templates().list_templates():
+        templates().get_template(name)
     options = uvicorn.Config(app.create(settings), log_level="warning", server_header=False)
     server = uvicorn.Server(options)
     with _listener(host, port) as listener:

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 
 from sunlake.ingest.channels import Channel
 from sunlake.ingest.settings import Source
+from sunlake.quantities import conversion
 from sunlake.timeline import midnight
 
 # Arabic code pages and keyboards spell two Persian letters differently.
@@ -29,6 +30,23 @@ class Tap:
     channel: Channel
     start_us: float
     end_us: float
+
+    @cached_property
+    def field(self) -> str:
+        return self.channel.field
+
+    @cached_property
+    def line(self) -> tuple[float, float] | None:
+        """A factor and an offset, where its unit is all that a number needs."""
+        plain = self.channel.model_fields_set <= {
+            "field",
+            "unit",
+            "where",
+            "origin",
+            "also",
+            "changes",
+        }
+        return conversion(self.quantity, self.channel.unit) if plain else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +71,10 @@ class Feed:
             for (_, era), start, end in zip(channel.eras, starts, ends, strict=True):
                 taps += [Tap(asset, quantity, each, start, end) for each in era.variants()]
         return taps
+
+    @cached_property
+    def selects(self) -> bool:
+        return any(tap.channel.where for tap in self.taps)
 
     def _start_us(self, day: date) -> float:
         return -math.inf if day == date.min else midnight(day, self.site_zone) * 1e6

@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from sunlake.ingest import numbers, payloads, stamps, topics
@@ -26,29 +28,43 @@ _YEAR_2000_US = 946_684_800 * SECOND_US
 _DRIFT_US = 300 * SECOND_US
 _UNIT = re.compile(r"[^\W\d]{1,12}|(°|deg ?)[CF]|%|[^\W\d]{1,4}\^?[23]?/[^\W\d]{1,4}\^?[23]?")
 
+# A channel, microseconds, a value, and whose clock gave the time.
+Reading = tuple[Tap, int, float, str]
+
 
 class Decoder:
     """Decodes each message for every source whose topic matches."""
 
     def __init__(self, feeds: Sequence[Feed]) -> None:
-        self._feeds = feeds
+        self._by_filter: dict[str, list[tuple[int, Feed]]] = defaultdict(list)
+        for place, feed in enumerate(feeds):
+            self._by_filter[feed.source.topic or ""].append((place, feed))
+        self._wildcards = [each for each in self._by_filter if "+" in each or "#" in each]
+        self._taps = [(feed, tap) for feed in feeds for tap in feed.taps]
+        self._numbers = {tap: number for number, (_, tap) in enumerate(self._taps)}
         self.births: Births = {}
         self.routes = lru_cache(maxsize=50_000)(self._routes)
 
     def _routes(self, topic: str) -> list[tuple[Feed, str]]:
         """The sources for a topic, each with what its wildcards matched."""
-        found = ((feed, topics.match(feed.source.topic or "", topic)) for feed in self._feeds)
-        return [(feed, wild) for feed, wild in found if wild is not None]
+        found = [
+            (place, feed, wild)
+            for pattern in {topic, *self._wildcards} & self._by_filter.keys()
+            if (wild := topics.match(pattern, topic)) is not None
+            for place, feed in self._by_filter[pattern]
+        ]
+        return [(feed, wild) for _, feed, wild in sorted(found, key=lambda each: each[0])]
 
     def decode(self, messages: Sequence[Message]) -> dict[Table, pa.Table]:
-        found: dict[Table, list[tuple[Any, ...]]] = {READINGS: [], MESSAGES: [], REJECTED: []}
+        found: dict[Table, list[tuple[Any, ...]]] = {MESSAGES: [], REJECTED: []}
+        readings: list[Reading] = []
         for message in messages:
             routes = self.routes(message.topic)
             for site in {feed.site for feed, _ in routes} or [UNMATCHED]:
                 found[MESSAGES].append((site, *message))
             for feed, wild in routes:
                 try:
-                    problems = _read(feed, wild, message, self.births, found[READINGS])
+                    problems = _read(feed, wild, message, self.births, readings)
                 except Exception as error:  # or this message would block all behind it for good
                     problems = [f"{BUG}: {error!a}"[:300]]
                 if problems:
@@ -57,11 +73,24 @@ class Decoder:
                     found[REJECTED].append(
                         (feed.site, feed.name, at, topic, None, reason, payload, VIA)
                     )
-        return {table: rows.from_tuples(table, each) for table, each in found.items()}
+        tables = {table: rows.from_tuples(table, each) for table, each in found.items()}
+        return {READINGS: self._table(readings), **tables}
+
+    def _table(self, readings: Sequence[Reading]) -> pa.Table:
+        if not readings:
+            return rows.concat(READINGS, [])
+        taps, times, values, clocks = zip(*readings, strict=True)
+        numbers = np.fromiter(map(self._numbers.__getitem__, taps), np.intp, len(taps))
+        used, places = np.unique(numbers, return_inverse=True)
+        names = [(f.site, f.name, t.asset, t.quantity) for f, t in (self._taps[n] for n in used)]
+        labels = zip(("site", "source", "asset", "quantity"), zip(*names, strict=True), strict=True)
+        columns = {column: rows.labels(each, places) for column, each in labels}
+        columns |= {"time": np.array(times), "value": np.array(values), "clock": list(clocks)}
+        return rows.build(READINGS, columns | {"via": VIA}, len(readings))
 
 
 def _read(
-    feed: Feed, wild: str, message: Message, births: Births, readings: list[tuple[Any, ...]]
+    feed: Feed, wild: str, message: Message, births: Births, readings: list[Reading]
 ) -> list[str]:
     """Adds the message's readings, and returns what was wrong with it."""
     source = feed.source
@@ -75,9 +104,11 @@ def _read(
     heard = False
     for record in records:
         fields = _named(source, wild, message.topic, record)
-        present = [tap for tap in feed.taps if tap.channel.field in fields]
-        heard = heard or bool(present)
-        if not (taps := [tap for tap in present if _selected(tap, fields)]):
+        taps = [tap for tap in feed.taps if tap.field in fields]
+        heard = heard or bool(taps)
+        if feed.selects:
+            taps = [tap for tap in taps if _selected(tap, fields)]
+        if not taps:
             continue
         try:
             time_us, clock = _time(feed, record, fields, message.received_us)
@@ -97,9 +128,7 @@ def _read(
                 problems.append(f"{tap.channel.field}: {error}")
                 continue
             if math.isfinite(value):
-                readings.append(
-                    (feed.site, tap.asset, tap.quantity, time_us, value, feed.name, clock, VIA)
-                )
+                readings.append((tap, time_us, value, clock))
     # Under a wildcard, topics that no channel asks for are normal.
     if records and not (heard or wild or source.partial or message.topic.startswith(NAMESPACE)):
         wanted = ", ".join(list(dict.fromkeys(tap.channel.field for tap in feed.taps))[:5])
@@ -108,6 +137,8 @@ def _read(
 
 
 def _value(tap: Tap, fields: dict[str, Any]) -> float:
+    if tap.line and type(raw := fields[tap.field]) is float:
+        return raw * tap.line[0] + tap.line[1]
     channel, cold = tap.channel, math.nan
     if channel.cold_junction:
         if channel.cold_junction not in fields:
@@ -156,10 +187,10 @@ def _selected(tap: Tap, fields: dict[str, Any]) -> bool:
 def _time(feed: Feed, record: Record, fields: dict[str, Any], arrived: int) -> tuple[int, str]:
     """A record's time, and whose clock it comes from."""
     time = feed.source.time
-    absent = [name for name in time.field if name not in fields]
-    if time.field and not absent:
-        parts = [fields[name] for name in time.field]
-        value = parts[0] if len(parts) == 1 else " ".join(map(str, parts))
+    if len(time.field) == 1 and time.field[0] in fields:
+        value = fields[time.field[0]]
+    elif not (absent := [name for name in time.field if name not in fields]) and time.field:
+        value = " ".join(str(fields[name]) for name in time.field)
     elif record.stamp is not None:
         value = record.stamp
     elif absent and time.required and BARE not in record.fields:

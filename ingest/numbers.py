@@ -37,7 +37,7 @@ def number(value: object, quantity: str, decimal: str | None = None) -> float:
         text = value.strip().lower().translate(_EXOTIC)
         if text in _NO_VALUE:
             return math.nan
-        if quantity == "pump" and text in _SWITCH:
+        if quantity in ("pump", "vent") and text in _SWITCH:
             return _SWITCH[text]
         text = (text.translate(_SWAPPED) if decimal == "," else text).translate(_ARABIC_MARKS)
         if decimal and (grouped := _GROUPED.fullmatch(text)):

@@ -11,6 +11,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import paho.mqtt.client as paho
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties, VariableByteIntegers
 
 from sunlake.ingest import topics
 from sunlake.ingest.connection import WINDOW, Connection, connect, new_client_id, no_connection
@@ -28,6 +30,22 @@ _BATCH_BYTES = 16 * MAX_PAYLOAD_BYTES
 # MQTT does not say where a backlog ends. It comes in batches of a window, which is 20 or more, so
 # it has ended once messages have only trickled for a moment.
 _TRICKLE, _CALM_S = 10, 0.3
+
+
+class _Unread:
+    """Stands for a message's MQTT 5 properties, which sunlake never reads."""
+
+    def unpack(self, packet: bytes) -> tuple["_Unread", int]:
+        length, prefix = VariableByteIntegers.decode(packet)  # type: ignore[no-untyped-call]
+        return self, prefix + length
+
+
+def _skip_properties() -> None:
+    """paho spends a third of its time on building them, and has no switch for that."""
+    decoder: Any = getattr(paho, "_packet", None)
+    if hasattr(decoder, "Properties"):
+        others: Any = Properties
+        decoder.Properties = lambda kind: _Unread() if kind == PacketTypes.PUBLISH else others(kind)
 
 
 class Receiver:
@@ -50,6 +68,7 @@ class Receiver:
 
     def run(self) -> None:
         """Stay connected until told to stop."""
+        _skip_properties()
         pause = 0.5
         while not self._stop.is_set():
             began = time.monotonic()

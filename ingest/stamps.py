@@ -15,6 +15,7 @@ from sunlake.timeline import day_number
 SECOND_US = 1_000_000
 DAY_US = 86_400 * SECOND_US
 _EPOCH = datetime.fromisoformat("1970-01-01")
+_MICROSECOND = timedelta(microseconds=1)
 _MONTHS = "january february march april may june july august september october november december"
 
 _STAMP = re.compile(
@@ -23,6 +24,8 @@ _STAMP = re.compile(
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<utc>z|utc|gmt)?"
     r"(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?"
 )
+# What most devices send, and far quicker to read than the rest.
+_ISO = re.compile(r"20\d\d-\d\d-\d\d[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\dZ?", re.ASCII)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[t _]?(\d\d)(\d\d)(\d\d)?(z|[+-]\d{4})?")
 _DATE = re.compile(
     r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?([-./ ]) ?(\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?"
@@ -51,6 +54,9 @@ def parse(value: object, time: Time, order: Order | None, spreadsheet: bool = Fa
     try:
         if type(value) is int and value < 10**11 and not time.format:
             return Stamp(value * SECOND_US, 0)
+        if type(value) is str and not time.format and _ISO.fullmatch(value):
+            wall = (datetime.fromisoformat(value[:19]) - _EPOCH) // _MICROSECOND
+            return Stamp(wall, 0 if len(value) > 19 else None)
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             raise ValueError
         text = _plain(str(value))
@@ -91,7 +97,7 @@ def _by_pattern(text: str, pattern: str, year: int | None) -> Stamp:
     offset = moment.utcoffset()
     stated = 0 if re.search(r"(?<!%)Z$", pattern) else None
     return Stamp(
-        (moment.replace(tzinfo=None) - _EPOCH) // timedelta(microseconds=1),
+        (moment.replace(tzinfo=None) - _EPOCH) // _MICROSECOND,
         stated if offset is None else int(offset.total_seconds()),
     )
 

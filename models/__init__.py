@@ -21,6 +21,13 @@ def cosd(degrees: Values) -> Array:
     return np.asarray(np.cos(np.radians(degrees)))
 
 
+def cosd_or_0(degrees: Values) -> Array:
+    """Of an angle from 0 to 180, and 0 from 90 on. That spares the slow cosine half the day."""
+    return np.cos(
+        np.radians(degrees), out=np.zeros(np.shape(degrees)), where=~np.greater_equal(degrees, 90)
+    )
+
+
 def ratio(numerator: Values, denominator: Values, least: float = 0.0) -> Array:
     """The quotient, or NaN where the denominator is not above `least`."""
     return np.asarray(numerator / np.where(denominator > least, denominator, np.nan))

@@ -4,10 +4,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from sunlake.models import Array, Values, almanac, cosd, ratio
+from sunlake.models import Array, Values, almanac, cosd, cosd_or_0, ratio
 
 SOLAR_CONSTANT = 1367.0
 HOTTEL_CEILING_M = 2500.0
+_BY_DAY = SOLAR_CONSTANT * (1 + 0.034 * cosd(360 * np.arange(367.0) / 365.25))
 
 
 class Irradiance(NamedTuple):
@@ -18,12 +19,12 @@ class Irradiance(NamedTuple):
 
 def extraterrestrial(day_of_year: Values) -> Array:
     """On a plane that faces the sun."""
-    return SOLAR_CONSTANT * (1 + 0.034 * cosd(360 * day_of_year / 365.25))
+    return np.asarray(_BY_DAY[np.asarray(day_of_year, np.intp)])
 
 
 def on_horizontal(normal: Values, zenith: Values) -> Array:
     """A beam's irradiance on level ground; 0 once the sun has set."""
-    return np.asarray(normal * np.where(zenith < 90, cosd(zenith), 0))
+    return np.asarray(normal * cosd_or_0(zenith))
 
 
 def hottel(
@@ -39,10 +40,11 @@ def hottel(
         a0 = 0.2538 - 0.0063 * (6 - km) ** 2
         a1 = 0.7678 + 0.0010 * (6.5 - km) ** 2
         k = 0.249 + 0.081 * (2.5 - km) ** 2
-    transmittance = a0 + a1 * np.exp(-k / np.maximum(cosd(zenith), 1e-6))
+    cosine = cosd_or_0(zenith)
+    transmittance = a0 + a1 * np.exp(-k / np.maximum(cosine, 1e-3))
     dni = np.where(zenith >= 90, 0, normal * transmittance)
-    dhi = on_horizontal(normal, zenith) * (0.2710 - 0.2939 * transmittance)
-    return Irradiance(on_horizontal(dni, zenith) + dhi, dni, dhi)
+    dhi = normal * cosine * (0.2710 - 0.2939 * transmittance)
+    return Irradiance(dni * cosine + dhi, dni, dhi)
 
 
 def air_mass(zenith: Values) -> Array:

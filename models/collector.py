@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from sunlake.models import Array, Values, cosd
+from sunlake.models import Array, Values, cosd_or_0
 from sunlake.models.fluids import Fluid
 
 # Intercept and slope, W/(m2 K), of linear curves on the inlet temperature (Raoufirad 2006).
@@ -33,7 +33,7 @@ def table_modifier(incidence: Values, table: Mapping[float, float]) -> Array:
 
 def cover_modifier(incidence: Values, b0: float = 0.1) -> Array:
     """The incidence angle modifier of a flat cover; b0 is 0.1 for a single pane."""
-    return np.clip(1 - b0 * (1 / np.maximum(cosd(incidence), 1e-6) - 1), 0, 1)
+    return np.clip(1 - b0 * (1 / np.maximum(cosd_or_0(incidence), 1e-6) - 1), 0, 1)
 
 
 def effective_irradiance(beam: Values, diffuse: Values, modifier: Values, kd: float) -> Array:

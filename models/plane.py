@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sunlake.models import Array, Values, cosd, ratio, sind
+from sunlake.models import Array, Values, cosd, cosd_or_0, ratio, sind
 from sunlake.models.clear_sky import Irradiance, extraterrestrial
 
 # Closer to the horizon, dividing by cos(zenith) turns small errors into large beams.
@@ -45,7 +45,7 @@ def split(
 
 
 def beam_on(dni: Values, incidence: Values) -> Array:
-    return np.asarray(dni * np.maximum(cosd(incidence), 0))
+    return np.asarray(dni * cosd_or_0(incidence))
 
 
 def global_on(plane: Plane, sky: Irradiance, incidence: Values, albedo: float) -> Array:
@@ -59,7 +59,7 @@ def hay_davies(
 ) -> Array:
     """Like `global_on`, but some of a clear sky's light comes from around the sun."""
     circumsolar = sky.dhi * sky.dni / normal
-    beam = sky.dni + circumsolar / np.maximum(cosd(zenith), cosd(LOW_SUN_ZENITH))
+    beam = sky.dni + circumsolar / np.maximum(cosd_or_0(zenith), cosd(LOW_SUN_ZENITH))
     return global_on(plane, Irradiance(sky.ghi, beam, sky.dhi - circumsolar), incidence, albedo)
 
 

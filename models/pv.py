@@ -14,7 +14,9 @@ def glass_modifier(incidence: Array) -> Array:
     """The share of a beam that passes a module's glass, relative to normal incidence."""
     from pvlib import iam
 
-    return np.asarray(iam.physical(incidence))
+    passed, facing = np.zeros(len(incidence)), ~(incidence >= 90)
+    passed[facing] = iam.physical(incidence[facing])
+    return passed
 
 
 def dc_power(effective: Values, temp_cell: Values, rating_w: float, per_kelvin: float) -> Array:

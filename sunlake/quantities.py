@@ -113,6 +113,18 @@ _SPELLINGS = {
     "w/m2": "W/m**2",
 }
 
+# pint takes 0.4 s to start, so what it answers for the usual units stands here.
+COMMON = {
+    ("K", "degC"): (1.0, -273.15),
+    ("degF", "degC"): (0.55555555555556, -17.777777777778),
+    ("kW", "W"): (1000.0, 0.0),
+    ("Wh", "kWh"): (0.001, 0.0),
+    ("%", "fraction"): (0.01, 0.0),
+    ("l/min", "m3/s"): (1.6666666666667e-05, 0.0),
+    ("l/h", "m3/s"): (2.7777777777778e-07, 0.0),
+    ("m3/h", "m3/s"): (0.00027777777777778, 0.0),
+}
+
 
 @cache
 def _registry() -> Any:
@@ -131,6 +143,10 @@ def conversion(quantity: str, unit: str | None) -> tuple[float, float]:
     stored = _MILLIVOLTS if quantity == VOLTAGE else QUANTITIES[quantity]
     if unit is None or unit == stored.unit:
         return 1.0, 0.0
+    return COMMON.get((unit, stored.unit)) or by_pint(unit, stored)
+
+
+def by_pint(unit: str, stored: Quantity) -> tuple[float, float]:
     try:
         zero, thousand = (
             float(_registry().Quantity(x, _for_pint(unit)).to(_for_pint(stored.unit)).magnitude)

@@ -31,7 +31,7 @@ def _errors(problems: list[tuple[tuple[str | int, ...], str]]) -> ValidationErro
 
 
 class Settings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

@@ -55,14 +55,20 @@ class Timeline:
     def blank(self) -> Array:
         return np.full(len(self.time), np.nan)
 
+    def _sums(self, values: Array | Mask, kind: type) -> Array:
+        # A zone that moves across the date line skips a day.
+        sums, real = np.zeros(len(self.days)), self.lengths > 0
+        sums[real] = np.add.reduceat(values, self.starts[:-1][real], dtype=kind)
+        return sums
+
     def count(self, where: Mask) -> Array:
         """Samples a day."""
-        return np.add.reduceat(where, self.starts[:-1], dtype=np.int16).astype(np.float64)
+        return self._sums(where, np.int16)
 
     def total(self, values: Array, where: Mask | bool = True) -> Array:
         """The sum for each day, which is NaN, not 0, for a day without a value."""
         known = ~np.isnan(values) if where is True else ~np.isnan(values) & where
-        sums = np.add.reduceat(np.where(known, values, 0.0), self.starts[:-1])
+        sums = self._sums(np.where(known, values, 0.0), np.float64)
         return np.where(self.count(known) > 0, sums, np.nan)
 
     def mean(self, values: Array, where: Mask | bool = True) -> Array:
@@ -78,7 +84,7 @@ class Timeline:
     def runs(self, where: Mask) -> list[slice]:
         """Each stretch of consecutive samples within one day."""
         turns = np.append(True, where[1:] != where[:-1])
-        turns[self.starts[:-1]] = True
+        turns[self.starts[:-1][self.lengths > 0]] = True
         edges = np.append(np.flatnonzero(turns), len(where))
         chosen = where[edges[:-1]]
         return list(map(slice, edges[:-1][chosen].tolist(), edges[1:][chosen].tolist()))
@@ -91,5 +97,5 @@ class Timeline:
             if steps > 0
             else np.arange(-steps) + self.starts[:-1, None]
         )
-        moved[beyond] = np.nan
+        moved[beyond[self.lengths > 0]] = np.nan
         return moved

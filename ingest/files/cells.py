@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sunlake.ingest import numbers, stamps
 from sunlake.ingest.files import Unreadable
 from sunlake.ingest.settings import Order, Time
-from sunlake.timeline import Array
+from sunlake.timeline import Array, Mask
 
 Problems = dict[int, str]
 
@@ -28,12 +28,36 @@ class Times(NamedTuple):
     problems: Problems
 
 
+def _bytes(cells: pa.Array) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
+    """Where each cell of a column without NULLs begins, and all their text."""
+    _, offsets, data = cells.buffers()
+    starts = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
+    return starts, np.frombuffer(data or b"", np.uint8)
+
+
+def contains(cells: pa.Array, letter: str) -> bool:
+    starts, data = _bytes(cells)
+    return bool((data[starts[0] : starts[-1]] == ord(letter)).any())
+
+
+def filled(cells: pa.Array) -> Mask:
+    """Which hold more than spaces, tabs and the end-of-file mark."""
+    starts, data = _bytes(cells)
+    found = starts[1:] > starts[:-1]
+    if found.any():
+        doubtful = np.flatnonzero(found & (data.take(starts[:-1], mode="clip") <= ord(" ")))
+        found[doubtful] = pc.not_equal(pc.utf8_trim(cells.take(doubtful), " \t\x1a"), "")
+    return found
+
+
 def to_numbers(cells: pa.Array, quantity: str, decimal: str) -> tuple[Array, Problems]:
-    plain = pc.if_else(pc.equal(cells, ""), None, cells)
+    given = np.diff(_bytes(cells)[0]) > 0
+    plain, values = cells if given.all() else cells.filter(given), np.full(len(cells), np.nan)
     try:
         if decimal == ",":
             plain = pc.replace_substring(pc.replace_substring(plain, ".", "?"), ",", ".")
-        return np.asarray(plain.cast(pa.float64())), {}
+        values[given] = plain.cast(pa.float64()).to_numpy()
+        return values, {}
     except pa.ArrowInvalid:
         pass
     coded = cells.dictionary_encode()

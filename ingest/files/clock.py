@@ -17,12 +17,22 @@ def to_utc(times: Times, zone: str, now_us: int) -> tuple[Micros, Micros]:
     for row in np.flatnonzero(~likely):
         times.problems.setdefault(int(row), "the time is before 1980 or over a year from now")
     wall = np.where(likely, times.wall_us, EARLIEST_US)
-    quarters, index = np.unique(wall // (900 * SECOND_US), return_inverse=True)
-    zoned = np.array([stamps.offsets(int(q), zone) for q in quarters]).reshape(-1, 2)[index].T
+    zoned = _offsets(wall // (900 * SECOND_US), zone)
     first, second = np.where(np.isnan(times.offset_s), zoned, times.offset_s).astype(np.int64)
     for row in np.flatnonzero(first < second):
         times.problems.setdefault(int(row), stamps.skipped(zone))
     return wall - first * SECOND_US, wall - second * SECOND_US
+
+
+def _offsets(quarters: Micros, zone: str) -> Micros:
+    """By the day, and by the quarter of an hour only on a day on which the clocks change."""
+    days, index = np.unique(quarters // 96, return_inverse=True)
+    ends = [[stamps.offsets(96 * day + q, zone) for q in (0, 95)] for day in days.tolist()]
+    by_day = np.array(ends, np.int64).reshape(-1, 4)
+    found = by_day[index, :2]
+    for row in np.flatnonzero((by_day != by_day[:, :1]).any(axis=1)[index]):
+        found[row] = stamps.offsets(int(quarters[row]), zone)
+    return found.T
 
 
 def settle(earlier: Micros, later: Micros, newest_first: bool) -> Micros:

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sunlake.ingest.files import Chunk, Sheet, Unreadable, text
+from sunlake.ingest.files.cells import contains
 from sunlake.ingest.files.containers import Member
 from sunlake.ingest.settings import FileForm
 
@@ -70,22 +71,39 @@ def _chunks(member: Member, encoding: str, separator: str) -> Generator[Chunk, N
 
 def _chunk(lines: list[bytes], number: int, encoding: str, separator: str) -> Chunk:
     wide = text.is_wide(encoding)
-    broken = {}
-    texts = [line.decode("utf-8" if wide else encoding, "replace") for line in lines]
-    if max(map(len, lines)) > text.MAX_LINE_BYTES:
-        for row in (row for row, line in enumerate(lines) if len(line) > text.MAX_LINE_BYTES):
-            texts[row] = ""
-            broken[row] = f"the line is longer than {text.MAX_LINE_BYTES:,} bytes"
-    if separator == " " or any('"' in line for line in texts):
-        cells = pa.array(_quoted(texts, separator, broken), pa.list_(pa.string()))
-    else:
-        cells = pc.split_pattern(pa.array(texts, pa.string()), separator)
+    broken: dict[int, str] = {}
+    cells = _plainly(lines, separator) if wide or encoding == "utf-8" else None
+    if cells is None:
+        cells = _carefully(lines, "utf-8" if wide else encoding, separator, broken)
 
     def original(row: int) -> bytes:
         line = lines[row][: text.MAX_LINE_BYTES]
         return line.decode("utf-8", "replace").encode(encoding) if wide else line
 
     return Chunk(cells, np.arange(number, number + len(lines)), original, broken)
+
+
+def _plainly(lines: list[bytes], separator: str) -> pa.ListArray | None:
+    """None unless the lines are short, sound UTF-8 without quotes."""
+    try:
+        texts = pa.array(lines, pa.binary()).cast(pa.string())
+    except pa.ArrowInvalid:
+        return None
+    if separator == " " or contains(texts, '"') or max(map(len, lines)) > text.MAX_LINE_BYTES:
+        return None
+    return pc.split_pattern(texts, separator)
+
+
+def _carefully(
+    lines: list[bytes], encoding: str, separator: str, broken: dict[int, str]
+) -> pa.ListArray:
+    texts = [line.decode(encoding, "replace") for line in lines]
+    for row in (row for row, line in enumerate(lines) if len(line) > text.MAX_LINE_BYTES):
+        texts[row] = ""
+        broken[row] = f"the line is longer than {text.MAX_LINE_BYTES:,} bytes"
+    if separator == " " or any('"' in line for line in texts):
+        return pa.array(_quoted(texts, separator, broken), pa.list_(pa.string()))
+    return pc.split_pattern(pa.array(texts, pa.string()), separator)
 
 
 def _quoted(texts: list[str], separator: str, broken: dict[int, str]) -> list[list[str]]:

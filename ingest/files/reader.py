@@ -31,8 +31,8 @@ class _Rows:
         self.everything = chunk.cells.values
         bounds = np.asarray(chunk.cells.offsets)
         widths = np.diff(bounds)
-        filled = np.asarray(pc.not_equal(pc.utf8_trim(self.everything, " \t\x1a"), ""))
-        filled_before = np.concatenate([[0], np.cumsum(filled, dtype=np.int32)])
+        filled_before = np.zeros(len(self.everything) + 1, np.int32)
+        np.cumsum(cells.filled(self.everything), out=filled_before[1:])
         wanted = filled_before[bounds[1:]] > filled_before[bounds[:-1]]
         wanted[:skip] = False
         past_end = np.minimum(bounds[:-1] + plan.widest, bounds[1:])
@@ -44,8 +44,11 @@ class _Rows:
         self._plan = plan
 
     def column(self, column: int) -> pa.Array:
-        places = pa.array(self._starts + column, mask=self._widths <= column)
-        return pc.utf8_trim_whitespace(self.everything.take(places).fill_null(""))
+        absent = self._widths <= column
+        found = self.everything.take(
+            pa.array(self._starts + column, mask=absent if absent.any() else None)
+        )
+        return pc.utf8_trim_whitespace(found.fill_null("") if found.null_count else found)
 
     def stamps(self) -> pa.Array:
         return pc.binary_join_element_wise(*map(self.column, self._plan.time_columns), " ")
@@ -125,7 +128,7 @@ class FileReader:
             data.note(times.problems)
             timed = ~np.isin(np.arange(len(earlier)), list(times.problems))
             forwards += np.sign(np.diff(earlier[timed])).sum()
-            has_commas = pc.any(pc.match_substring(data.everything, ",")).as_py()
+            has_commas = cells.contains(data.everything, ",")
             decimal = self._feed.source.file.decimal or (self._decimal if has_commas else ".")
             found = []
             for tap in self._taps:
@@ -152,7 +155,8 @@ class FileReader:
 
     def _values(self, tap: Tap, data: _Rows, ours: Mask, decimal: str) -> Array:
         def numbers(name: str) -> Array:
-            column = data.column(self._layout.columns[name]).filter(ours)
+            column = data.column(self._layout.columns[name])
+            column = column if ours.all() else column.filter(ours)
             values, problems = cells.to_numbers(column, tap.quantity, decimal)
             place = np.flatnonzero(ours)
             data.note({place[row]: text for row, text in problems.items()}, f"{name}: ")

@@ -11,6 +11,7 @@ MAX_DEPTH = 32
 _TOO_DEEP = f"the payload is nested deeper than {MAX_DEPTH} levels"
 # Paths repeat their parents' keys, so without a limit a payload could grow a thousandfold.
 _LONGEST_PATH = 256
+_NESTED, _FLAT = (dict, list), frozenset([str, int, float, bool, type(None)])
 
 
 def parse(text: str) -> Any:
@@ -27,7 +28,7 @@ def parse(text: str) -> Any:
 
 
 def records(document: Any, path: str | None) -> list[Record]:
-    if not isinstance(document, dict | list):
+    if not isinstance(document, _NESTED):
         return [Record({BARE: document})]
     if path is None:
         several = isinstance(document, list) and all(isinstance(item, dict) for item in document)
@@ -49,9 +50,11 @@ def flatten(node: Any, prefix: str = "", depth: int = 1) -> dict[str, Any]:
         raise ValueError(_TOO_DEEP)
     if len(prefix) > _LONGEST_PATH:
         raise ValueError(f"the payload has a path of over {_LONGEST_PATH} characters")
+    if depth == 1 and type(node) is dict and _FLAT.issuperset(map(type, node.values())):
+        return node
     fields = {}
     for key, value in node.items() if isinstance(node, dict) else enumerate(node):
         fields[f"{prefix}{key}"] = value
-        if isinstance(value, dict | list):
+        if isinstance(value, _NESTED):
             fields.update(flatten(value, f"{prefix}{key}.", depth + 1))
     return fields

@@ -2,12 +2,12 @@
 
 import logging
 import sys
-from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from sunlake import tuning
 from sunlake.cli import (
     alerting,
     configuring,
@@ -54,6 +54,8 @@ app.add_typer(alerting.app, name="alerts")
 
 def _show_version(wanted: bool) -> None:
     if wanted:
+        from importlib.metadata import version
+
         print(f"sunlake {version('sunlake')}")
         raise typer.Exit
 
@@ -72,6 +74,7 @@ def _options(
 
 
 def main() -> None:
+    tuning.for_this_process()
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
     logging.getLogger("sunlake").addHandler(handler)

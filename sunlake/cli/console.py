@@ -34,8 +34,8 @@ def counted(number: int, noun: str) -> str:
 
 
 @contextmanager
-def progress(title: str, total: int) -> Iterator[Callable[[int], None]]:
-    """Gives a function that takes how much is done. Shows a bar only on a terminal."""
+def progress(title: str, total: int, in_steps: bool = False) -> Iterator[Callable[[float], None]]:
+    """Gives a function that takes how much is done, or how much more. A terminal gets a bar."""
     if not sys.stderr.isatty():
         yield lambda done: None
         return
@@ -45,4 +45,4 @@ def progress(title: str, total: int) -> Iterator[Callable[[int], None]]:
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(escape(title), total=total)
-        yield lambda done: bar.update(task, completed=done)
+        yield lambda done: bar.advance(task, done) if in_steps else bar.update(task, completed=done)

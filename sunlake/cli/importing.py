@@ -7,12 +7,14 @@ import typer
 
 from sunlake.cli.console import ConfigOption, SitesOption, counted, progress, say
 from sunlake.errors import SunlakeError
+from sunlake.tuning import without_pandas
 
 if TYPE_CHECKING:
     from sunlake.ingest.files.importer import Report
     from sunlake.lake.store import Store
 
 
+@without_pandas()
 def import_(
     source: Annotated[str, typer.Argument(metavar="SITE.SOURCE")],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],

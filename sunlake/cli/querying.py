@@ -2,20 +2,22 @@
 
 import contextlib
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-import sunlake
 from sunlake.cli.console import ConfigOption, say
 from sunlake.cli.results import Format, write
 from sunlake.errors import SunlakeError
+from sunlake.tuning import without_pandas
 
 if TYPE_CHECKING:
     import duckdb
 
+    from sunlake.lake.store import Store
 
+
+@without_pandas()
 def sql(
     query: Annotated[
         str | None, typer.Argument(help="Without one, a prompt, or standard input.")
@@ -24,13 +26,17 @@ def sql(
     config: ConfigOption = None,
 ) -> None:
     """Query the views with DuckDB. Try: sunlake sql "from daily_sky"."""
-    with sunlake.connect(config) as lake:
-        if query is not None:
-            _execute(lake, query, form)
-        elif sys.stdin.isatty():
-            _prompt(lake, form, config)
-        else:
-            _execute(lake, sys.stdin.read(), form)
+    from sunlake.config import document
+    from sunlake.lake import views
+    from sunlake.lake.store import Store
+
+    store = Store.open(document.Document(document.find(config)).lake(), create=False)
+    if query is None and sys.stdin.isatty():
+        with views.connect(store) as lake:
+            return _prompt(lake, store, form)
+    query = sys.stdin.read() if query is None else query
+    with views.connect(store, views.enough_for(query)) as lake:
+        return _execute(lake, query, form)
 
 
 def _execute(lake: "duckdb.DuckDBPyConnection", query: str, form: Format) -> None:
@@ -44,14 +50,11 @@ def _execute(lake: "duckdb.DuckDBPyConnection", query: str, form: Format) -> Non
         raise SunlakeError(str(error).strip()) from None
 
 
-def _prompt(lake: "duckdb.DuckDBPyConnection", form: Format, config: Path | None) -> None:
-    from sunlake.config import document
+def _prompt(lake: "duckdb.DuckDBPyConnection", store: "Store", form: Format) -> None:
     from sunlake.lake import views
-    from sunlake.lake.store import Store
 
     with contextlib.suppress(ImportError):
         import readline  # noqa: F401  (importing it gives input() line editing and history)
-    store = Store.open(document.Document(document.find(config)).lake(), create=False)
     say("End a query with ; and leave with Ctrl-D. `show tables;` lists the views.")
     text = ""
     while True:

@@ -57,11 +57,9 @@ def run(
         raise SunlakeError(f"--from {first} is after --to {last}.")
     present, settings = moment(now), load(config)
     names = site or list(settings.sites)
-    outcomes = {}
-    with progress("Computing", len(names)) as advance:
-        for outcome in steps.run(settings, names, present, only if first or last else None, jobs):
-            outcomes[outcome.site] = outcome
-            advance(len(outcomes))
+    with progress("Computing", len(names), in_steps=True) as advance:
+        found = steps.run(settings, names, present, only if first or last else None, jobs, advance)
+        outcomes = {outcome.site: outcome for outcome in found}
     for name, outcome in sorted(outcomes.items()):
         if outcome.held_back:
             say(f"{name} is held back: {outcome.held_back}")

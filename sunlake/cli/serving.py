@@ -8,12 +8,14 @@ import typer
 
 from sunlake.cli.console import ConfigOption, SitesOption, say, stop_signal
 from sunlake.errors import SunlakeError
+from sunlake.tuning import without_pandas
 
 MetricsPort = Annotated[
     int | None, typer.Option(min=1, max=65535, help="Serve the ingestor's /metrics and /health.")
 ]
 
 
+@without_pandas()
 def ingest(
     site: SitesOption = None,
     spool: Annotated[

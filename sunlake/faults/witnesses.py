@@ -15,7 +15,7 @@ from sunlake.assets.sensors import Channel, Sensors
 from sunlake.faults import yardsticks
 from sunlake.faults.baseline import Baseline, Departure, Hourly, Prior
 from sunlake.faults.watch import Case, Watch
-from sunlake.models import almanac, clear_sky, cosd, plane, ratio
+from sunlake.models import almanac, clear_sky, cosd, cosd_or_0, plane, ratio
 from sunlake.timeline import Array, Mask
 
 SENSOR, OUTPUT, CLEAR_SKY = "sensor", "output", "clear_sky"
@@ -106,7 +106,7 @@ def _plane_over(watch: Watch, tilted: _Facing, other: _Facing) -> Hourly | None:
             tilted.surface, parts, tilted.incidence, zenith, sky.normal, sky.place.albedo
         )
         # The further the two planes differ for the beam, the more its guessed share matters.
-        gain = ratio(cosd(tilted.incidence), cosd(zenith), 0.01)
+        gain = ratio(cosd_or_0(tilted.incidence), cosd_or_0(zenith), 0.01)
         noise = noise + 0.035 * np.abs(gain - 1) + _low_sun(watch)
         # An overcast sky is not even, which a steep plane feels most.
         overcast = np.clip(2 * ratio(parts.dhi, parts.ghi) - 1, 0, 1)
@@ -192,7 +192,7 @@ def beyond_the_sun(watch: Watch, channel: Channel) -> Array:
     sky, timeline = watch.sky, watch.timeline
     horizontal = channel.quantity == "ghi"
     usable = (sky.sun.zenith < _ZENITH) & watch.whole_days(channel.asset)
-    top = sky.normal * (cosd(sky.sun.zenith) if horizontal else 1)
+    top = sky.normal * (cosd_or_0(sky.sun.zenith) if horizontal else 1)
     above = usable & (channel.raw > 1.05 * top)
     # An error code stands still.
     above &= channel.raw != timeline.shifted(channel.raw, -60)

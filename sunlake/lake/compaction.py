@@ -26,13 +26,9 @@ def compact(store: Store, site: str, now: float) -> None:
             for pack in _packs(table, [p for p in transaction.parts(table) if p.last <= settled]):
                 merged = rows.sort(transaction.load(table, pack), table.key)[0]
                 transaction.replace(table, pack, merged)
-                merged_tables.add(table)
 
-    merged_tables: set[Table] = set()
     transact(store, site, merge)
-    # A site that gets readings has something to merge once a day, which is often enough.
-    if merged_tables:
-        _sweep(store, site)
+    _sweep(store, site)
 
 
 def _packs(table: Table, parts: list[Part]) -> list[list[Part]]:
@@ -55,6 +51,7 @@ def _sweep(store: Store, site: str) -> None:
     state = manifest.load(store, manifest.manifest_key(site), Manifest)
     known = {manifest.part_key(site, t, part) for t in TABLES for part in state.parts(t)}
     known |= {manifest.manifest_key(site), *state.retired}
-    for key, written_at in found:
-        if key not in known and time.time() - written_at > _ORPHANED_AFTER_S:
+    for key in (key for key in found if key not in known):
+        written_at = store.written_at(key)
+        if written_at is not None and time.time() - written_at > _ORPHANED_AFTER_S:
             store.delete(key)

@@ -97,7 +97,7 @@ def _pieces(store: Store, intake: Intake, table: Table) -> Iterator[pa.Table]:
         try:
             with pq.ParquetFile(store.address(key), page_checksum_verification=True) as file:
                 for group in range(file.num_row_groups):
-                    piece.append(file.read_row_group(group))
+                    piece.append(file.read_row_group(group, use_threads=False))
                     size += piece[-1].nbytes
                     if size >= 32 * PART_ROWS:
                         yield rows.concat(table, piece)

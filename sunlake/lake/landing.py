@@ -33,7 +33,9 @@ def land(store: Store, batch: str) -> Iterator[Callable[[Table, pa.Table], None]
             if table not in writers:
                 key = f"landing/{table.name}/{batch}.parquet"
                 file = stacks[table].enter_context(store.create(key))
-                writers[table] = stacks[table].enter_context(rows.writer(table, file))
-            writers[table].write_table(new, rows.ROW_GROUP)
+                writers[table] = stacks[table].enter_context(
+                    rows.writer(table, file, lasting=False)
+                )
+            writers[table].write_table(rows.tidy(new), rows.ROW_GROUP)
 
         yield add

@@ -18,15 +18,13 @@ GRACE_S = 3600.0
 INTAKE_KEY = "landing/intake.json"
 
 
-class Part(msgspec.Struct, frozen=True, omit_defaults=True):
+class Part(msgspec.Struct, frozen=True):
     """A file with all of a table's rows from day `first` to day `last`, counted from 1970."""
 
     name: str
     first: int
     last: int
     rows: int
-    # Of what a small table was made from, so that it need not be read to be compared.
-    digest: str = ""
 
 
 class Computed(msgspec.Struct, frozen=True):

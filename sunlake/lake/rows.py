@@ -214,8 +214,10 @@ def latest(rows: pa.Table, key: Sequence[str]) -> pa.Table:
     return chosen(ordered, last)
 
 
-def writer(table: Table, file: BinaryIO) -> pq.ParquetWriter:
-    special = {name: _ENCODINGS[kind] for name, kind in table.columns.items() if kind in _ENCODINGS}
+def writer(table: Table, file: BinaryIO, lasting: bool = True) -> pq.ParquetWriter:
+    """A file that is not `lasting` is written sooner, and is a little larger."""
+    encodings = _ENCODINGS if lasting else _ENCODINGS | {"double": "BYTE_STREAM_SPLIT"}
+    special = {name: encodings[kind] for name, kind in table.columns.items() if kind in encodings}
     return pq.ParquetWriter(
         file,
         schema(table),
@@ -223,6 +225,8 @@ def writer(table: Table, file: BinaryIO) -> pq.ParquetWriter:
         use_dictionary=[name for name in table.columns if name not in special],
         column_encoding=special,
         write_page_checksum=True,
+        write_statistics=[name for name in table.columns if name in (*table.key, "site", "day")],
+        write_batch_size=65_536,
     )
 
 

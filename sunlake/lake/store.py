@@ -75,14 +75,16 @@ class Store:
         except FileNotFoundError:
             return []
 
-    def walk(self, folder: str) -> Iterator[tuple[str, float]]:
-        """Every key below a folder, with the time it was written."""
-        for parent, _, names in os.walk(self.root / folder):
-            for path in (Path(parent, name) for name in names):
-                try:
-                    yield path.relative_to(self.root).as_posix(), path.stat().st_mtime
-                except FileNotFoundError:
-                    continue
+    def walk(self, folder: str) -> Iterator[str]:
+        """Every key below a folder."""
+        for parent, _, names in os.walk(top := self.address(folder)):
+            yield from (f"{folder}{parent.removeprefix(top)}/{name}" for name in names)
+
+    def written_at(self, key: str) -> float | None:
+        try:
+            return (self.root / key).stat().st_mtime
+        except FileNotFoundError:
+            return None
 
     @contextmanager
     def create(self, key: str) -> Iterator[BinaryIO]:

@@ -1,6 +1,5 @@
 """Changes to one site's tables, which readers see all at once or never."""
 
-import hashlib
 import time
 import uuid
 from collections.abc import Callable, Iterable, Sequence
@@ -117,22 +116,18 @@ class Transaction:
         self.rewrite(table, new, combine, days)
 
     def replace_all(self, table: Table, records: Sequence[tuple[Any, ...]]) -> None:
-        """For a small table, which is seldom different from last time."""
-        digest = hashlib.sha256(repr(records).encode()).hexdigest()[:16]
-        if [part.digest for part in self.parts(table)] != ([digest] if records else []):
-            content = rows.sort(rows.from_tuples(table, records), table.key)[0]
-            self.replace(table, self.parts(table), content, digest)
+        new = rows.sort(rows.from_tuples(table, records), table.key)[0]
+        if not rows.same(new, self.read(table)):
+            self.replace(table, self.parts(table), new)
 
-    def replace(self, table: Table, old: list[Part], content: pa.Table, digest: str = "") -> None:
+    def replace(self, table: Table, old: list[Part], content: pa.Table) -> None:
         """Put one file with `content` in the place of the `old` ones."""
         parts = [part for part in self.parts(table) if part not in old]
         if len(content):
             days = rows.days(table, content)
             first, last = int(days.min()), int(days.max())
             prefix = f"{np.datetime64(first, 'D')}-" if table.dated_by else ""
-            part = Part(
-                f"{prefix}{uuid.uuid4().hex[:16]}.parquet", first, last, len(content), digest
-            )
+            part = Part(f"{prefix}{uuid.uuid4().hex[:16]}.parquet", first, last, len(content))
             key = manifest.part_key(self.site, table, part)
             with self.store.create(key) as file, rows.writer(table, file) as writer:
                 writer.write_table(content := rows.tidy(content), rows.ROW_GROUP)

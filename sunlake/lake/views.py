@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     import duckdb
 
 _VIEWS_KEY = "views.sql"
+_CATALOGUE = re.compile(
+    r"lake|show|export|database|query.*|information_schema|(pg|duckdb|sqlite|pragma).*"
+)
 _TYPES = {
     "label": "varchar",
     "text": "varchar",
@@ -59,11 +62,18 @@ def _database() -> "duckdb.DuckDBPyConnection":
     return connection
 
 
-def connect(store: Store) -> "duckdb.DuckDBPyConnection":
+def connect(store: Store, scope: Scope = WHOLE) -> "duckdb.DuckDBPyConnection":
     """An in-memory database whose views show the lake as it is now."""
     connection = _database()
-    refresh(connection, store)
+    refresh(connection, store, scope)
     return connection
+
+
+def enough_for(query: str) -> Scope:
+    """The views that a query names, unless it may also look at the catalogue."""
+    words = set(re.findall(r"\w+", query.lower()))
+    named = words & sql.names()
+    return Scope(named) if named and not any(map(_CATALOGUE.fullmatch, words)) else WHOLE
 
 
 @cache
@@ -119,7 +129,7 @@ def _script(store: Store, landed: dict[Table, list[str]], scope: Scope = WHOLE) 
         site: manifest.load(store, manifest.manifest_key(site), Manifest)
         for site in (manifest.stored_sites(store) if scope.sites is None else scope.sites)
     }
-    views = sql.views() if scope.views is None else [sql.definition(n) for n in {*scope.views}]
+    views = sql.views() if scope.views is None else sql.definitions(scope.views)
     used = set(re.findall(r"lake\.(\w+)", "".join(views)))
     lines = [
         f"-- A sunlake lake of format {FORMAT}. Open it with: duckdb -init views.sql",

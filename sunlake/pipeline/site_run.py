@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -29,6 +29,12 @@ _BY_DAY = [table for table in TABLES if table.dated_by == "day"]
 _WAITING_S, _MOST_WAITING = 30.0, 100
 
 Days = tuple[date, date]
+# Takes the share of one site that has just been done.
+Advance = Callable[[float], None]
+
+
+def unwatched(share: float) -> None:
+    pass
 
 
 @dataclass(frozen=True)
@@ -51,19 +57,24 @@ class _Refused(SunlakeError):
 class _Draft:
     """A site's new files, which are written but not published."""
 
-    def __init__(self, transaction: Transaction, site: Site, now: float, only: Days | None) -> None:
+    def __init__(
+        self, transaction: Transaction, site: Site, now: float, only: Days | None, advance: Advance
+    ) -> None:
         self.transaction, self._now = transaction, now
         self.extracts: list[gate.Extract] = []
         self._about: list[dict[str, Any]] = []
         self._batches: list[Days] = []
         work = plan(transaction, site, now, only)
         _drop_days_without_readings(transaction, work)
-        stored = Stored(transaction, site)
+        stored, done = Stored(transaction, site), 0.0
         for first, last in work.batches():
             learns = work.has_days_after(last)
             before = _baselines(transaction, first, last) if learns else set()
             self._stage(site, stored, Timeline(first, last, site.timezone, work.now))
             self._batches.append((first, last))
+            # More days may fall due on the way.
+            so_far, done = done, max(done, sum(day <= last for day in work.days) / len(work.days))
+            advance(done - so_far)
             if learns and (changed := before ^ _baselines(transaction, first, last)):
                 work.learned_anew(max(changed)[0], last)
         self._days = len(work.days)
@@ -71,6 +82,7 @@ class _Draft:
         records.save_settings(transaction, site)
         transaction.record(work.computed)
         transaction.forget()
+        advance(1 - done)
 
     def _stage(self, site: Site, stored: Stored, timeline: Timeline) -> None:
         batches, records_by_table = compute(self.transaction, site, stored, timeline)
@@ -99,7 +111,7 @@ class _Draft:
 
 
 def run_sites(
-    store: Store, sites: Mapping[str, Site], now: float, only: Days | None = None
+    store: Store, sites: Mapping[str, Site], now: float, only: Days | None, advance: Advance
 ) -> Iterator[Outcome]:
     """Never raises: one site's trouble must not stop the others."""
     waiting = list(sites)[::-1]
@@ -111,7 +123,7 @@ def run_sites(
                 name = waiting.pop()
                 try:
                     transaction = stack.enter_context(Transaction(store, name))
-                    draft = _Draft(transaction, sites[name], now, only)
+                    draft = _Draft(transaction, sites[name], now, only, advance)
                 except Exception as error:
                     yield _failed(store, name, error, now)
                 else:

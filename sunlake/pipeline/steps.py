@@ -5,15 +5,17 @@ import math
 import multiprocessing
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from typing import Any, ClassVar
 
+from sunlake import tuning
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError
 from sunlake.lake import compaction, intake, manifest, views
 from sunlake.lake.store import Store
 from sunlake.pipeline.plan import has_work
-from sunlake.pipeline.site_run import Days, Outcome, hold_back, run_sites
+from sunlake.pipeline.site_run import Advance, Days, Outcome, hold_back, run_sites, unwatched
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +32,7 @@ def _split(names: Sequence[str], count: int) -> list[list[str]]:
 
 def batches(names: Sequence[str]) -> list[list[str]]:
     """One for each core, unless that makes them very small or very large."""
-    by_cores = min(os.cpu_count() or 1, math.ceil(len(names) / _FEWEST_SITES))
+    by_cores = min(max(os.cpu_count() or 1, 2), math.ceil(len(names) / _FEWEST_SITES))
     return _split(names, min(max(by_cores, math.ceil(len(names) / _MOST_SITES)), _MOST_BATCHES))
 
 
@@ -53,31 +55,56 @@ def compute(
     now: float,
     only: Days | None = None,
     jobs: int | None = 1,
+    advance: Advance = unwatched,
 ) -> Iterator[Outcome]:
     """Without a number of jobs, one for each core. Sites with nothing new need no worker."""
     due = [name for name, site in sites.items() if only or _is_due(store, name, site, now)]
     workers = min(jobs or os.cpu_count() or 1, len(due))
     if workers <= 1:
-        yield from run_sites(store, sites, now, only)
+        yield from run_sites(store, sites, now, only, advance)
         return
     # Several turns for each worker even out sites of different sizes.
     turns = _split(due, max(3 * workers, math.ceil(len(due) / _SITES_A_TURN)))
     # A forked child could inherit a lock that one of pyarrow's threads holds.
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+    context = multiprocessing.get_context("spawn")
+    done, shown = context.Value("d"), 0.0
+    with ProcessPoolExecutor(workers, context, _Worker.start, (done,)) as pool:
         try:
-            running = [
-                pool.submit(_turn, store, {n: sites[n] for n in t}, now, only) for t in turns
-            ]
+            running = {
+                pool.submit(_Worker.turn, store, {n: sites[n] for n in t}, now, only) for t in turns
+            }
             rest = sites.keys() - due
-            yield from run_sites(store, {n: s for n, s in sites.items() if n in rest}, now, only)
-            for future in as_completed(running):
-                yield from future.result()
+            others = {name: site for name, site in sites.items() if name in rest}
+            yield from run_sites(store, others, now, only, advance)
+            while running:
+                ended, running = wait(running, 0.2, FIRST_COMPLETED)
+                yield from (outcome for future in ended for outcome in future.result())
+                step = done.get_obj().value - shown
+                advance(step)
+                shown += step
         finally:
             pool.shutdown(cancel_futures=True)
 
 
-def _turn(store: Store, sites: Mapping[str, Site], now: float, only: Days | None) -> list[Outcome]:
-    return list(run_sites(store, sites, now, only))
+class _Worker:
+    # How many sites the pool has done.
+    _done: ClassVar[Any]
+
+    @classmethod
+    def start(cls, done: Any) -> None:
+        tuning.for_this_process()
+        cls._done = done
+
+    @classmethod
+    def _advance(cls, share: float) -> None:
+        with cls._done.get_lock():
+            cls._done.value += share
+
+    @classmethod
+    def turn(
+        cls, store: Store, sites: Mapping[str, Site], now: float, only: Days | None
+    ) -> list[Outcome]:
+        return list(run_sites(store, sites, now, only, cls._advance))
 
 
 def compact(store: Store, names: Sequence[str], now: float) -> Iterator[Outcome]:
@@ -95,6 +122,7 @@ def run(
     now: float,
     only: Days | None = None,
     jobs: int | None = None,
+    advance: Advance = unwatched,
 ) -> Iterator[Outcome]:
     """All steps, for one machine."""
     store, sites = config.store(), {name: config.site(name) for name in names}
@@ -102,6 +130,6 @@ def run(
     yield from stuck
     for outcome in stuck:
         del sites[outcome.site]
-    yield from compute(store, sites, now, only, jobs)
+    yield from compute(store, sites, now, only, jobs, advance)
     yield from compact(store, list(sites), now)
     views.publish(store)

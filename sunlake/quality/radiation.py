@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sunlake.models import cosd, ratio
+from sunlake.models import cosd_or_0, ratio
 from sunlake.timeline import Array, Mask
 
 # The factor and the allowance in W/m2 of each "physically possible" limit. The tighter
@@ -15,7 +15,7 @@ def above_limit(quantity: str, values: Array, zenith: Array, normal: Array) -> M
     """More than a sun at that height can give. `normal` is the irradiance outside the air."""
     if quantity in _POSSIBLE:
         factor, allowance = _POSSIBLE[quantity]
-        return values > factor * normal * np.maximum(cosd(zenith), 0) ** 1.2 + allowance
+        return values > factor * normal * cosd_or_0(zenith) ** 1.2 + allowance
     # BSRN has no limit for a tilted plane, which may face the rising sun.
     most = normal if quantity == "dni" else 1.5 * normal
     return values > np.where(zenith < 93, most, _POSSIBLE["ghi"][1])
@@ -23,7 +23,7 @@ def above_limit(quantity: str, values: Array, zenith: Array, normal: Array) -> M
 
 def inconsistent(ghi: Array, dni: Array, dhi: Array, zenith: Array) -> Mask:
     """GHI is not the sum of its parts, or less than its diffuse part."""
-    summed, high = dni * np.maximum(cosd(zenith), 0) + dhi, zenith < 75
+    summed, high = dni * cosd_or_0(zenith) + dhi, zenith < 75
     closure = np.abs(ratio(ghi, summed, _COMPARED_FROM_W_M2) - 1) > np.where(high, 0.08, 0.15)
     diffuse = ratio(dhi, ghi, _COMPARED_FROM_W_M2) > np.where(high, 1.05, 1.10)
     return np.asarray((zenith < 93) & (closure | diffuse))

@@ -118,3 +118,17 @@ def test_a_script_on_standard_input_and_a_reader_that_leaves_early(home):
     )
     done = subprocess.run(command, shell=True, cwd=home.folder, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("range\n0\n", "")
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        'select count(*) = 0 from "Fleet_Ranking", collector_fit',
+        "select count(*) > 40 from duckdb_views() where view_name <> 'faults' and comment <> ''",
+        "select count(*) = 0 from faults, query_table('daily_' || 'pv')",
+        "select count(*) = 0 from faults, lake.baselines",
+        "select count(*) > 40 from (show tables), (select count(*) from faults)",
+    ],
+)
+def test_a_query_finds_all_that_it_needs_though_not_all_views_are_opened(home, query):
+    assert home.call("sql", "--format", "csv", query).out.split()[-1] == "true"

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from sunlake import SunlakeError
+from sunlake import SunlakeError, quantities
 from sunlake.config.loading import load
 from sunlake.quantities import conversion
 from support.installation import call
@@ -226,3 +226,9 @@ def test_the_starter_computes_everything_and_is_never_overwritten(tmp_path, monk
     (tmp_path / "sunlake.yaml").write_text("mine")
     assert "already exists" in call("init").err
     assert (tmp_path / "sunlake.yaml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(("unit", "stored"), quantities.COMMON)
+def test_the_common_units_convert_as_pint_has_them(unit, stored):
+    quantity = next(each for each in quantities.QUANTITIES.values() if each.unit == stored)
+    assert quantities.by_pint(unit, quantity) == quantities.COMMON[unit, stored]

@@ -5,7 +5,10 @@ import json
 import os
 import subprocess
 
+import paho.mqtt.client as paho
 import pytest
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
 from prometheus_client.parser import text_string_to_metric_families
 
 from sunlake.services.processes import free_port
@@ -131,3 +134,18 @@ def test_metrics_and_health_follow_the_broker(install, mosquitto):
     assert (status, json.loads(body)["connected"]) == (503, False)
     assert ingestor.stop() == 1
     assert "still in" in ingestor.log
+
+
+def test_properties_of_any_length_leave_the_payload_whole(install, mosquitto):
+    home = station(install, mosquitto.settings)
+    home.ingestor()
+    client = paho.Client(paho.CallbackAPIVersion.VERSION2, protocol=paho.MQTTv5)
+    client.connect("127.0.0.1", mosquitto.port)
+    client.loop_start()
+    for length, message in zip((0, 100, 200, 20_000), numbered(range(4)), strict=True):
+        properties = Properties(PacketTypes.PUBLISH)
+        properties.UserProperty = ("note", "x" * length)
+        client.publish(*message, 1, properties=properties).wait_for_publish(60)
+    client.disconnect()
+    client.loop_stop()
+    all_once(home, 4)

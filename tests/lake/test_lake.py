@@ -10,11 +10,13 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import sunlake
 from sunlake.lake import compaction, intake, landing, manifest, rows, views
 from sunlake.lake.store import Store
-from sunlake.lake.tables import READINGS
+from sunlake.lake.tables import READINGS, Table
 from support.installation import Installation
 from support.plants import plant, site, times
 
@@ -243,3 +245,21 @@ def test_undoing_imports_in_any_order_brings_back_what_they_overwrote(home):
     assert home.column("select ghi_kwh_m2 * 60000 from daily_sky") == [pytest.approx(1)]
     assert home.rows("from faults") == home.rows("from rejected") == home.rows("from imports") == []
     assert "There is no import" in home.attempt("undo", third).err
+
+
+@given(st.lists(st.tuples(st.sampled_from("bac"), *[st.sampled_from([0, 1, 2**62])] * 2)))
+def test_rows_sort_stably_also_where_a_key_does_not_fit_64_bits(keys):
+    table = Table("t", {"name": "label", "one": "int", "two": "int", "place": "int"}, ())
+    given_rows = [(*key, place) for place, key in enumerate(keys)]
+    ordered, _, _ = rows.sort(rows.from_tuples(table, given_rows), ["name", "one", "two"])
+    assert [tuple(row.values()) for row in ordered.to_pylist()] == sorted(given_rows)
+
+
+def test_a_sites_file_names_no_other_site(install):
+    home, names = install({}), [f"site{number}" for number in range(40)]
+    readings = [(name, "roof", "ac_power", 0, 1.0, name, "device", "mqtt") for name in names]
+    with landing.land(home.store, landing.batch_name(0)) as add:
+        add(READINGS, rows.from_tuples(READINGS, readings))
+    intake.absorb(home.store)
+    (file,) = (home.lake / "sites/site=site7/readings").iterdir()
+    assert rows.read(READINGS, str(file))["source"].chunk(0).dictionary.to_pylist() == ["site7"]

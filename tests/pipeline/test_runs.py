@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 from datetime import date
@@ -7,7 +8,9 @@ import pytest
 from pytest import approx
 
 from sunlake.assets.sky import Sky
-from sunlake.pipeline import site_run, steps
+from sunlake.config.loading import load
+from sunlake.pipeline import plan, site_run, steps
+from sunlake.timeline import Timeline
 from support.plants import ROOF, VIENNA, between, kwh, plant, site, times
 
 VIEWS = [
@@ -226,3 +229,28 @@ def test_batches_hold_every_site_once_and_fit_airflows_limit(count):
 def test_wrong_options_are_named(install, words, message):
     done = install(site(*PV)).attempt("run", *words)
     assert (done.status, message in done.err) == (1, True)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_progress_adds_up_to_the_number_of_sites(install, monkeypatch, jobs):
+    home, shares = two_sites(install), []
+    home.load(plant(times("2025-06-11", days=3, step="1h")), "a.logger")
+    monkeypatch.setattr(plan, "_BATCH_DAYS", 1)
+    list(steps.run(load(home.path), ["a", "b"], 2e9, None, jobs, shares.append))
+    assert sum(shares) == approx(2)
+    assert jobs > 1 or shares[:4] == [0.25] * 4
+
+
+def test_a_run_frees_each_batch_without_the_garbage_collector(install):
+    def alive():
+        return sum(type(each) in (Sky, Timeline) for each in gc.get_objects())
+
+    home = two_sites(install)
+    gc.collect()
+    before = alive()
+    gc.disable()
+    try:
+        home.run()
+        assert alive() == before
+    finally:
+        gc.enable()
