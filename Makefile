@@ -4,17 +4,20 @@ PYTHON ?= $(or $(shell for p in python3 python3.11 python3.12 python3.13; do \
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: install demo test test-package bench bench-faults bench-pages lint format
+.PHONY: install demo test test-cluster test-package bench bench-faults bench-pages lint format
 
 install: $(UV)
-	$(UV) sync --locked --extra demo --compile-bytecode --quiet --python $(PYTHON)
+	$(UV) sync --locked --all-extras --compile-bytecode --quiet --python $(PYTHON)
 	$(BIN)/python -m compileall -q sunlake dags dashboards ingest models sql
 
 demo: install
 	$(BIN)/sunlake demo --no-serve
 
 test: install
-	$(BIN)/pytest -n 2 --dist worksteal -m "not package"
+	$(BIN)/pytest -n 2 --dist worksteal -m "not package and not cluster"
+
+test-cluster: install
+	$(BIN)/pytest -m cluster
 
 test-package: install
 	$(BIN)/pytest -m package

@@ -25,7 +25,7 @@ with DAG(
     dagrun_timeout=timedelta(hours=12),
     doc_md=__doc__,
     **DEFAULTS,
-):
+) as dag:
     collected = collect()
     closed = close.expand(names=site_batches())
     collected >> closed

@@ -20,7 +20,7 @@ with DAG(
     dagrun_timeout=timedelta(hours=4),
     doc_md=__doc__,
     **DEFAULTS,
-):
+) as dag:
     collected = collect()
     updated = update.expand(names=site_batches())
     collected >> updated

@@ -61,8 +61,10 @@ def _replay_site(store: Store, site: str, feeds: Sequence[Feed], shelves: set[st
             )
         attempts.append(tally := Replayed(site))
         decoder, waiting = Decoder(feeds), list[pa.Table]()
-        undo.withdraw(transaction, VIA)
         others = [Transaction(store, shelf) for shelf in sorted(shelves - {site})]
+        # Readings whose messages have expired must stay. A clock may be a little ahead.
+        kept_from = max(each.messages_from for each in (transaction, *others))
+        undo.withdraw(transaction, VIA, kept_from + 1 if kept_from else None)
         for messages in _messages([transaction, *others], decoder):
             decoded = decoder.decode(messages)
             tally.messages += len(messages)

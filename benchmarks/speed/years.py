@@ -11,7 +11,7 @@ from benchmarks.speed.measuring import Cost, cost, judge, middle, peer, show, su
 from sunlake.demo.recordings import installed
 
 GRAZ_YEAR = "FHW/FHW__array_ArcS__2017-01-01__2017-12-31__1m__UTC.csv"
-_TRIES, _ADDED = 3, 5
+_TRIES, _ADDED = 3, 4
 
 
 def _run(config: Path, sites: int) -> Cost:

@@ -8,8 +8,6 @@ import msgspec
 from sunlake.lake import manifest
 from sunlake.lake.store import Store
 
-KEY = "alerts/state.json"
-
 
 class Alarm(msgspec.Struct, frozen=True):
     """A fault of a site, or of sunlake itself."""
@@ -82,8 +80,8 @@ class State(msgspec.Struct):
 
 
 def load(store: Store) -> State:
-    return manifest.load(store, KEY, State)
+    return manifest.load(store, manifest.ALERTS_KEY, State)
 
 
 def update(store: Store, change: Callable[[State], None]) -> State:
-    return manifest.update(store, KEY, State, change)
+    return manifest.update(store, manifest.ALERTS_KEY, State, change)

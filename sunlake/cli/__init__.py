@@ -13,6 +13,7 @@ from sunlake.cli import (
     configuring,
     exporting,
     importing,
+    keeping,
     querying,
     running,
     serving,
@@ -47,6 +48,9 @@ for command in (
     showing.dashboard,
     showing.report,
     tilting.tilt,
+    keeping.verify,
+    keeping.backup,
+    keeping.restore,
 ):
     app.command(command.__name__.rstrip("_"))(command)
 app.add_typer(alerting.app, name="alerts")

@@ -60,7 +60,7 @@ def dictionary() -> None:
     from sunlake.lake import views
     from sunlake.lake.store import Store
 
-    with tempfile.TemporaryDirectory() as empty, views.connect(Store(Path(empty))) as lake:
+    with tempfile.TemporaryDirectory() as empty, views.connect(Store.at(Path(empty))) as lake:
         columns = lake.sql(_COMMENTS).fetchall()
     print("# Data dictionary\n\n`sunlake dictionary` writes this page from the comments in `sql/`.")
     for (view, grain), group in groupby(columns, lambda row: row[:2]):

@@ -1,6 +1,7 @@
 """The commands that run until they are stopped: `ingest`, `up` and `demo`."""
 
 import hashlib
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -15,9 +16,23 @@ MetricsPort = Annotated[
 ]
 
 
+def _share(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text, re.ASCII)
+    if not (found and 1 <= int(found[1]) <= int(found[2])):
+        raise SunlakeError(f'--share is "{text}", not a share such as 1/2 or 2/2.')
+    return int(found[1]), int(found[2])
+
+
+def _hashed(site: str) -> int:
+    return int.from_bytes(hashlib.sha256(site.encode()).digest()[:8])
+
+
 @without_pandas()
 def ingest(
     site: SitesOption = None,
+    share: Annotated[
+        str, typer.Option(metavar="K/N", help="As ingestor K of N, take that share of the sites.")
+    ] = "1/1",
     spool: Annotated[
         Path | None, typer.Option(help="The spool's folder. Default: under .sunlake.")
     ] = None,
@@ -31,16 +46,23 @@ def ingest(
     from sunlake.ingest import service
 
     settings = load(config)
-    mqtt, share = settings.mqtt, ""
+    mqtt, suffix = settings.mqtt, ""
     if mqtt is None:
         raise SunlakeError(f"{settings.path.name} has no mqtt.url, so there is no broker to use.")
     if not (feeds := settings.live_feeds(site)):
         raise SunlakeError(f"No source in {settings.path.name} has a topic to subscribe to.")
+    place, count = _share(share)
+    if not (feeds := [feed for feed in feeds if _hashed(feed.site) % count == place - 1]):
+        say(f"No site falls to share {share}, so there is nothing to do.")
+        stop.wait()
+        return
+    # Each part of the sites has a spool and a session at the broker of its own.
     if site:
-        # Each share of the sites has a spool and a session at the broker of its own.
-        share = "-" + hashlib.sha256("\n".join(sorted(set(site))).encode()).hexdigest()[:8]
-        mqtt = mqtt.model_copy(update={"client_id": mqtt.client_id and mqtt.client_id + share})
-    folder = spool or settings.work / f"spool{share}"
+        suffix += "-" + hashlib.sha256("\n".join(sorted(set(site))).encode()).hexdigest()[:8]
+    if count > 1:
+        suffix += f"-{place}of{count}"
+    mqtt = mqtt.model_copy(update={"client_id": mqtt.client_id and mqtt.client_id + suffix})
+    folder = spool or settings.work / f"spool{suffix}"
     metrics = (metrics_host, metrics_port) if metrics_port else None
     service.ingest(mqtt, feeds, settings.store(), folder, stop, metrics)
 

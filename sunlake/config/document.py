@@ -23,11 +23,23 @@ Place = tuple[str, ...]
 
 _MERGE, _NULL = "tag:yaml.org,2002:merge", "tag:yaml.org,2002:null"
 _REFERENCE = re.compile(r"\$(\$?)\{(\w+)\}")
+_BUCKET = re.compile(r"s3://[\w.-]{3,63}(/[\w-][\w.-]*)*/?", re.ASCII)
 _MOST_VALUES, _DEEPEST, _MOST_ERRORS = 20_000_000, 30, 10
 
 
 def find(given: Path | None = None) -> Path:
     return given or Path(os.environ.get(VARIABLE) or NAME)
+
+
+def place_of_lake(given: object) -> Path | str:
+    """A folder, or the address of a prefix in a bucket."""
+    if isinstance(given, str) and _BUCKET.fullmatch(given):
+        return given.rstrip("/")
+    if not isinstance(given, str) or "://" in given or "\0" in given or not given:
+        raise ValueError(
+            "should be a folder, or s3://bucket/prefix with a prefix of letters, digits and -_./"
+        )
+    return Path(given)
 
 
 class Document:
@@ -75,13 +87,14 @@ class Document:
         node = self._entries(self._root, ()).get(section)
         return list(self._entries(node, (section,))) if isinstance(node, yaml.MappingNode) else []
 
-    def lake(self) -> Path:
-        """The lake's folder, for which nothing else in the file has to be valid."""
+    def lake(self) -> Path | str:
+        """Where the lake is, for which nothing else in the file has to be valid."""
         node = self._entries(self._root, ()).get("lake")
-        folder = (node and self._value(node, ("lake",))) or "lake"
-        if not isinstance(folder, str) or "://" in folder or "\0" in folder:
-            raise self.error(("lake",), "should be a folder. Object stores are not supported yet.")
-        return self.beside(Path(folder))
+        try:
+            place = place_of_lake((node and self._value(node, ("lake",))) or "lake")
+        except ValueError as error:
+            raise self.error(("lake",), str(error)) from None
+        return self.beside(place) if isinstance(place, Path) else place
 
     def beside(self, path: Path) -> Path:
         return self.path.absolute().parent / path.expanduser()

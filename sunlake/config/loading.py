@@ -14,6 +14,7 @@ from sunlake.config.site import Site
 from sunlake.errors import SunlakeError, suggest
 from sunlake.ingest.feed import Feed
 from sunlake.ingest.settings import Mqtt
+from sunlake.lake.compaction import Retention
 from sunlake.lake.store import Store
 from sunlake.settings import SiteName, problem
 
@@ -24,6 +25,7 @@ WORK = ".sunlake"
 class _File(Sections):
     lake: str = "lake"
     mqtt: Mqtt | None = None
+    retention: Retention = Retention()
     sites: dict[SiteName, Site] = Field(default_factory=dict)
 
     @model_validator(mode="after")
@@ -38,11 +40,12 @@ class _File(Sections):
 @dataclass(frozen=True)
 class Config:
     path: Path
-    lake: Path
+    lake: Path | str
     mqtt: Mqtt | None
     alerts: Alerts
     dashboard: Dashboard
     sites: dict[str, Site]
+    retention: Retention
 
     @property
     def work(self) -> Path:
@@ -89,5 +92,11 @@ def load(path: Path | None = None) -> Config:
         files = {key: getattr(mqtt, key) for key in ("ca_file", "cert_file", "key_file")}
         mqtt = mqtt.model_copy(update={k: file.beside(v) for k, v in files.items() if v})
     return Config(
-        file.path.absolute(), lake, mqtt, settings.alerts, settings.dashboard, settings.sites
+        file.path.absolute(),
+        lake,
+        mqtt,
+        settings.alerts,
+        settings.dashboard,
+        settings.sites,
+        settings.retention,
     )

@@ -125,7 +125,7 @@ class Sections(Settings):
 @dataclass(frozen=True)
 class Operations:
     path: Path
-    lake: Path
+    lake: Path | str
     alerts: Alerts
     dashboard: Dashboard
     sites: list[str]

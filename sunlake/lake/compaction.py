@@ -1,15 +1,17 @@
-"""Merges a site's small files and deletes those that nothing refers to."""
+"""Merges a site's small files, and deletes those that have expired or that nothing refers to."""
 
 import time
 from itertools import groupby
 
 import numpy as np
+from pydantic import Field
 
 from sunlake.lake import manifest, rows
 from sunlake.lake.manifest import Manifest, Part
 from sunlake.lake.store import SCRATCH, Store
-from sunlake.lake.tables import TABLES, Table
+from sunlake.lake.tables import MESSAGES, TABLES, Table
 from sunlake.lake.transaction import PART_ROWS, Transaction, periods, transact
+from sunlake.settings import Settings
 
 # Recent days are rewritten every few minutes, which is cheap only while their files are small.
 _SETTLED_AFTER_DAYS = 2
@@ -17,12 +19,38 @@ _SETTLED_AFTER_DAYS = 2
 _ORPHANED_AFTER_S = 86_400
 
 
-def compact(store: Store, site: str, now: float) -> None:
+class Retention(Settings):
+    """Days to keep. Readings, daily figures and faults are kept for good."""
+
+    messages_days: int | None = Field(None, ge=1, le=36_500)
+    samples_days: int | None = Field(None, ge=1, le=36_500)
+
+    def first_day(self, table: Table, now: float) -> int | None:
+        of_samples = self.samples_days if table.name.endswith("_samples") else None
+        days = self.messages_days if table is MESSAGES else of_samples
+        return days and int(now // 86_400) - days
+
+
+_EVERYTHING = Retention()
+
+
+def _expire(transaction: Transaction, table: Table, first_day: int) -> None:
+    """Whole files go, so a month of samples stays until its last day is due."""
+    if expired := [part for part in transaction.parts(table) if part.last < first_day]:
+        transaction.replace(table, expired, rows.concat(table, []))
+        if table is MESSAGES:
+            transaction.messages_from = expired[-1].last + 1
+
+
+def compact(store: Store, site: str, now: float, retention: Retention = _EVERYTHING) -> None:
     """One file for each month of readings and samples, and each year of daily figures."""
     settled = int(now // 86_400) - _SETTLED_AFTER_DAYS
 
     def merge(transaction: Transaction) -> None:
         for table in TABLES:
+            # A run may be told that it is any time, but that must not cost data.
+            if first_day := retention.first_day(table, min(now, time.time())):
+                _expire(transaction, table, first_day)
             for pack in _packs(table, [p for p in transaction.parts(table) if p.last <= settled]):
                 merged = rows.sort(transaction.load(table, pack), table.key)[0]
                 transaction.replace(table, pack, merged)

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from sunlake.errors import SunlakeError
 from sunlake.lake import manifest, rows
 from sunlake.lake.manifest import INTAKE_KEY, Intake
-from sunlake.lake.store import Store
+from sunlake.lake.store import Store, Unreachable
 from sunlake.lake.tables import LANDED, READINGS, REPLACED, Table
 from sunlake.lake.transaction import PART_ROWS, Conflict, Transaction
 
@@ -76,6 +76,7 @@ def _file_round(store: Store, intake: Intake) -> dict[str, str]:
                         sites[site] = stack.enter_context(Transaction(store, site))
                     if sites[site].round < intake.round and site not in stuck:
                         merge(sites[site], table, new)
+                        sites[site].forget()
                 except SunlakeError as error:
                     stuck[site] = str(error)
         for site, transaction in sites.items():
@@ -95,7 +96,8 @@ def _pieces(store: Store, intake: Intake, table: Table) -> Iterator[pa.Table]:
     size = 0
     for key in _keys(intake, table):
         try:
-            with pq.ParquetFile(store.address(key), page_checksum_verification=True) as file:
+            with store.reading(key) as source:
+                file = pq.ParquetFile(source, page_checksum_verification=True)
                 for group in range(file.num_row_groups):
                     piece.append(file.read_row_group(group, use_threads=False))
                     size += piece[-1].nbytes
@@ -106,6 +108,8 @@ def _pieces(store: Store, intake: Intake, table: Table) -> Iterator[pa.Table]:
             # While the round is open, only a person moves a file away.
             if key not in manifest.load(store, INTAKE_KEY, Intake).filing:
                 raise _Overtaken from None
+        except Unreachable:
+            raise
         except (pa.ArrowException, OSError) as error:
             raise SunlakeError(
                 f"{store.address(key)} cannot be read ({error}). Restore it, or move it away."

@@ -15,7 +15,7 @@ from sunlake.lake.tables import Table
 
 # How long a replaced file stays for the queries that may still be reading it.
 GRACE_S = 3600.0
-INTAKE_KEY = "landing/intake.json"
+INTAKE_KEY, ALERTS_KEY = "landing/intake.json", "alerts/state.json"
 
 
 class Part(msgspec.Struct, frozen=True):
@@ -53,6 +53,8 @@ class Manifest(msgspec.Struct):
     computed: Computed = Computed()
     # Files out of use, and since when.
     retired: dict[str, float] = {}
+    # Raw messages from before this day have been let go.
+    messages_from: int = 0
 
     def parts(self, table: Table) -> list[Part]:
         return self.tables.get(table.name, [])

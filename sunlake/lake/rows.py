@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from sunlake.errors import SunlakeError
+from sunlake.lake.store import Store, Unreachable
 from sunlake.lake.tables import Table
 
 Integers = NDArray[np.int64]
@@ -231,31 +232,30 @@ def writer(table: Table, file: BinaryIO, lasting: bool = True) -> pq.ParquetWrit
 
 
 @contextmanager
-def _opened(address: str) -> Iterator[pq.ParquetFile]:
+def _opened(store: Store, key: str) -> Iterator[pq.ParquetFile]:
     try:
-        with pa.OSFile(address) as source:
+        with store.reading(key) as source:
             yield pq.ParquetFile(source, page_checksum_verification=True)
+    except FileNotFoundError:
+        raise SunlakeError(f"{store.address(key)} is missing. Restore it from a backup.") from None
+    except Unreachable:
+        raise
     except (pa.ArrowException, OSError, ValueError) as error:
         cause = str(error).strip().rstrip(".")
         raise SunlakeError(
-            f"{address} cannot be read ({cause}). Restore it from a backup."
+            f"{store.address(key)} cannot be read ({cause}). Restore it from a backup."
         ) from None
 
 
-def read(table: Table, address: str) -> pa.Table:
-    with _opened(address) as file:
-        rows = file.read(use_threads=False)
-        return rows if rows.schema == schema(table) else rows.cast(schema(table))
+def read(table: Table, store: Store, key: str, columns: Sequence[str] | None = None) -> pa.Table:
+    with _opened(store, key) as file:
+        rows = file.read(columns, use_threads=False)
+        return rows if columns or rows.schema == schema(table) else rows.cast(schema(table))
 
 
-def read_some(address: str, columns: Sequence[str]) -> pa.Table:
-    with _opened(address) as file:
-        return file.read(columns, use_threads=False)
-
-
-def extremes(address: str, column: str) -> tuple[float, float]:
+def extremes(store: Store, key: str, column: str) -> tuple[float, float]:
     """The first and last time of a file's column, in seconds, from its statistics."""
-    with _opened(address) as file:
+    with _opened(store, key) as file:
         place, groups = file.schema.names.index(column), range(file.num_row_groups)
         found = [file.metadata.row_group(group).column(place).statistics for group in groups]
         return min(s.min_raw for s in found) / 1e6, max(s.max_raw for s in found) / 1e6

@@ -1,48 +1,67 @@
-"""The lake's one interface to storage. It offers only what an object store also could."""
+"""The lake's one interface to storage: a local folder, or a prefix in an S3 bucket."""
 
-import fcntl
-import os
-import uuid
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import msgspec
 
 from sunlake.errors import SunlakeError
 
+if TYPE_CHECKING:
+    import duckdb
+
 FORMAT = 1
 SCRATCH = "scratch"
-_MARKER = "lake.json"
+MARKER = "lake.json"
+S3 = "s3://"
 
 
 class _Marker(msgspec.Struct):
     format: int
 
 
-class Store:
-    """Files under a folder, by key. A file appears whole and on disk, or not at all."""
+class Unreachable(OSError):
+    """The storage does not serve, which says nothing about the file."""
 
-    def __init__(self, root: Path) -> None:
-        self.root = root.absolute()
 
-    @classmethod
-    def open(cls, root: Path, create: bool = True) -> "Store":
+class Store(ABC):
+    """Files by key. A file appears whole and durably, or not at all. Failures are OSErrors."""
+
+    root: Path | str
+
+    @staticmethod
+    def at(root: Path | str) -> "Store":
+        """Whatever it holds."""
+        if isinstance(root, str):
+            try:
+                from sunlake.lake.bucket import Bucket
+            except ModuleNotFoundError:
+                raise SunlakeError("A lake on S3 needs sunlake's `s3` extra.") from None
+            return Bucket(root)
+        from sunlake.lake.folder import Folder
+
+        return Folder(root)
+
+    @staticmethod
+    def open(root: Path | str, create: bool = True) -> "Store":
         """Open a lake of this format. One that does not exist yet reads as empty."""
-        store = cls(root)
+        store = Store.at(root)
         try:
-            marker = store.read(_MARKER)
+            marker = store.read(MARKER)
             if marker is None:
-                store._refuse_foreign_folder()
+                store._refuse_foreign_files()
                 if create:
-                    store.swap(_MARKER, None, msgspec.json.encode(_Marker(FORMAT)))
+                    store.check_swaps()
+                    store.mark()
                 return store
             found = msgspec.json.decode(marker, type=_Marker).format
         except OSError as error:
             raise SunlakeError(f"The lake at {root} cannot be used: {error.strerror}.") from None
         except msgspec.DecodeError as error:
-            raise SunlakeError(f"{root / _MARKER} is damaged: {error}.") from None
+            raise SunlakeError(f"{store.address(MARKER)} is damaged: {error}.") from None
         if found != FORMAT:
             raise SunlakeError(
                 f"The lake at {root} has format {found}, and this sunlake reads format {FORMAT}."
@@ -50,90 +69,59 @@ class Store:
             )
         return store
 
-    def _refuse_foreign_folder(self) -> None:
+    def mark(self) -> None:
+        self.swap(MARKER, None, msgspec.json.encode(_Marker(FORMAT)))
+
+    def contents(self) -> set[str]:
+        """The names at its top, other than those that an empty disk may have."""
+        names = {name for name in self.names("") if not name.startswith(".")}
+        return names - {SCRATCH, "lost+found"}
+
+    def _refuse_foreign_files(self) -> None:
         # Compaction deletes files that the lake does not know, so it must own its folder.
-        others = {name for name in self.names("") if not name.startswith(".")}
-        if others - {SCRATCH, "lost+found"} and _MARKER not in others:
+        if (others := self.contents()) and MARKER not in others:
             raise SunlakeError(
-                f"{self.root} holds other files and no {_MARKER}, so it is not a lake."
+                f"{self.root} holds other files and no {MARKER}, so it is not a lake."
                 " Point `lake` at a new or empty folder."
             )
 
     def address(self, key: str) -> str:
-        """What DuckDB and pyarrow are given to read the file."""
+        """What DuckDB is given to read the file, and what people are told."""
         return f"{self.root}/{key}"
 
-    def read(self, key: str) -> bytes | None:
-        try:
-            return (self.root / key).read_bytes()
-        except FileNotFoundError:
-            return None
+    def check_swaps(self) -> None:  # noqa: B027
+        """Raises if the storage would let two writers both win a `swap`."""
 
-    def names(self, folder: str) -> list[str]:
-        try:
-            return sorted(path.name for path in (self.root / folder).iterdir())
-        except FileNotFoundError:
-            return []
+    def serve(self, database: "duckdb.DuckDBPyConnection") -> None:  # noqa: B027
+        """Lets a database read the addresses."""
 
+    @abstractmethod
+    def read(self, key: str) -> bytes | None: ...
+
+    @abstractmethod
+    def reading(self, key: str) -> AbstractContextManager[Any]:
+        """A file that pyarrow can read. Raises FileNotFoundError."""
+
+    @abstractmethod
+    def names(self, folder: str) -> list[str]: ...
+
+    @abstractmethod
     def walk(self, folder: str) -> Iterator[str]:
         """Every key below a folder."""
-        for parent, _, names in os.walk(top := self.address(folder)):
-            yield from (f"{folder}{parent.removeprefix(top)}/{name}" for name in names)
 
-    def written_at(self, key: str) -> float | None:
-        try:
-            return (self.root / key).stat().st_mtime
-        except FileNotFoundError:
-            return None
+    @abstractmethod
+    def written_at(self, key: str) -> float | None: ...
 
-    @contextmanager
-    def create(self, key: str) -> Iterator[BinaryIO]:
+    @abstractmethod
+    def create(self, key: str) -> AbstractContextManager[BinaryIO]:
         """Write a file, which appears when the block ends without an error."""
-        draft, path = self.root / SCRATCH / uuid.uuid4().hex, self.root / key
-        _make_folder(draft.parent)
-        try:
-            with draft.open("wb") as file:
-                yield file
-                file.flush()
-                os.fsync(file.fileno())
-            _make_folder(path.parent)
-            draft.replace(path)
-            _sync(path.parent)
-        finally:
-            draft.unlink(missing_ok=True)
 
+    @abstractmethod
     def swap(self, key: str, expected: bytes | None, content: bytes) -> bool:
-        """Replace a file only if it still holds `expected`; None stands for no file."""
-        folder = (self.root / key).parent
-        _make_folder(folder)
-        with _opened(folder) as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            if self.read(key) != expected:
-                return False
-            with self.create(key) as file:
-                file.write(content)
-        return True
+        """Replace a file only if it still holds `expected`; None stands for no file.
 
-    def delete(self, key: str) -> None:
-        (self.root / key).unlink(missing_ok=True)
+        False means that nothing was written. After an error, it may have been.
+        """
 
-
-@contextmanager
-def _opened(folder: Path) -> Iterator[int]:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        yield descriptor
-    finally:
-        os.close(descriptor)
-
-
-def _sync(folder: Path) -> None:
-    with _opened(folder) as descriptor:
-        os.fsync(descriptor)
-
-
-def _make_folder(folder: Path) -> None:
-    if not folder.is_dir():
-        _make_folder(folder.parent)
-        folder.mkdir(exist_ok=True)
-        _sync(folder.parent)
+    @abstractmethod
+    def delete(self, key: str) -> None: ...

@@ -3,6 +3,7 @@
 import time
 import uuid
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from types import TracebackType
 from typing import Any, Self
 
@@ -33,7 +34,7 @@ class Transaction:
     def __init__(self, store: Store, site: str) -> None:
         self.store, self.site = store, site
         self.base = manifest.load(store, manifest.manifest_key(site), Manifest)
-        self.round = self.base.round
+        self.round, self.messages_from = self.base.round, self.base.messages_from
         self._computed: Computed | None = None
         self._changed: list[tuple[float, float]] = []
         self._staged: dict[Table, list[Part]] = {}
@@ -44,8 +45,10 @@ class Transaction:
         return self
 
     def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
-        for key in self._written:
-            self.store.delete(key)
+        # What cannot be deleted now is swept up later.
+        with suppress(OSError):
+            for key in self._written:
+                self.store.delete(key)
 
     def parts(self, table: Table) -> list[Part]:
         return self._staged.get(table, self.base.parts(table))
@@ -54,14 +57,14 @@ class Transaction:
         return rows.concat(table, [self._file(table, part) for part in parts])
 
     def some(self, table: Table, part: Part, columns: Sequence[str]) -> pa.Table:
-        return rows.read_some(self.address(table, part), columns)
+        return rows.read(table, self.store, self.key(table, part), columns)
 
-    def address(self, table: Table, part: Part) -> str:
-        return self.store.address(manifest.part_key(self.site, table, part))
+    def key(self, table: Table, part: Part) -> str:
+        return manifest.part_key(self.site, table, part)
 
     def _file(self, table: Table, part: Part) -> pa.Table:
         if (content := self._small.get(part)) is None:
-            content = rows.read(table, self.address(table, part))
+            content = rows.read(table, self.store, self.key(table, part))
             self._remember(part, content)
         return content
 
@@ -158,6 +161,7 @@ class Transaction:
             self._check_unchanged(current)
             current.version += 1
             current.round = max(current.round, self.round)
+            current.messages_from = max(current.messages_from, self.messages_from)
             if self._computed is not None:
                 current.computed = self._computed
                 current.changed = [each for each in current.changed if each[0] > self.base.version]

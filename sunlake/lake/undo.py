@@ -19,10 +19,10 @@ def undo_import(store: Store, site: str, import_id: str) -> None:
     transact(store, site, change)
 
 
-def withdraw(transaction: Transaction, via: str) -> None:
-    """Remove all that came one way. `restore` must follow before the commit."""
+def withdraw(transaction: Transaction, via: str, from_day: int | None = None) -> None:
+    """Remove all that came one way, or that from a day on. `restore` must follow."""
     for table in (REJECTED, REPLACED, READINGS):
-        _drop(transaction, table, "via", via)
+        _drop(transaction, table, "via", via, from_day)
 
 
 def restore(transaction: Transaction) -> None:
@@ -41,10 +41,15 @@ def restore(transaction: Transaction) -> None:
             transaction.replace(REPLACED, [part], rest)
 
 
-def _drop(transaction: Transaction, table: Table, column: str, value: str) -> None:
+def _drop(
+    transaction: Transaction, table: Table, column: str, value: str, from_day: int | None = None
+) -> None:
     for part in transaction.parts(table):
         content = transaction.load(table, [part])
-        if (ours := rows.matching(content, column, value)).any():
+        ours = rows.matching(content, column, value)
+        if from_day is not None:
+            ours &= rows.days(table, content) >= from_day
+        if ours.any():
             transaction.replace(table, [part], content.filter(~ours))
             if table is READINGS:
                 transaction.readings_changed(rows.integers(content, "time")[ours])

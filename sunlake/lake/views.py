@@ -1,6 +1,7 @@
 """The SQL that opens a lake in DuckDB."""
 
 import re
+import threading
 import uuid
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import duckdb
 
 _VIEWS_KEY = "views.sql"
+_SERVING = threading.Lock()
 _CATALOGUE = re.compile(
     r"lake|show|export|database|query.*|information_schema|(pg|duckdb|sqlite|pragma).*"
 )
@@ -103,6 +105,8 @@ def refresh(connection: "duckdb.DuckDBPyConnection", store: Store, scope: Scope 
     """Landed rows are copied into memory, so their files can go as soon as they are filed."""
     import duckdb
 
+    with _SERVING:
+        store.serve(connection)
     while True:
         # Landed files are listed before the sites are, so a row being filed is in one or both.
         intake = manifest.load(store, INTAKE_KEY, Intake)

@@ -156,7 +156,7 @@ def plan(transaction: Transaction, site: Site, now: float, only: tuple[date, dat
 
 
 def _reading_times(transaction: Transaction, part: Part) -> tuple[float, float]:
-    return rows.extremes(transaction.address(READINGS, part), "time")
+    return rows.extremes(transaction.store, transaction.key(READINGS, part), "time")
 
 
 def _changed(state: Manifest, site: Site) -> Iterator[date]:

@@ -13,6 +13,7 @@ from sunlake.config.loading import Config
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError
 from sunlake.lake import compaction, intake, manifest, views
+from sunlake.lake.compaction import Retention
 from sunlake.lake.store import Store
 from sunlake.pipeline.plan import has_work
 from sunlake.pipeline.site_run import Advance, Days, Outcome, hold_back, run_sites, unwatched
@@ -107,11 +108,13 @@ class _Worker:
         return list(run_sites(store, sites, now, only, cls._advance))
 
 
-def compact(store: Store, names: Sequence[str], now: float) -> Iterator[Outcome]:
+def compact(
+    store: Store, names: Sequence[str], now: float, retention: Retention
+) -> Iterator[Outcome]:
     """Yields the sites that could not be compacted."""
     for name in names:
         try:
-            compaction.compact(store, name, now)
+            compaction.compact(store, name, now, retention)
         except SunlakeError as error:
             yield hold_back(store, name, str(error), now)
 
@@ -131,5 +134,5 @@ def run(
     for outcome in stuck:
         del sites[outcome.site]
     yield from compute(store, sites, now, only, jobs, advance)
-    yield from compact(store, list(sites), now)
+    yield from compact(store, list(sites), now, config.retention)
     views.publish(store)

@@ -44,7 +44,8 @@ def update(names: list[str], only: tuple[date, date] | None = None) -> list[str]
 def close(names: list[str], day: date | None) -> list[str]:
     """Compute one day again, changed or not, then all else that is due, then compact."""
     problems = (update(names, (day, day)) if day else []) + update(names)
-    problems += _held_back(steps.compact(load().store(), names, time.time()))
+    config = load()
+    problems += _held_back(steps.compact(config.store(), names, time.time(), config.retention))
     return list(dict.fromkeys(problems))
 
 

@@ -73,7 +73,7 @@ def path(tmp_path):
             ":17: logger.topic uses ${NO_SUCH_NAME}, which is not set",
         ),
         ("mqtt://127.0.0.1:1883", "127.0.0.1", ":3: mqtt.url should look like"),
-        ("lake: lake", "lake: s3://bucket/lake", ":1: lake should be a folder"),
+        ("lake: lake", "lake: gs://bucket/lake", ":1: lake should be a folder"),
         ("    longitude", "    latitude", ":7: sites.graz.latitude is given twice"),
         ("    longitude", "\tlongitude", ":7: this is not valid YAML"),
         (

@@ -262,4 +262,6 @@ def test_a_sites_file_names_no_other_site(install):
         add(READINGS, rows.from_tuples(READINGS, readings))
     intake.absorb(home.store)
     (file,) = (home.lake / "sites/site=site7/readings").iterdir()
-    assert rows.read(READINGS, str(file))["source"].chunk(0).dictionary.to_pylist() == ["site7"]
+    assert pq.read_table(file, partitioning=None)["source"].chunk(0).dictionary.to_pylist() == [
+        "site7"
+    ]

@@ -1,0 +1,40 @@
+"""Copies a lake that may be in use."""
+
+import shutil
+from collections.abc import Iterator
+
+import msgspec
+
+from sunlake.errors import SunlakeError
+from sunlake.lake import intake, manifest, views
+from sunlake.lake.manifest import ALERTS_KEY, Manifest
+from sunlake.lake.store import MARKER, Store
+from sunlake.lake.tables import TABLES
+
+
+def copy(source: Store, target: Store) -> Iterator[str]:
+    """All that had landed when it began. Yields each site that is done.
+
+    The target becomes a lake only at the end, so a copy that broke off is never taken for one.
+    """
+    if source.read(MARKER) is None:
+        raise SunlakeError(f"There is no lake at {source.root}.")
+    if target.contents():
+        raise SunlakeError(f"{target.root} is not empty. Move it away, or choose another place.")
+    target.check_swaps()
+    if stuck := intake.absorb(source):
+        raise SunlakeError("\n".join(f"{site}: {why}" for site, why in stuck.items()))
+    # Before the faults, so that the copy may repeat a message but never skips one.
+    if (told := source.read(ALERTS_KEY)) is not None:
+        target.swap(ALERTS_KEY, None, told)
+    for site in manifest.stored_sites(source):
+        state = manifest.load(source, manifest.manifest_key(site), Manifest)
+        for key in (manifest.part_key(site, t, part) for t in TABLES for part in state.parts(t)):
+            with source.reading(key) as original, target.create(key) as file:
+                shutil.copyfileobj(original, file)
+        # The copy counts its rounds of intake anew.
+        state.retired, state.round = {}, 0
+        target.swap(manifest.manifest_key(site), None, msgspec.json.encode(state))
+        yield site
+    views.publish(target)
+    target.mark()
