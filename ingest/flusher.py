@@ -22,8 +22,10 @@ log = logging.getLogger(__name__)
 INTERVAL_S = 5.0
 _MESSAGES_A_FILE = 10_000
 _BYTES_A_FILE = 16_000_000
-# Six minutes of flushes. The DAG files them sooner, so this mostly acts where none runs.
+# The DAG files landed rows sooner, so these act only where none runs.
 _MOST_WAITING_FILES = 72
+_LONGEST_WAIT_S = 900
+_PIECE_BYTES = 4_000_000
 
 
 class Flusher:
@@ -82,6 +84,8 @@ class Flusher:
 
     def _tidy(self) -> None:
         state = manifest.load(self._store, manifest.INTAKE_KEY, manifest.Intake)
-        if len(manifest.waiting(self._store, MESSAGES, state)) > _MOST_WAITING_FILES:
-            intake.absorb(self._store)
+        waiting = manifest.waiting(self._store, MESSAGES, state)
+        # A backlog makes many files at once, and filing those is better left to the DAG.
+        if len(waiting) > _MOST_WAITING_FILES and landing.age_s(waiting[0]) > _LONGEST_WAIT_S:
+            intake.absorb(self._store, _PIECE_BYTES)
             views.publish(self._store)

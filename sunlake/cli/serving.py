@@ -1,6 +1,7 @@
 """The commands that run until they are stopped: `ingest`, `up` and `demo`."""
 
 import hashlib
+import os
 import re
 from pathlib import Path
 from typing import Annotated
@@ -41,6 +42,8 @@ def ingest(
     config: ConfigOption = None,
 ) -> None:
     """Store MQTT messages in the lake until stopped."""
+    # Arrow's own allocator would keep 80 MB that a backlog once needed.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     stop = stop_signal()
     from sunlake.config.loading import load
     from sunlake.ingest import service

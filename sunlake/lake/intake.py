@@ -16,19 +16,22 @@ from sunlake.lake import manifest, rows
 from sunlake.lake.manifest import INTAKE_KEY, Intake
 from sunlake.lake.store import Store, Unreachable
 from sunlake.lake.tables import LANDED, READINGS, REPLACED, Table
-from sunlake.lake.transaction import PART_ROWS, Conflict, Transaction
+from sunlake.lake.transaction import Conflict, Transaction
+
+# Merging takes several times this much memory. Smaller pieces rewrite files more often.
+_PIECE_BYTES = 64_000_000
 
 
-def absorb(store: Store) -> dict[str, str]:
+def absorb(store: Store, piece_bytes: int = _PIECE_BYTES) -> dict[str, str]:
     """File everything that has landed. Returns the sites that could not take theirs, and why.
 
     Their rows land again, so they stay visible and are tried in the next round.
     """
     intake = manifest.load(store, INTAKE_KEY, Intake)
     if intake.filing:
-        _finish(store, intake)
+        _finish(store, intake, piece_bytes)
     intake = manifest.update(store, INTAKE_KEY, Intake, lambda state: _open_round(store, state))
-    return _finish(store, intake) if intake.filing else {}
+    return _finish(store, intake, piece_bytes) if intake.filing else {}
 
 
 class _Overtaken(Exception):
@@ -47,13 +50,13 @@ def _delete_filed(store: Store, intake: Intake) -> None:
         store.delete(key)
 
 
-def _finish(store: Store, intake: Intake) -> dict[str, str]:
+def _finish(store: Store, intake: Intake, piece_bytes: int) -> dict[str, str]:
     try:
-        stuck = _file_round(store, intake)
+        stuck = _file_round(store, intake, piece_bytes)
         for table in LANDED if stuck else ():
             _land_again(store, intake, table, list(stuck))
     except Conflict:
-        return _finish(store, intake)
+        return _finish(store, intake, piece_bytes)
     except _Overtaken:
         return {}
 
@@ -65,12 +68,12 @@ def _finish(store: Store, intake: Intake) -> dict[str, str]:
     return stuck
 
 
-def _file_round(store: Store, intake: Intake) -> dict[str, str]:
+def _file_round(store: Store, intake: Intake, piece_bytes: int) -> dict[str, str]:
     stuck: dict[str, str] = {}
     with ExitStack() as stack:
         sites: dict[str, Transaction] = {}
         for table in LANDED:
-            for site, new in _by_site(_pieces(store, intake, table)):
+            for site, new in _by_site(_pieces(store, intake, table, piece_bytes)):
                 try:
                     if site not in sites:
                         sites[site] = stack.enter_context(Transaction(store, site))
@@ -90,7 +93,7 @@ def _keys(intake: Intake, table: Table) -> list[str]:
     return [key for key in intake.filing if key.startswith(f"landing/{table.name}/")]
 
 
-def _pieces(store: Store, intake: Intake, table: Table) -> Iterator[pa.Table]:
+def _pieces(store: Store, intake: Intake, table: Table, piece_bytes: int) -> Iterator[pa.Table]:
     """A round's rows in order of arrival, in pieces that fit in memory."""
     piece: list[pa.Table] = []
     size = 0
@@ -101,7 +104,7 @@ def _pieces(store: Store, intake: Intake, table: Table) -> Iterator[pa.Table]:
                 for group in range(file.num_row_groups):
                     piece.append(file.read_row_group(group, use_threads=False))
                     size += piece[-1].nbytes
-                    if size >= 32 * PART_ROWS:
+                    if size >= piece_bytes:
                         yield rows.concat(table, piece)
                         piece, size = [], 0
         except FileNotFoundError:
@@ -131,7 +134,7 @@ def _land_again(store: Store, intake: Intake, table: Table, sites: list[str]) ->
             store.create(f"{stem}+{intake.round}.parquet") as file,
             rows.writer(table, file) as writer,
         ):
-            for site, new in _by_site(_pieces(store, intake, table)):
+            for site, new in _by_site(_pieces(store, intake, table, _PIECE_BYTES)):
                 if site in sites:
                     writer.write_table(new, rows.ROW_GROUP)
 

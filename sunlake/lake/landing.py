@@ -1,5 +1,7 @@
 """Where new rows arrive. Writers add uniquely named files here and need no lock."""
 
+import math
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -14,6 +16,12 @@ from sunlake.lake.tables import LANDED, Table
 def batch_name(arrived_us: int) -> str:
     """Names sort by arrival, which decides between two values for one channel and time."""
     return f"{arrived_us:017d}-{uuid.uuid4().hex[:8]}"
+
+
+def age_s(key: str) -> float:
+    """Since a landed file's rows arrived."""
+    arrived = key.rpartition("/")[2].partition("-")[0]
+    return time.time() - int(arrived) / 1e6 if arrived.isdecimal() else math.inf
 
 
 @contextmanager

@@ -1,11 +1,12 @@
 import json
 from contextlib import closing
+from datetime import UTC, datetime
 
 import pytest
 from pytest import approx
 
 from sunlake.config.loading import load
-from sunlake.ingest import payloads
+from sunlake.ingest import flusher, payloads
 from sunlake.ingest.flusher import Flusher
 from sunlake.ingest.monitoring import Status
 from sunlake.ingest.spool import Spool
@@ -133,3 +134,16 @@ def test_an_ingestor_alone_keeps_the_lakes_files_few(install):
         most = max(most, len(list(home.lake.rglob("*.parquet"))))
     assert most < 150
     assert home.value("select count(*) from readings") == 160
+
+
+def test_the_files_of_a_backlog_are_left_for_the_dag(install, monkeypatch):
+    monkeypatch.setattr(flusher, "_MESSAGES_A_FILE", 1)
+    home, now = install(sites({"a.ghi": "g"})), datetime.now(UTC).isoformat()
+    receive(home, *(message("t", json.dumps({"at": NOON + n, "g": 1}), now) for n in range(80)))
+    assert len(list((home.lake / "landing/messages").iterdir())) == 80
+
+
+@pytest.mark.parametrize("share", ["3/2", "1"])
+def test_a_share_that_is_none_is_refused(install, share):
+    home = install(sites({"a.ghi": "g"}), mqtt={"url": "mqtt://127.0.0.1:1"})
+    home.start("ingest", "--share", share).says("not a share such as 1/2")
