@@ -22,7 +22,8 @@ def copy(source: Store, target: Store) -> Iterator[str]:
     if target.contents():
         raise SunlakeError(f"{target.root} is not empty. Move it away, or choose another place.")
     target.check_swaps()
-    if stuck := intake.absorb(source):
+    # A backup has nothing to file, and may lie where it cannot be written to.
+    if source.names("landing") and (stuck := intake.absorb(source)):
         raise SunlakeError("\n".join(f"{site}: {why}" for site, why in stuck.items()))
     # Before the faults, so that the copy may repeat a message but never skips one.
     if (told := source.read(ALERTS_KEY)) is not None:

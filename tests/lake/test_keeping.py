@@ -67,7 +67,9 @@ def test_a_restored_backup_has_everything_and_takes_new_readings(home, tmp_path)
     assert "lies within" in home.attempt("backup", home.lake / "copy").err
     assert "There is no lake" in home.attempt("restore", tmp_path / "nothing").err
     shutil.rmtree(home.lake)
+    kept = set((tmp_path / "backup").rglob("*"))
     home.call("restore", tmp_path / "backup")
+    assert set((tmp_path / "backup").rglob("*")) == kept
     assert [home.rows(f"from {view} order by all") for view in views] == before
     home.load(plant(times("2025-06-13", step="1h")))
     home.run()

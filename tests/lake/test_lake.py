@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import sunlake
 from sunlake.lake import compaction, intake, landing, manifest, rows, views
-from sunlake.lake.store import Store
+from sunlake.lake.folder import Folder
 from sunlake.lake.tables import READINGS, Table
 from support.installation import Installation
 from support.plants import plant, site, times
@@ -96,7 +96,7 @@ class Crash(BaseException):
 def test_a_crash_at_any_commit_of_the_intake_loses_and_doubles_nothing(
     home, monkeypatch, swap, after
 ):
-    store, real, calls = home.store, Store.swap, iter(range(99))
+    store, real, calls = home.store, Folder.swap, iter(range(99))
     for name in "ab":
         land(store, [JUNE, JUNE + 1], 1, name)
 
@@ -108,7 +108,7 @@ def test_a_crash_at_any_commit_of_the_intake_loses_and_doubles_nothing(
         raise Crash
 
     with monkeypatch.context() as patch, pytest.raises(Crash):  # noqa: PT012
-        patch.setattr(Store, "swap", crashing)
+        patch.setattr(Folder, "swap", crashing)
         intake.absorb(store)
     land(store, [JUNE + 1], 2, "a")
     values = "select value from readings order by site, time"
@@ -120,7 +120,7 @@ def test_a_crash_at_any_commit_of_the_intake_loses_and_doubles_nothing(
 
 @pytest.mark.parametrize("slow", ["reader", "intake"])
 def test_landed_files_may_vanish_under_a_slow_reader_or_intake(home, monkeypatch, slow):
-    store, address, turns = home.store, Store.address, iter([False, True])
+    store, address, turns = home.store, Folder.address, iter([False, True])
     for value in (1, 2):
         land(store, [JUNE, JUNE + value], value)
 
@@ -131,7 +131,7 @@ def test_landed_files_may_vanish_under_a_slow_reader_or_intake(home, monkeypatch
             intake.absorb(store)
         return address(self, key)
 
-    monkeypatch.setattr(Store, "address", overtaken)
+    monkeypatch.setattr(Folder, "address", overtaken)
     if slow == "intake":
         intake.absorb(store)
     assert home.column("select value from readings order by time") == [3, 1, 2]
