@@ -54,7 +54,9 @@ def _exposition(figures: dict[str, float]) -> bytes:
 
 
 @contextmanager
-def serve(status: Status, folder: Path, address: tuple[str, int]) -> Iterator[None]:
+def serve(
+    status: Status, folder: Path, address: tuple[str, int], needs_broker: bool = True
+) -> Iterator[None]:
     class Handler(BaseHTTPRequestHandler):
         timeout = 10
 
@@ -68,7 +70,9 @@ def serve(status: Status, folder: Path, address: tuple[str, int]) -> Iterator[No
                 return self.send_error(503, "The spool cannot be read")
             if path == "/metrics":
                 return self._answer(200, "text/plain; version=0.0.4", _exposition(figures))
-            well = status.connected and figures["lag_seconds"] < _HEALTHY_LAG_S
+            well = (status.connected or not needs_broker) and figures[
+                "lag_seconds"
+            ] < _HEALTHY_LAG_S
             body = json.dumps({"healthy": well, **figures}).encode()
             return self._answer(200 if well else 503, "application/json", body)
 

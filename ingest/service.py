@@ -54,3 +54,13 @@ def ingest(
             raise SunlakeError(
                 f"Some messages are still in {spool.path}. The next start moves them to the lake."
             )
+
+
+def stand_by(folder: Path, stop: threading.Event, metrics: tuple[str, int] | None) -> None:
+    """With no topic to subscribe to. Ending, or failing a health check, would be a false alarm."""
+    status = monitoring.Status()
+    with (
+        exclusive(folder, "ingestor"),
+        monitoring.serve(status, folder, metrics, needs_broker=False) if metrics else nullcontext(),
+    ):
+        stop.wait()

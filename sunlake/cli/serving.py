@@ -55,10 +55,7 @@ def ingest(
     if not (feeds := settings.live_feeds(site)):
         raise SunlakeError(f"No source in {settings.path.name} has a topic to subscribe to.")
     place, count = _share(share)
-    if not (feeds := [feed for feed in feeds if _hashed(feed.site) % count == place - 1]):
-        say(f"No site falls to share {share}, so there is nothing to do.")
-        stop.wait()
-        return
+    feeds = [feed for feed in feeds if _hashed(feed.site) % count == place - 1]
     # Each part of the sites has a spool and a session at the broker of its own.
     if site:
         suffix += "-" + hashlib.sha256("\n".join(sorted(set(site))).encode()).hexdigest()[:8]
@@ -67,7 +64,11 @@ def ingest(
     mqtt = mqtt.model_copy(update={"client_id": mqtt.client_id and mqtt.client_id + suffix})
     folder = spool or settings.work / f"spool{suffix}"
     metrics = (metrics_host, metrics_port) if metrics_port else None
-    service.ingest(mqtt, feeds, settings.store(), folder, stop, metrics)
+    if feeds:
+        service.ingest(mqtt, feeds, settings.store(), folder, stop, metrics)
+    else:
+        say(f"No site falls to share {share}, so there is nothing to do.")
+        service.stand_by(folder, stop, metrics)
 
 
 def up(

@@ -4,6 +4,7 @@ import http.client
 import json
 import os
 import subprocess
+from contextlib import suppress
 
 import paho.mqtt.client as paho
 import pytest
@@ -134,6 +135,24 @@ def test_metrics_and_health_follow_the_broker(install, mosquitto):
     assert (status, json.loads(body)["connected"]) == (503, False)
     assert ingestor.stop() == 1
     assert "still in" in ingestor.log
+
+
+def test_every_share_is_healthy_whether_or_not_a_site_falls_to_it(install, mosquitto):
+    home, ports = station(install, mosquitto.settings), [free_port(), free_port()]
+    ingestors = [
+        home.start("ingest", "--share", f"{place}/2", "--metrics-port", port)
+        for place, port in enumerate(ports, 1)
+    ]
+
+    def is_healthy(port):
+        with suppress(ConnectionRefusedError):
+            return get(port, "/health")[0] == 200
+
+    until(lambda: all(map(is_healthy, ports)))
+    mosquitto.publish(numbered(range(3)))
+    all_once(home, 3)
+    assert sorted("No site falls" in each.log for each in ingestors) == [False, True]
+    assert [each.stop() for each in ingestors] == [0, 0]
 
 
 def test_properties_of_any_length_leave_the_payload_whole(install, mosquitto):
