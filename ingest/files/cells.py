@@ -50,6 +50,16 @@ def filled(cells: pa.Array) -> Mask:
     return found
 
 
+def trimmed(cells: pa.Array) -> pa.Array:
+    """Looking at the ends is quicker than copying the cells."""
+    starts, data = _bytes(cells)
+    if not len(data):
+        return cells
+    ends = data.take([starts[:-1], starts[1:] - 1], mode="clip").view(np.int8)
+    # The bytes of any letter beyond ASCII are negative.
+    return pc.utf8_trim_whitespace(cells) if (ends <= ord(" ")).any() else cells
+
+
 def to_numbers(cells: pa.Array, quantity: str, decimal: str) -> tuple[Array, Problems]:
     given = np.diff(_bytes(cells)[0]) > 0
     plain, values = cells if given.all() else cells.filter(given), np.full(len(cells), np.nan)

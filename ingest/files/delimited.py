@@ -1,15 +1,17 @@
 """Delimited text as rows of cells."""
 
 import csv
+import io
 import re
 from collections.abc import Generator, Sequence
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 
-from sunlake.ingest.files import Chunk, Sheet, Unreadable, text
+from sunlake.ingest.files import Chunk, Sheet, Unreadable, Wanted, text
 from sunlake.ingest.files.cells import contains
 from sunlake.ingest.files.containers import Member
 from sunlake.ingest.settings import FileForm
@@ -53,11 +55,17 @@ def _split(line: str, separator: str) -> list[str] | None:
         return None
 
 
-def _chunks(member: Member, encoding: str, separator: str) -> Generator[Chunk, None, None]:
+def _chunks(
+    member: Member, encoding: str, separator: str, wanted: Wanted
+) -> Generator[Chunk, None, None]:
     with member.open() as file:
         number, held = 1, list[bytes]()
-        for block in text.lines(file, encoding, HEAD_BYTES):
-            lines = held + block
+        for block in text.blocks(file, encoding, HEAD_BYTES):
+            if not held and (chunk := _by_columns(block, number, encoding, separator, wanted)):
+                yield chunk
+                number += len(chunk.lines)
+                continue
+            lines = held + block.splitlines()
             chunk = _chunk(lines, number, encoding, separator)
             # A quoted cell may go on in the next block.
             opened = [row for row, why in chunk.broken.items() if why == _OPEN_QUOTE]
@@ -67,6 +75,45 @@ def _chunks(member: Member, encoding: str, separator: str) -> Generator[Chunk, N
             number, held = number + end, lines[end:]
         if held:
             yield _chunk(held, number, encoding, separator)
+
+
+def _by_columns(
+    block: bytes, number: int, encoding: str, separator: str, wanted: Wanted
+) -> Chunk | None:
+    """Three times as quick as `_chunk`, for plain lines of one width. None for any others."""
+    is_plain = (text.is_wide(encoding) or encoding == "utf-8") and block.isascii()
+    if not (is_plain and separator in _SEPARATORS.strip(" ")) or b'"' in block:
+        return None
+    width = io.BytesIO(block).readline().partition(b"\r")[0].count(separator.encode()) + 1
+    if width not in wanted.widths or max(wanted.columns) >= width:
+        return None
+    names = [str(column) for column in range(width)]
+    kinds = {names[column]: pa.string() for column in wanted.columns}
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(block),
+            # Arrow refuses a line that reaches over three blocks, and so any that is too long.
+            pyarrow.csv.ReadOptions(
+                column_names=names, block_size=text.MAX_LINE_BYTES // 2, use_threads=False
+            ),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator, quote_char=False, ignore_empty_lines=False
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=kinds, include_columns=list(kinds), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    whole = cache(lambda: _chunk(block.splitlines(), number, encoding, separator))
+    return Chunk(
+        lambda: whole().cells,
+        np.arange(number, number + len(table)),
+        lambda row: whole().original(row),
+        {},
+        {int(name): table[name].combine_chunks() for name in kinds},
+        separator != "," and b"," in block,
+    )
 
 
 def _chunk(lines: list[bytes], number: int, encoding: str, separator: str) -> Chunk:
@@ -80,7 +127,7 @@ def _chunk(lines: list[bytes], number: int, encoding: str, separator: str) -> Ch
         line = lines[row][: text.MAX_LINE_BYTES]
         return line.decode("utf-8", "replace").encode(encoding) if wide else line
 
-    return Chunk(cells, np.arange(number, number + len(lines)), original, broken)
+    return Chunk(lambda: cells, np.arange(number, number + len(lines)), original, broken)
 
 
 def _plainly(lines: list[bytes], separator: str) -> pa.ListArray | None:

@@ -2,10 +2,11 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import cached_property
 from itertools import islice
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sunlake.ingest.feed import Feed, Tap, fold
-from sunlake.ingest.files import Chunk, Sheet, Unreadable, cells, clock, delimited, layout, typed
+from sunlake.ingest.files import (
+    Chunk,
+    Sheet,
+    Unreadable,
+    Wanted,
+    cells,
+    clock,
+    delimited,
+    layout,
+    typed,
+)
 from sunlake.ingest.files.cells import Problems
 from sunlake.ingest.files.clock import Micros
 from sunlake.ingest.files.containers import Member
@@ -28,8 +39,16 @@ class _Rows:
 
     def __init__(self, chunk: Chunk, plan: layout.Layout, skip: int) -> None:
         self.chunk, self.problems = chunk, dict(chunk.broken)
-        self.everything = chunk.cells.values
-        bounds = np.asarray(chunk.cells.offsets)
+        self._plan, self._columns = plan, chunk.columns
+        # A row without a time may be a blank one, which only its other cells can tell.
+        if not skip and chunk.columns and cells.filled(chunk.columns[plan.time_columns[0]]).all():
+            self.index = np.arange(len(chunk.lines))
+        else:
+            self._columns = None
+            self._choose_rows(skip)
+
+    def _choose_rows(self, skip: int) -> None:
+        plan, bounds = self._plan, np.asarray(self.chunk.cells.offsets)
         widths = np.diff(bounds)
         filled_before = np.zeros(len(self.everything) + 1, np.int32)
         np.cumsum(cells.filled(self.everything), out=filled_before[1:])
@@ -41,17 +60,28 @@ class _Rows:
             self.problems[int(row)] = f"the line has {widths[row]} values, not {plan.widest}"
         self.index = np.flatnonzero(wanted & ~torn)
         self._starts, self._widths = bounds[:-1][self.index], widths[self.index]
-        self._plan = plan
+
+    @property
+    def everything(self) -> pa.Array:
+        return self.chunk.cells.values
 
     def column(self, column: int) -> pa.Array:
+        if self._columns:
+            return cells.trimmed(self._columns[column])
         absent = self._widths <= column
         found = self.everything.take(
             pa.array(self._starts + column, mask=absent if absent.any() else None)
         )
-        return pc.utf8_trim_whitespace(found.fill_null("") if found.null_count else found)
+        return cells.trimmed(found.fill_null("") if found.null_count else found)
+
+    def has_commas(self) -> bool:
+        if self._columns:
+            return self.chunk.has_commas
+        return cells.contains(self.everything, ",")
 
     def stamps(self) -> pa.Array:
-        return pc.binary_join_element_wise(*map(self.column, self._plan.time_columns), " ")
+        first, *others = map(self.column, self._plan.time_columns)
+        return pc.binary_join_element_wise(first, *others, " ") if others else first
 
     def note(self, problems: Problems, about: str = "") -> None:
         for row, problem in problems.items():
@@ -85,7 +115,7 @@ class FileReader:
         fitting, errors = [], []
         sheets = typed.sheets(self._member, head, source.file.sheet)
         for sheet in sheets or delimited.sheets(self._member, head, words, source.file):
-            with closing(sheet()) as chunks:
+            with closing(sheet(Wanted())) as chunks:
                 rows_of_cells = (row.as_py() for chunk in chunks for row in chunk.cells)
                 top = list(islice(rows_of_cells, layout.HEAD_ROWS))
             try:
@@ -101,9 +131,10 @@ class FileReader:
         return fitting[0]
 
     def _data(self) -> Iterator[_Rows]:
-        skip = self._layout.first_row
-        for chunk in self._sheet():
-            yield _Rows(chunk, self._layout, skip)
+        plan, skip = self._layout, self._layout.first_row
+        columns = {*plan.time_columns, *plan.columns.values()}
+        for chunk in self._sheet(Wanted(columns, range(plan.narrowest, plan.widest + 1))):
+            yield _Rows(chunk, plan, skip)
             skip = max(skip - len(chunk.lines), 0)
 
     @cached_property
@@ -126,24 +157,31 @@ class FileReader:
             times = cells.to_times(data.stamps(), self._feed.source.time, lambda: self._order)
             earlier, later = clock.to_utc(times, self._feed.zone, self._now_us)
             data.note(times.problems)
-            timed = ~np.isin(np.arange(len(earlier)), list(times.problems))
+            timed = np.ones(len(earlier), bool)
+            timed[list(times.problems)] = False
             forwards += np.sign(np.diff(earlier[timed])).sum()
-            has_commas = cells.contains(data.everything, ",")
-            decimal = self._feed.source.file.decimal or (self._decimal if has_commas else ".")
+            decimal = self._feed.source.file.decimal or (
+                self._decimal if data.has_commas() else "."
+            )
             found = []
             for tap in self._taps:
                 ours = timed & (earlier >= tap.start_us) & (earlier < tap.end_us)
                 ours &= self._selected(tap, data)
                 values = self._values(tap, data, ours, decimal)
-                sure = earlier[ours] == later[ours]
-                if not sure.all():
-                    repeated[tap].append((earlier[ours][~sure], later[ours][~sure], values[~sure]))
-                found.append(self._readings(tap, earlier[ours][sure], values[sure]))
-            yield READINGS, rows.concat(READINGS, found)
+                first, second = earlier[ours], later[ours]
+                if (twice := first != second).any():
+                    repeated[tap].append((first[twice], second[twice], values[twice]))
+                    first, values = first[~twice], values[~twice]
+                found.append((tap, first, values))
+            if found:
+                yield READINGS, self._readings(found)
             yield REJECTED, self._rejected(data)
         for tap, pieces in repeated.items():
             first, second, values = (np.concatenate(part) for part in zip(*pieces, strict=True))
-            yield READINGS, self._readings(tap, clock.settle(first, second, forwards < 0), values)
+            yield (
+                READINGS,
+                self._readings([(tap, clock.settle(first, second, forwards < 0), values)]),
+            )
 
     def _selected(self, tap: Tap, data: _Rows) -> Mask:
         chosen = np.ones(len(data.index), bool)
@@ -158,8 +196,9 @@ class FileReader:
             column = data.column(self._layout.columns[name])
             column = column if ours.all() else column.filter(ours)
             values, problems = cells.to_numbers(column, tap.quantity, decimal)
-            place = np.flatnonzero(ours)
-            data.note({place[row]: text for row, text in problems.items()}, f"{name}: ")
+            if problems:
+                place = np.flatnonzero(ours)
+                data.note({place[row]: text for row, text in problems.items()}, f"{name}: ")
             return values
 
         channel = tap.channel
@@ -168,19 +207,21 @@ class FileReader:
         with np.errstate(over="ignore", invalid="ignore"):
             return channel.stored(tap.quantity, np.where(np.isinf(raw), np.nan, raw), cold)
 
-    def _readings(self, tap: Tap, times: Micros, values: Array) -> pa.Table:
-        known = np.isfinite(values)
+    def _readings(self, found: Sequence[tuple[Tap, Micros, Array]]) -> pa.Table:
+        taps, times, values = zip(*found, strict=True)
+        known = [np.isfinite(each) for each in values]
+        counts = [int(np.count_nonzero(each)) for each in known]
         columns = {
             "site": self._feed.site,
-            "asset": tap.asset,
-            "quantity": tap.quantity,
-            "time": times[known],
-            "value": values[known],
+            "asset": rows.repeated([tap.asset for tap in taps], counts),
+            "quantity": rows.repeated([tap.quantity for tap in taps], counts),
+            "time": np.concatenate(list(map(getitem, times, known))),
+            "value": np.concatenate(list(map(getitem, values, known))),
             "source": self._feed.name,
             "clock": "device",
             "via": self._id,
         }
-        return rows.build(READINGS, columns, int(known.sum()))
+        return rows.build(READINGS, columns, sum(counts))
 
     def _rejected(self, data: _Rows) -> pa.Table:
         found: list[tuple[Any, ...]] = []

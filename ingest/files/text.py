@@ -46,17 +46,20 @@ def is_wide(encoding: str) -> bool:
     return encoding.startswith(("utf-16", "utf-32"))
 
 
-def lines(file: IO[bytes], encoding: str, first_block: int) -> Iterator[list[bytes]]:
-    """Lists of whole lines. UTF-16 and UTF-32 come as UTF-8; overlong lines are cut."""
+def blocks(file: IO[bytes], encoding: str, first_block: int) -> Iterator[bytes]:
+    """Each of whole lines. UTF-16 and UTF-32 come as UTF-8; overlong lines are cut."""
     decoder = codecs.getincrementaldecoder(encoding)("replace") if is_wide(encoding) else None
     rest, at_start, block = b"", True, file.read(first_block)
     while block:
         text = rest + (decoder.decode(block).encode() if decoder else block)
         if at_start:
             text, at_start = text.removeprefix(codecs.BOM_UTF8), False
-        found, rest, block = text.splitlines(), b"", file.read(_BLOCK_BYTES)
-        if block and found and not text.endswith(b"\n"):
+        if block := file.read(_BLOCK_BYTES):
             # A CR at the end may be the first half of a CRLF.
-            rest = found.pop()[: MAX_LINE_BYTES + 1] + (b"\r" if text.endswith(b"\r") else b"")
-        if found:
-            yield found
+            end = text.rfind(b"\n") + 1
+            end = max(end, text.rfind(b"\r", end, -1) + 1)
+            text, rest = text[:end], text[end:]
+            if len(rest) > MAX_LINE_BYTES + 1:
+                rest = rest[: MAX_LINE_BYTES + 1] + (b"\r" if rest.endswith(b"\r") else b"")
+        if text:
+            yield text

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sunlake.errors import suggest
-from sunlake.ingest.files import Chunk, Sheet, Unreadable
+from sunlake.ingest.files import Chunk, Sheet, Unreadable, Wanted
 from sunlake.ingest.files.containers import Member
 
 _CELLS_A_CHUNK = 400_000
@@ -40,7 +40,7 @@ def _chunk(cells: pa.ListArray, first_line: int) -> Chunk:
     def original(row: int) -> bytes:
         return "\t".join(cells[row].as_py()).encode()
 
-    return Chunk(cells, np.arange(first_line, first_line + len(cells)), original, {})
+    return Chunk(lambda: cells, np.arange(first_line, first_line + len(cells)), original, {})
 
 
 def _of_lists(rows: Iterable[list[str]]) -> pa.ListArray:
@@ -74,7 +74,7 @@ def _text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _worksheet(member: Member, name: str) -> Generator[Chunk, None, None]:
+def _worksheet(member: Member, name: str, _: Wanted) -> Generator[Chunk, None, None]:
     with _workbook(member) as book:
         sheet, line = book[name], 1
         # Many programs state a wrong size, which would cut the rows short.
@@ -89,7 +89,7 @@ def _worksheet(member: Member, name: str) -> Generator[Chunk, None, None]:
             line += len(block)
 
 
-def _parquet(member: Member) -> Generator[Chunk, None, None]:
+def _parquet(member: Member, _: Wanted) -> Generator[Chunk, None, None]:
     try:
         with member.open() as file, pq.ParquetFile(file, buffer_size=1 << 20) as table:
             # pandas stores its index last, and the time is looked for in the first column.

@@ -102,7 +102,8 @@ def _pieces(store: Store, intake: Intake, table: Table, piece_bytes: int) -> Ite
             with store.reading(key) as source:
                 file = pq.ParquetFile(source, page_checksum_verification=True)
                 for group in range(file.num_row_groups):
-                    piece.append(file.read_row_group(group, use_threads=False))
+                    landed = file.read_row_group(group, use_threads=False)
+                    piece.append(rows.conformed(table, landed))
                     size += piece[-1].nbytes
                     if size >= piece_bytes:
                         yield rows.concat(table, piece)
@@ -145,6 +146,9 @@ def merge(transaction: Transaction, table: Table, new: pa.Table) -> None:
 
     def keep_latest_reading(old: pa.Table, fresh: pa.Table) -> pa.Table:
         ordered, came_from, last = rows.sort(rows.concat(table, [old, fresh]), table.key)
+        if last.all():
+            transaction.readings_changed(rows.integers(fresh, "time"))
+            return ordered
         first = np.roll(last, 1)
         value = ordered["value"].to_numpy()
         differs = (came_from[first] >= len(old)) | (value[first] != value[last])

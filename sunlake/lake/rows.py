@@ -20,6 +20,8 @@ Mask = NDArray[np.bool_]
 
 ROW_GROUP = 122_880
 _FEW_LABELS = 32
+# From this many rows on, a stretch is copied sooner than its rows are picked.
+_LONG_STRETCH = 2000
 _TYPES = {
     "label": pa.dictionary(pa.int32(), pa.string()),
     "text": pa.string(),
@@ -36,7 +38,13 @@ _ENCODINGS = {"time": "DELTA_BINARY_PACKED", "float": "BYTE_STREAM_SPLIT"}
 
 @cache
 def schema(table: Table) -> pa.Schema:
-    return pa.schema([(name, _TYPES[kind]) for name, kind in table.columns.items()])
+    columns = table.columns.items()
+    return pa.schema(pa.field(n, _TYPES[kind], n not in table.required) for n, kind in columns)
+
+
+def conformed(table: Table, rows: pa.Table) -> pa.Table:
+    """Rows from a file, whose writer may have allowed NULLs where there are none."""
+    return rows if rows.schema == schema(table) else rows.cast(schema(table))
 
 
 def build(table: Table, columns: Mapping[str, Any], length: int) -> pa.Table:
@@ -47,9 +55,19 @@ def build(table: Table, columns: Mapping[str, Any], length: int) -> pa.Table:
 
 def labels(names: Sequence[str], places: NDArray[np.intp]) -> pa.Array:
     """A column that has `names[place]` for each place."""
-    distinct_names = {name: code for code, name in enumerate(dict.fromkeys(names))}
-    codes = np.array([distinct_names[name] for name in names], np.int32)[places]
-    return pa.DictionaryArray.from_arrays(codes, pa.array(distinct_names, pa.string()), safe=False)
+    codes, distinct_names = _coded(names)
+    return pa.DictionaryArray.from_arrays(codes[places], distinct_names, safe=False)
+
+
+def repeated(names: Sequence[str], counts: Sequence[int]) -> pa.Array:
+    """A column that has each name so many times."""
+    codes, distinct_names = _coded(names)
+    return pa.DictionaryArray.from_arrays(codes.repeat(counts), distinct_names, safe=False)
+
+
+def _coded(names: Sequence[str]) -> tuple[NDArray[np.int32], pa.Array]:
+    code_of = {name: code for code, name in enumerate(dict.fromkeys(names))}
+    return np.array([code_of[name] for name in names], np.int32), pa.array(code_of, pa.string())
 
 
 def _column(values: Any, kind: pa.DataType, length: int) -> pa.Array:
@@ -64,7 +82,9 @@ def _column(values: Any, kind: pa.DataType, length: int) -> pa.Array:
     if isinstance(values, list):
         return pa.array(values, kind)
     if isinstance(values, np.ndarray) and pa.types.is_floating(kind):
-        values = values.astype(np.float32 if kind == pa.float32() else np.float64, copy=False)
+        values = np.ascontiguousarray(values, np.float32 if kind == pa.float32() else np.float64)
+        known = np.packbits(~np.isnan(values), bitorder="little")
+        return pa.Array.from_buffers(kind, len(values), [pa.py_buffer(known), pa.py_buffer(values)])
     array = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
     return array if array.type == kind else array.cast(kind, safe=False)
 
@@ -92,8 +112,25 @@ def _empty(table: Table) -> pa.Table:
 
 
 def chosen(rows: pa.Table, where: Mask) -> pa.Table:
-    """Like `filter`, but free for all rows and for none."""
-    return rows if where.all() else rows.filter(where) if where.any() else rows.slice(0, 0)
+    """Like `filter`, but quicker where they stand together."""
+    if where.all():
+        return rows
+    edges = np.flatnonzero(np.diff(where, prepend=False, append=False))
+    if len(edges) > 2 + len(rows) / _LONG_STRETCH:
+        return rows.filter(where)
+    return _stretches(rows, edges[::2], edges[1::2] - edges[::2])
+
+
+def _taken(rows: pa.Table, order: NDArray[np.intp]) -> pa.Table:
+    """Like `take`, but quicker where they stand together."""
+    firsts = np.append(0, np.flatnonzero(np.diff(order) != 1) + 1)
+    if len(firsts) > len(rows) / _LONG_STRETCH:
+        return rows.take(order)
+    return _stretches(rows, order[firsts], np.diff(firsts, append=len(order))).combine_chunks()
+
+
+def _stretches(rows: pa.Table, starts: Integers, lengths: Integers) -> pa.Table:
+    return pa.concat_tables([*map(rows.slice, starts, lengths)] or [rows.slice(0, 0)])
 
 
 def same(one: pa.Table, other: pa.Table) -> bool:
@@ -132,7 +169,7 @@ def integers(rows: pa.Table, column: str) -> Integers:
         labels = values.dictionary.to_pylist()
         rank = {label: place for place, label in enumerate(sorted(set(labels) - {None}))}
         ranks = np.array([*(rank.get(label, -1) for label in labels), -1], np.int64)
-        return np.asarray(ranks[_filled(values.indices)])
+        return ranks.take(_filled(values.indices))
     if pa.types.is_floating(values.type):
         return np.unique(values.to_numpy(zero_copy_only=False), return_inverse=True)[1]
     plain = values.view(pa.int32() if pa.types.is_date32(values.type) else pa.int64())
@@ -166,14 +203,23 @@ def days(table: Table, rows: pa.Table) -> Integers:
 def _one_key(rows: pa.Table, key: Sequence[str]) -> Integers:
     """A number for each row that sorts as its key does."""
     joined, size = np.zeros(len(rows), np.int64), 1
-    for column in (integers(rows, name) for name in key):
+    for column in (integers(rows, name) for name in key if not _has_one_label(rows[name])):
         if (span := int(column.max()) - (low := int(column.min())) + 1) == 1:
             continue
         if size * span >= 2**63:
             joined, column = (np.unique(each, return_inverse=True)[1] for each in (joined, column))
             size, span, low = len(rows), len(rows), 0
-        joined, size = joined * span + (column - low), size * span
+        joined *= span
+        joined += column - low
+        size *= span
     return joined
+
+
+def _has_one_label(column: pa.ChunkedArray) -> bool:
+    if column.null_count or not pa.types.is_dictionary(column.type):
+        return False
+    first = column.chunk(0).dictionary
+    return len(first) == 1 and all(chunk.dictionary.equals(first) for chunk in column.chunks)
 
 
 def sort(rows: pa.Table, key: Sequence[str]) -> tuple[pa.Table, NDArray[np.intp], Mask]:
@@ -183,7 +229,7 @@ def sort(rows: pa.Table, key: Sequence[str]) -> tuple[pa.Table, NDArray[np.intp]
         joined = _one_key(rows, key)
         if (joined[1:] < joined[:-1]).any():
             order = np.argsort(joined, kind="stable")
-            rows, joined = rows.take(order), joined[order]
+            rows, joined = _taken(rows, order), joined[order]
         last[:-1] = joined[1:] != joined[:-1]
     return rows, order, last
 
@@ -226,7 +272,9 @@ def writer(table: Table, file: BinaryIO, lasting: bool = True) -> pq.ParquetWrit
         use_dictionary=[name for name in table.columns if name not in special],
         column_encoding=special,
         write_page_checksum=True,
-        write_statistics=[name for name in table.columns if name in (*table.key, "site", "day")],
+        write_statistics=lasting and [n for n in table.columns if n in (*table.key, "day")],
+        # Values with more digits than a sensor resolves seldom repeat, and are stored as they are.
+        dictionary_pagesize_limit=131_072,
         write_batch_size=65_536,
     )
 
@@ -250,7 +298,7 @@ def _opened(store: Store, key: str) -> Iterator[pq.ParquetFile]:
 def read(table: Table, store: Store, key: str, columns: Sequence[str] | None = None) -> pa.Table:
     with _opened(store, key) as file:
         rows = file.read(columns, use_threads=False)
-        return rows if columns or rows.schema == schema(table) else rows.cast(schema(table))
+        return rows if columns else conformed(table, rows)
 
 
 def extremes(store: Store, key: str, column: str) -> tuple[float, float]:

@@ -17,6 +17,8 @@ class Table:
     dated_by: str | None = None
     # The longest calendar period that one file may cover, as a numpy date unit.
     period: Literal["D", "M", "Y"] = "M"
+    # Columns that are never NULL, and so are written and read in half the time.
+    required: frozenset[str] = frozenset()
 
 
 def _each(kind: Type, names: str) -> dict[str, Type]:
@@ -29,9 +31,10 @@ _READING: dict[str, Type] = {
     "value": "double",
     **_each("label", "source clock via"),
 }
-READINGS = Table("readings", _READING, ("asset", "quantity", "time"), "time")
+_GIVEN = frozenset(_READING) - {"value"}
+READINGS = Table("readings", _READING, ("asset", "quantity", "time"), "time", required=_GIVEN)
 # Readings that another import or the broker overwrote, kept so that an import can be undone.
-REPLACED = Table("replaced", _READING, READINGS.key, "time")
+REPLACED = Table("replaced", _READING, READINGS.key, "time", required=_GIVEN)
 MESSAGES = Table(
     "messages",
     {

@@ -131,13 +131,13 @@ class Transaction:
             first, last = int(days.min()), int(days.max())
             prefix = f"{np.datetime64(first, 'D')}-" if table.dated_by else ""
             part = Part(f"{prefix}{uuid.uuid4().hex[:16]}.parquet", first, last, len(content))
-            key = manifest.part_key(self.site, table, part)
+            key = self.key(table, part)
             with self.store.create(key) as file, rows.writer(table, file) as writer:
                 writer.write_table(content := rows.tidy(content), rows.ROW_GROUP)
             self._remember(part, content)
             self._written.add(key)
             parts.append(part)
-        for key in self._written & {manifest.part_key(self.site, table, part) for part in old}:
+        for key in self._written & {self.key(table, part) for part in old}:
             self.store.delete(key)
             self._written.remove(key)
         self._staged[table] = sorted(parts, key=lambda part: part.first)
@@ -173,7 +173,7 @@ class Transaction:
                 del current.retired[key]
             for table, parts in self._staged.items():
                 for part in set(current.parts(table)) - set(parts):
-                    current.retired[manifest.part_key(self.site, table, part)] = now
+                    current.retired[self.key(table, part)] = now
                 current.tables[table.name] = parts
 
         # After any other error the swap may have happened, so the new files have to stay.

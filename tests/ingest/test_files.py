@@ -13,7 +13,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sunlake.ingest.files import text
+from sunlake.config.loading import load
+from sunlake.ingest.files import containers, delimited, text
+from sunlake.ingest.files.reader import FileReader
 from support.plants import site
 
 CLEAN = """\
@@ -153,13 +155,56 @@ def test_every_way_of_saving_gives_the_clean_files_readings(install, form):
 
 @pytest.mark.parametrize("form", ["clean", "a note over two lines", "titles", "utf-16"])
 def test_block_boundaries_change_nothing(install, monkeypatch, form):
-    lines = text.lines
+    blocks = text.blocks
     for size in (3, 17, 40):
         monkeypatch.setattr(text, "_BLOCK_BYTES", size)
-        monkeypatch.setattr(text, "lines", lambda file, encoding, _: lines(file, encoding, 30))
+        monkeypatch.setattr(text, "blocks", lambda file, encoding, _: blocks(file, encoding, 30))
         home = station(install)
         home.load(FORMS[form])
         assert (stored(home), home.rows("from rejected")) == (WANTED, [])
+
+
+CELLS = st.sampled_from(["1.5", " 2 ", "3,5", "", " ", "oops", "NaN", "\t4"])
+WHOLE_LINES = st.tuples(
+    st.sampled_from(["{}", "{}", "{}", " {}", "", "# note", "noon"]), *[CELLS] * 3
+)
+ODD_LINES = st.sampled_from(
+    ["", "{};1", "{};1;2;3;4", "{};1;2;3;", '{};"5";6;7', "{};" + "7" * 250]
+)
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.one_of(*[WHOLE_LINES.map(";".join)] * 5, ODD_LINES), min_size=6, max_size=20),
+    st.sampled_from(["\n", "\r\n", "\r"]),
+)
+def test_plain_blocks_read_by_column_give_what_splitting_each_line_gives(install, lines, end):
+    dated = (line.format(f"2025-06-13 12:{minute:02}") for minute, line in enumerate(lines))
+    content = end.join(["time;ghi;note;air", *["2025-06-13 11:00;1.5;;2.5"] * 12, *dated])
+    home, quick, taken = station(install, {"weather.ghi": "ghi", "weather.temp_air": "air"}), [], []
+    feed, blocks, by_columns = (
+        load(home.path).feed("site.logger"),
+        text.blocks,
+        delimited._by_columns,
+    )
+
+    def watched(*arguments):
+        quick.append(by_columns(*arguments))
+        return quick[-1]
+
+    for way in (watched, lambda *_: None):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(delimited, "_by_columns", way)
+            patch.setattr(text, "MAX_LINE_BYTES", 200)
+            patch.setattr(text, "_BLOCK_BYTES", 90)
+            patch.setattr(text, "blocks", lambda file, encoding, _: blocks(file, encoding, 30))
+            member = containers.Member("data.csv", lambda: io.BytesIO(content.encode()))
+            read = FileReader(feed, member, "id", 2 * 10**15).read()
+            taken.append(
+                [row | {"received_at": 0} for _, found in read for row in found.to_pylist()]
+            )
+    assert any(quick)
+    assert taken[0] == taken[1]
 
 
 def test_a_single_row_without_a_line_end(install):
@@ -313,8 +358,8 @@ def test_lines_are_whole_wherever_a_block_ends(monkeypatch, end, encoding):
     lines = ["a,°C".encode(), b"", b"ccc,1", b"d"]
     for size in range(1, 12):
         monkeypatch.setattr(text, "_BLOCK_BYTES", size)
-        blocks = text.lines(io.BytesIO(end.join(lines).decode().encode(encoding)), encoding, size)
-        assert [line for block in blocks for line in block] == lines
+        blocks = text.blocks(io.BytesIO(end.join(lines).decode().encode(encoding)), encoding, size)
+        assert [line for block in blocks for line in block.splitlines()] == lines
 
 
 @settings(max_examples=400)

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from hypothesis import given
@@ -253,6 +254,33 @@ def test_rows_sort_stably_also_where_a_key_does_not_fit_64_bits(keys):
     given_rows = [(*key, place) for place, key in enumerate(keys)]
     ordered, _, _ = rows.sort(rows.from_tuples(table, given_rows), ["name", "one", "two"])
     assert [tuple(row.values()) for row in ordered.to_pylist()] == sorted(given_rows)
+
+
+@given(
+    st.lists(st.tuples(st.sampled_from("ab"), st.integers(0, 3), st.integers(1, 9000)), max_size=5)
+)
+def test_long_stretches_are_sorted_and_chosen_like_single_rows(stretches):
+    table = Table("t", {"name": "label", "number": "int"}, ())
+    keys = [(name, 9000 * place + n) for name, place, length in stretches for n in range(length)]
+    content = rows.from_tuples(table, keys)
+
+    def listed(found):
+        return list(zip(*found.to_pydict().values(), strict=True))
+
+    assert listed(rows.sort(content, ["name", "number"])[0]) == sorted(keys)
+    where = np.array([name == "a" for name, _ in keys], bool)
+    assert listed(rows.chosen(content, where)) == [key for key in keys if key[0] == "a"]
+
+
+def test_a_landed_file_may_declare_every_column_nullable(home):
+    land(home.store, [JUNE, JUNE + 60], 1)
+    (file,) = home.lake.glob("landing/**/*.parquet")
+    landed = pq.ParquetFile(file).read()
+    pq.write_table(landed.cast(pa.schema(f.with_nullable(True) for f in landed.schema)), file)
+    land(home.store, [JUNE + 60], 2)
+    intake.absorb(home.store)
+    assert list(home.lake.glob("landing/**/*.parquet")) == []
+    assert home.column("select value from readings order by time") == [1, 2]
 
 
 def test_a_sites_file_names_no_other_site(install):
