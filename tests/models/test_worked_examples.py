@@ -17,14 +17,17 @@ from sunlake.models import (
     concentrators,
     cooling,
     cosd,
+    monthly,
     plane,
     roofs,
     sun,
     trackers,
     wind,
 )
+from sunlake.quantities import conversion
 
-DOMES = pd.read_csv(Path(__file__).parents[1] / "expected" / "dome.csv")
+EXPECTED = Path(__file__).parents[1] / "expected"
+DOMES = pd.read_csv(EXPECTED / "dome.csv")
 SEA_LEVEL = 101_325
 
 
@@ -88,6 +91,36 @@ def test_the_suns_calendar():
     daylight = almanac.sunset_hour_angle(40, almanac.declination(days)).sum() / 7.5
     assert daylight == approx(4380.69, abs=1)
     assert np.diff(almanac.declination(days)).max() / 24 == approx(0.016343, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("unit", "printed"), [("cal/cm2/min", 1.96033), ("Btu/ft**2/h", 433.337), ("W/m2", 1366.19)]
+)
+def test_the_solar_constant_in_three_units(unit, printed):
+    mean = clear_sky.extraterrestrial(np.arange(1, 366)).mean()
+    assert printed * conversion("dni", unit)[0] == approx(mean, abs=1)
+
+
+@pytest.mark.parametrize(("latitude", "lost"), [(0, 38.937), (40, 51.9963), (80, 73.9538)])
+def test_what_level_ground_loses_in_a_year_against_a_plane_that_faces_the_sun(latitude, lost):
+    days, hours = (grid.ravel() for grid in np.mgrid[1:366, -179.5:180])
+    zenith, _ = sun.zenith_and_azimuth(latitude, almanac.declination(days), hours)
+    facing = clear_sky.extraterrestrial(days) * (zenith < 90)
+    level = clear_sky.on_horizontal(facing, zenith)
+    assert 100 * (1 - level.sum() / facing.sum()) == approx(lost, abs=0.5)
+
+
+def test_a_clear_skys_diffuse_light_follows_from_its_global_light():
+    zenith = np.array([0.0, 30, 60, 80])
+    sky = clear_sky.hottel(zenith, 1367, 1200)
+    assert sky.dhi == approx(0.383798 * 1367 * cosd(zenith) - 0.41623 * sky.ghi, abs=0.01)
+
+
+def test_kermans_twelve_mean_days_add_up_on_three_tilts():
+    horizontal = pd.read_csv(EXPECTED / "kerman_months.csv").horizontal.to_numpy()
+    months = monthly.on_tilt(horizontal, 30.3, np.array([[0], [32], [90]]), 0.4)
+    assert months.sum(axis=1) == approx([257.16, 286.46, 198.679], abs=0.1)
+    assert months[0, 3:6].sum() == approx(76.96, abs=0.01)
 
 
 def test_an_air_mass_of_one_and_a_half_is_at_48_degrees_from_the_zenith():
