@@ -8,6 +8,9 @@ import numpy as np
 
 from sunlake.models import Array, Values, air
 
+# For tanks and ponds, whose volume is known only roughly.
+WATER_J_L_K = 4184.0
+
 
 @dataclass(frozen=True)
 class Fluid:

@@ -16,6 +16,7 @@ from sunlake.assets.sky import Sky
 from sunlake.assets.system import Figures, System
 from sunlake.lake.tables import CLIMATE_SAMPLES, DAILY_CLIMATE, Table
 from sunlake.models import air, cooling, ratio
+from sunlake.models.fluids import WATER_J_L_K
 from sunlake.quantities import PROBES
 from sunlake.timeline import STEP_S, Array, Mask
 
@@ -24,7 +25,7 @@ _MOST_OF_DAY, _LEAST_SWING_K = 1200, 2.0
 # Cooling is wanted from this far under the band's top, and air cools if it is this much colder.
 _NEAR_K, _COLDER_K = 1.0, 3.0
 _IDLE_M3_S, _LEAST_KWH = 1e-3, 0.1
-_WATER_J_M3_K, _POND_W_M2_K, _CLEAR_SKY_K, _POND_SUN_W_M2 = 4.184e6, 12.0, 6.0, 200.0
+_POND_W_M2_K, _CLEAR_SKY_K, _POND_SUN_W_M2 = 12.0, 6.0, 200.0
 
 
 class Climate(System):
@@ -183,7 +184,7 @@ class Building(Climate):
 
     def pond(self, sensors: Sensors, sky: Sky, is_open: Mask) -> dict[str, Any]:
         timeline, water, outside = sky.timeline, sensors["temp_mass"], sensors["temp_air"]
-        capacity = _WATER_J_M3_K * (self.pond_depth_m or np.nan)
+        capacity = 1000 * WATER_J_L_K * (self.pond_depth_m or np.nan)
         shed = capacity * (water - timeline.shifted(water, 1)) / STEP_S
         clear = cooling.shed(water, outside, outside - _CLEAR_SKY_K, _POND_W_M2_K)
         night = ~sky.sun.up & is_open & known(shed)

@@ -16,10 +16,10 @@ from sunlake.assets.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.system import Figures, System
 from sunlake.lake.tables import DAILY_HEATING, HEATING_SAMPLES, Table
 from sunlake.models import ratio
+from sunlake.models.fluids import WATER_J_L_K
 from sunlake.settings import Name, Settings, problem
 from sunlake.timeline import STEP_S, Array, Mask
 
-_J_L_K = 4184.0
 _LEAST_KWH, _IDLE_W = 0.05, 50.0
 # No tank cools this fast by itself, so water was drawn.
 _DRAW_K, _DRAW_MINUTES = 1.0, 10
@@ -40,7 +40,7 @@ class Demand(Settings):
     share_of_day: float = Field(1.0, gt=0, le=1)
 
     def kwh(self, mean_air: Array) -> Array:
-        water = self.litres_a_day * _J_L_K * (self.hot_c - self.cold_c) / 3.6e6
+        water = self.litres_a_day * WATER_J_L_K * (self.hot_c - self.cold_c) / 3.6e6
         degree_days = np.maximum(self.base_c - mean_air, 0)
         rooms = self.share_of_day * 24 * self.loss_w_k / 1000 * degree_days
         return np.asarray(water + (rooms if self.loss_w_k else np.zeros(len(mean_air))))
@@ -90,7 +90,7 @@ class Heater(System):
         drop = timeline.shifted(tank, -_DRAW_MINUTES) - tank > _DRAW_K
         drawn = windows.near(timeline, drop, 0, _DRAW_MINUTES)
         warming = (timeline.shifted(tank, 1) - tank) / STEP_S
-        capacity = _J_L_K * (self.volume_l or np.nan)
+        capacity = WATER_J_L_K * (self.volume_l or np.nan)
         if self.pumped:
             light, solar = sensors.fed("poa_global"), sensors.fed("heat_power")
         else:

@@ -10,6 +10,7 @@ from sunlake.faults.rule import Limits, rule
 from sunlake.faults.spells import Verdict, saying
 from sunlake.faults.watch import Case
 from sunlake.faults.yields import low_yield
+from sunlake.models.fluids import WATER_J_L_K
 from sunlake.timeline import Array
 
 HEATERS = ("water_heater", "space_heating")
@@ -76,7 +77,7 @@ def tank_loss(heater: Case, limits: Limits) -> Verdict | None:
     if heater.asset.circulation == "integral":
         return None
     cooling, quiet = heater["cooling"], heater.samples["quiet"] & heater.timed
-    capacity = 4184 * (heater.asset.volume_l or np.nan) / 3600
+    capacity = WATER_J_L_K * (heater.asset.volume_l or np.nan) / 3600
     # A sound tank loses about a quarter of the limit.
     lost = (cooling - limits["loss"] / 4) * capacity * heater["above_room"]
     return Verdict(
