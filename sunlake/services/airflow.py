@@ -15,6 +15,7 @@ from urllib.parse import quote
 from sunlake.config import document
 from sunlake.config.loading import Config
 from sunlake.errors import SunlakeError
+from sunlake.services import airflow_db
 from sunlake.services.processes import Processes, free_port
 
 UPDATE, DAILY = "sunlake_update", "sunlake_daily"
@@ -63,6 +64,7 @@ class Airflow:
                 "simple_auth_manager_users": f"{USER}:admin",
                 "simple_auth_manager_passwords_file": self.passwords,
             },
+            "database": {"sql_alchemy_connect_args": f"{airflow_db.__name__}.CONNECT_ARGS"},
             "api": {
                 "host": "127.0.0.1",
                 "port": self.port,

@@ -6,6 +6,8 @@ import socket
 import sqlite3
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import httpx
@@ -13,6 +15,7 @@ import psutil
 import pytest
 from pytest import approx
 
+from sunlake.services.airflow_db import CONNECT_ARGS
 from support.installation import served_at, until
 from support.plants import plant, site, times
 
@@ -22,14 +25,36 @@ PV = ["roof.ac_power", "roof.poa_global"]
 
 def airflow(home, *words):
     environment = {**os.environ, "AIRFLOW_HOME": str(home.folder / ".sunlake/airflow")}
-    subprocess.run(
-        [sys.executable, "-m", "airflow", *words], env=environment, check=True, capture_output=True
-    )
+    command = [sys.executable, "-m", "airflow", *words]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def database(home):
+    return closing(sqlite3.connect(home.folder / ".sunlake/airflow/airflow.db", timeout=60))
 
 
 def ask(home, query):
-    with closing(sqlite3.connect(home.folder / ".sunlake/airflow/airflow.db", timeout=60)) as db:
+    with database(home) as db:
         return db.execute(query).fetchall()
+
+
+def beside_a_writer(home, *words):
+    """As during a cycle, whose tasks write to the same database."""
+    with ThreadPoolExecutor() as pool, database(home) as db:
+        command = pool.submit(airflow, home, *words)
+        while not command.done():
+            with db:
+                db.execute("update slot_pool set description = random()")
+            time.sleep(0.002)
+    command.result()
+
+
+def triggered(home, dag):
+    """How a run by hand ends. A scheduled one may come before or after it."""
+    airflow(home, "dags", "trigger", dag)
+    settled(home, 1)
+    return ask(home, f"select state from dag_run where run_type = 'manual' and dag_id = '{dag}'")
 
 
 def settled(home, runs):
@@ -70,17 +95,8 @@ def test_up_ingests_schedules_backfills_and_stops(install, mosquitto, webhook):
     assert set(listeners) == {"127.0.0.1"}
     home.start("up", "--airflow-port", 0).says("Another sunlake up")
 
-    airflow(
-        home,
-        "backfill",
-        "create",
-        "--dag-id",
-        "sunlake_daily",
-        "--from-date",
-        "2025-06-09",
-        "--to-date",
-        "2025-06-09",
-    )
+    dates = "--from-date", "2025-06-09", "--to-date", "2025-06-09"
+    beside_a_writer(home, "backfill", "create", "--dag-id", "sunlake_daily", *dates)
     assert set(settled(home, 3)) == {"success"}
     again = "select distinct last_day::text from validations where first_day = last_day"
     assert home.column(again) == ["2025-06-09"]
@@ -89,25 +105,39 @@ def test_up_ingests_schedules_backfills_and_stops(install, mosquitto, webhook):
     mosquitto.publish([("roof", json.dumps({"time": str(at), **row})) for at, row in rows])
     until(lambda: home.value("select count(*) from messages") == 96)
     next((home.lake / "sites/site=idle29/assets").iterdir()).write_text("damaged")
-    airflow(home, "dags", "trigger", "sunlake_daily")
-    assert settled(home, 4)[-1] == "failed"
+    assert triggered(home, "sunlake_daily") == [("failed",)]
     assert ask(home, "select max(try_number) from task_instance") == [(1,)]
     assert home.column("select site from validations where not success") == ["idle29"]
     assert home.column("select performance_ratio from daily_pv") == approx([0.8] * 3)
     assert "[critical] idle29: held_back" in webhook.titles()
 
     # A mistake in a site's settings fails every task but the one that has to report it.
-    beats = webhook.beats
     home.path.write_text(home.path.read_text().replace("latitude", "lattitude", 1))
-    airflow(home, "dags", "trigger", "sunlake_update")
-    until(lambda: "[critical] sunlake: dag_failed" in webhook.titles(), 120)
-    assert settled(home, 5)[-1] == "failed"
+    settled(home, 4)
+    beats = webhook.beats
+    assert triggered(home, "sunlake_update") == [("failed",)]
+    assert "[critical] sunlake: dag_failed" in webhook.titles()
     assert webhook.beats == beats
 
     children = psutil.Process(up.popen.pid).children(recursive=True)
     assert up.stop() == 0
     _, left = psutil.wait_procs(children, timeout=10)
     assert [child for child in left if child.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_nobody_writes_between_a_savepoints_read_and_its_write(tmp_path):
+    with (
+        closing(sqlite3.connect(tmp_path / "db", **CONNECT_ARGS)) as ours,
+        closing(sqlite3.connect(tmp_path / "db", timeout=0, isolation_level=None)) as other,
+    ):
+        ours.executescript("pragma journal_mode = wal; create table runs (id)")
+        cursor = ours.cursor()
+        assert cursor.execute("SAVEPOINT one").execute("select * from runs").fetchall() == []
+        with pytest.raises(sqlite3.OperationalError, match="locked"):
+            other.execute("insert into runs values (1)")
+        cursor.execute("insert into runs values (2)").execute("RELEASE SAVEPOINT one")
+        other.execute("insert into runs values (3)")
+        assert other.execute("select * from runs").fetchall() == [(2,), (3,)]
 
 
 def test_a_taken_port_is_named(install):
