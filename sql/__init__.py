@@ -13,7 +13,11 @@ if(freedom = 1, 12.706, 1.96 + 2.4 / freedom + 2.6 / freedom ^ 2 + 3.95 / freedo
 
 @cache
 def _texts() -> dict[str, str]:
-    found = sorted(files(__name__).iterdir(), key=lambda file: file.name)
+    found = [
+        f
+        for d in ("", "operations", "rollups", "analyses")
+        for f in (files(__name__) / d).iterdir()
+    ]
     return {f.name[:-4]: f.read_text("utf-8") for f in found if f.name.endswith(".sql")}
 
 

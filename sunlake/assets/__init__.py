@@ -1,1 +1,1 @@
-"""The kinds of asset. Each module holds a kind's settings, its model and its daily figures."""
+"""What kinds of asset are built from: channels, irradiance and metering."""

@@ -6,11 +6,11 @@ from typing import ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from sunlake.assets.concentrator import Concentrator
-from sunlake.assets.mounts import Dome, Fixed, Mount, Pitched, Tracking
-from sunlake.assets.sensors import Sensors
-from sunlake.assets.sky import Comparison, Sky
-from sunlake.assets.upkeep import Upkeep
+from sunlake.assets.channels import Sensors
+from sunlake.assets.fault_settings import Upkeep
+from sunlake.assets.irradiance.concentrator import Concentrator
+from sunlake.assets.irradiance.mounts import Dome, Fixed, Mount, Pitched, Tracking
+from sunlake.assets.irradiance.sky import Comparison, Sky
 from sunlake.quantities import QUANTITIES
 from sunlake.settings import Dated, Settings, problem
 from sunlake.timeline import Mask

@@ -5,8 +5,8 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from sunlake.assets import meters
-from sunlake.assets.sensors import known
+from sunlake.assets.channels import known
+from sunlake.assets.metering import meters
 from sunlake.settings import Settings
 from sunlake.timeline import STEP_S, Array, Timeline
 

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from sunlake.assets.asset import Asset
-from sunlake.assets.sensors import Sensors, known
-from sunlake.assets.sky import Comparison, Sky
+from sunlake.assets.channels import Sensors, known
+from sunlake.assets.irradiance.sky import Comparison, Sky
 from sunlake.lake.tables import Table
 from sunlake.models import ratio
 from sunlake.timeline import Array, Mask

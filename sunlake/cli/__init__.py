@@ -8,18 +8,8 @@ from typing import Annotated
 import typer
 
 from sunlake import tuning
-from sunlake.cli import (
-    alerting,
-    configuring,
-    exporting,
-    importing,
-    keeping,
-    querying,
-    running,
-    serving,
-    showing,
-    tilting,
-)
+from sunlake.cli import alerts, backup, dashboard, export, imports, run, serve, sql, tilt
+from sunlake.cli import config as config_commands
 from sunlake.cli.console import CONFIG_HELP, say
 from sunlake.errors import SunlakeError
 
@@ -32,28 +22,28 @@ app = typer.Typer(
 )
 
 for command in (
-    serving.demo,
-    configuring.init,
-    configuring.check,
-    configuring.discover,
-    serving.up,
-    serving.ingest,
-    importing.import_,
-    importing.undo,
-    importing.replay,
-    running.run,
-    querying.sql,
-    exporting.export,
-    exporting.dictionary,
-    showing.dashboard,
-    showing.report,
-    tilting.tilt,
-    keeping.verify,
-    keeping.backup,
-    keeping.restore,
+    serve.demo,
+    config_commands.init,
+    config_commands.check,
+    config_commands.discover,
+    serve.up,
+    serve.ingest,
+    imports.import_,
+    imports.undo,
+    imports.replay,
+    run.run,
+    sql.sql,
+    export.export,
+    export.dictionary,
+    dashboard.dashboard,
+    dashboard.report,
+    tilt.tilt,
+    backup.verify,
+    backup.backup,
+    backup.restore,
 ):
     app.command(command.__name__.rstrip("_"))(command)
-app.add_typer(alerting.app, name="alerts")
+app.add_typer(alerts.app, name="alerts")
 
 
 def _show_version(wanted: bool) -> None:

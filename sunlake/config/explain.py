@@ -5,7 +5,7 @@ from datetime import date
 
 from sunlake.assets import wiring
 from sunlake.assets.asset import Needs
-from sunlake.assets.sky import measures_ghi
+from sunlake.assets.irradiance.sky import measures_ghi
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError

@@ -7,12 +7,12 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from sunlake.assets.asset import Asset
-from sunlake.assets.kinds import of_its_kind
-from sunlake.assets.sky import Place
-from sunlake.assets.upkeep import Upkeep
+from sunlake.assets.fault_settings import Upkeep
+from sunlake.assets.irradiance.sky import Place
 from sunlake.errors import suggest
 from sunlake.faults import catalogue
 from sunlake.ingest.settings import Source
+from sunlake.kinds.registry import of_its_kind
 from sunlake.settings import Name, problem
 from sunlake.timeline import local
 

@@ -1,1 +1,1 @@
-"""Finds faults. Rules judge minutes, spells record that by day, and episodes join the spells."""
+"""The part of fault detection that no kind of asset owns."""

@@ -4,32 +4,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from sunlake.errors import suggest
-from sunlake.faults import (
-    bias,
-    climate,
-    clock,
-    collectors,
-    heating,
-    loops,
-    machines,
-    pv,
-    ranges,
-    silence,
-    stuck,
-    swaps,
-    trackers,
-    water,
-    wind,
-    yields,
-)
-from sunlake.faults.rule import REGISTER as RULES
+from sunlake.faults import machines, tracker_stuck, water, wind
+from sunlake.faults.engine.rule import REGISTER as RULES
+from sunlake.faults.sensors import clock_offset, no_data, sensor_bias, sensor_range, sensor_stuck
+from sunlake.kinds.collector import safety_rules, sensors_swapped
+from sunlake.kinds.heating import rules
 from sunlake.settings import problem
 
 __all__ = ["MODULES", "RULES", "check"]
 
 MODULES = (
-    *(silence, stuck, ranges, bias, swaps, clock),
-    *(collectors, loops, pv, yields, trackers, heating, machines, climate, water, wind),
+    *(no_data, sensor_stuck, sensor_range, sensor_bias, sensors_swapped, clock_offset),
+    *(safety_rules, tracker_stuck, rules, machines, water, wind),
 )
 
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from sunlake import windows
-from sunlake.assets.meters import meters_heat
-from sunlake.assets.sensors import known
-from sunlake.faults import ratios
-from sunlake.faults.pv import outage
-from sunlake.faults.ratios import beyond
-from sunlake.faults.rule import Limits, rule
-from sunlake.faults.spells import Verdict, saying
-from sunlake.faults.watch import Case
-from sunlake.faults.yields import low_yield
+from sunlake.assets.channels import known
+from sunlake.assets.metering.meters import meters_heat
+from sunlake.faults.engine.context import Case
+from sunlake.faults.engine.intervals import Verdict, saying
+from sunlake.faults.engine.rule import Limits, rule
+from sunlake.faults.performance import daily_yield
+from sunlake.faults.performance.daily_yield import beyond
+from sunlake.faults.performance.low_yield import low_yield
+from sunlake.kinds.pv.rules import outage
 from sunlake.models import ratio
 from sunlake.timeline import Array, Mask
 
@@ -103,7 +103,7 @@ def _beats_carnot(engine: Case, limits: Limits) -> Verdict:
 def _low_cop(chiller: Case, limits: Limits) -> Verdict:
     cold, heat, steady = chiller["chilled_power"], chiller["heat_power"], chiller.once(_settled)
     words, rated = "from this heat", chiller.asset.cop
-    return ratios.short_days(chiller, cold, heat, steady, limits["loss"], words, rated)
+    return daily_yield.short_days(chiller, cold, heat, steady, limits["loss"], words, rated)
 
 
 @low_yield.also(
@@ -114,7 +114,7 @@ def _little_power(engine: Case, limits: Limits) -> Verdict:
     by_heat = bool(engine.asset.collector) or meters_heat(engine.sensors.channels)
     cost, words = (heat, "from this heat") if by_heat else (light, "in this light")
     steady = engine.once(_settled) & (by_heat | (light >= 500))
-    return ratios.short_days(engine, engine["ac_power"], cost, steady, limits["loss"], words)
+    return daily_yield.short_days(engine, engine["ac_power"], cost, steady, limits["loss"], words)
 
 
 @outage.also(
@@ -129,5 +129,7 @@ def _stands_in_the_sun(engine: Case, limits: Limits) -> Verdict:
     sunny = windows.so_far(timeline, light >= limits["light_w_m2"]) > _HOUR
     sunny &= (light >= limits["light_w_m2"]) & ~(engine.sensors.fed("heat_power") <= 0)
     down = sunny & engine.timed & known(engine["ac_power"]) & ~running
-    lost = ratios.usual_gain(engine, "power", engine["ac_power"], light, running & sunny) * light
+    lost = (
+        daily_yield.usual_gain(engine, "power", engine["ac_power"], light, running & sunny) * light
+    )
     return Verdict(down, running, None, saying(" in {:.0f} W/m2", light), np.where(down, lost, 0))

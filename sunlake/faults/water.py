@@ -3,15 +3,15 @@
 import numpy as np
 
 from sunlake import windows
-from sunlake.assets.sensors import first_known, known
-from sunlake.faults import ratios
-from sunlake.faults.collectors import no_flow
-from sunlake.faults.pv import outage
-from sunlake.faults.ratios import beyond
-from sunlake.faults.rule import Limits, rule
-from sunlake.faults.spells import Verdict, saying
-from sunlake.faults.watch import Case
-from sunlake.faults.yields import low_yield
+from sunlake.assets.channels import first_known, known
+from sunlake.faults.engine.context import Case
+from sunlake.faults.engine.intervals import Verdict, saying
+from sunlake.faults.engine.rule import Limits, rule
+from sunlake.faults.performance import daily_yield
+from sunlake.faults.performance.daily_yield import beyond
+from sunlake.faults.performance.low_yield import low_yield
+from sunlake.kinds.collector.flow_rules import no_flow
+from sunlake.kinds.pv.rules import outage
 from sunlake.timeline import Array, Mask
 
 # In weaker light a pump turns without lifting any water.
@@ -60,7 +60,7 @@ def _stands_in_the_sun(pump: Case, limits: Limits) -> Verdict:
         wanted &= windows.so_far(timeline, light >= limits["light_w_m2"]) > 120
     sunny = (light >= limits["light_w_m2"]) & pump.timed
     down = sunny & wanted & (working == 0) & ~pump.once(_powered)
-    lost = ratios.usual_gain(pump, "power", power, light, sunny & (working == 1)) * light
+    lost = daily_yield.usual_gain(pump, "power", power, light, sunny & (working == 1)) * light
     note = saying(" in {:.0f} W/m2", light)
     return Verdict(down, working == 1, None, note, np.where(down, lost, 0))
 
@@ -73,7 +73,7 @@ def _stands_in_the_sun(pump: Case, limits: Limits) -> Verdict:
 def _lifts_too_little(pump: Case, limits: Limits) -> Verdict:
     flow, light = pump["flow"], pump["poa_global"]
     steady = windows.throughout(pump.timeline, pump["pumping"] == 1, 5, 5) & (light >= _LIFTS_W_M2)
-    return ratios.short_days(
+    return daily_yield.short_days(
         pump, flow, light, steady, limits["loss"], "in this light", None, False
     )
 
@@ -84,8 +84,8 @@ def _lifts_too_little(pump: Case, limits: Limits) -> Verdict:
 def _distils_too_little(still: Case, limits: Limits) -> Verdict:
     asset, gain, light = still.asset, still["latent_power"], still["poa_global"]
     rated = asset.efficiency and asset.area_m2 and asset.efficiency * asset.area_m2
-    days = ratios.sunny_days(still)
-    return ratios.short_days(
+    days = daily_yield.sunny_days(still)
+    return daily_yield.short_days(
         still, gain, light, days, limits["loss"], "in this light", rated, False
     )
 

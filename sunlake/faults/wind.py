@@ -3,12 +3,12 @@
 import numpy as np
 
 from sunlake import windows
-from sunlake.faults import ratios
-from sunlake.faults.pv import outage
-from sunlake.faults.rule import Limits
-from sunlake.faults.spells import Verdict, saying
-from sunlake.faults.watch import Case
-from sunlake.faults.yields import low_yield
+from sunlake.faults.engine.context import Case
+from sunlake.faults.engine.intervals import Verdict, saying
+from sunlake.faults.engine.rule import Limits
+from sunlake.faults.performance import daily_yield
+from sunlake.faults.performance.low_yield import low_yield
+from sunlake.kinds.pv.rules import outage
 from sunlake.timeline import Mask
 
 # Near either end of its range, a gust decides whether it turns.
@@ -49,6 +49,6 @@ def _below_its_curve(turbine: Case, limits: Limits) -> Verdict:
     steady = turbine.once(_in_good_wind) & turbine.once(_turning)
     # A rotor's diameter says little about what it should give.
     rated = 1.0 if turbine.asset.power_curve_kw else None
-    return ratios.short_days(
+    return daily_yield.short_days(
         turbine, power, expected, steady, limits["loss"], "in this wind", rated
     )

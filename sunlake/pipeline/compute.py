@@ -8,15 +8,15 @@ import numpy as np
 import pyarrow as pa
 
 from sunlake.assets.asset import Asset
-from sunlake.assets.sensors import Channel, known
-from sunlake.assets.sky import Comparison, Sky
+from sunlake.assets.channels import Channel, known
+from sunlake.assets.irradiance.sky import Comparison, Sky
 from sunlake.config.site import Site
-from sunlake.faults.memory import WINDOW_DAYS, Memory
-from sunlake.faults.screening import Screening
-from sunlake.faults.watch import Watch
+from sunlake.faults.engine.baseline_store import WINDOW_DAYS, Memory
+from sunlake.faults.engine.context import Watch
 from sunlake.lake import rows
 from sunlake.lake.tables import BALANCES, BASELINES, SPELLS, Table
 from sunlake.lake.transaction import Transaction
+from sunlake.pipeline.detect import Screening
 from sunlake.pipeline.readings import Key, Stored
 from sunlake.quality.align import Readings
 from sunlake.timeline import Array, Mask, Timeline, day_number

@@ -11,15 +11,16 @@ import numpy as np
 import pyarrow as pa
 
 from sunlake.config.site import Site
-from sunlake.faults import episodes, silence
 from sunlake.faults.catalogue import RULES
-from sunlake.faults.episodes import Episode, Showing
-from sunlake.faults.rule import Rule
-from sunlake.faults.screening import MAINTENANCE
-from sunlake.faults.spells import Spell
+from sunlake.faults.engine import episodes
+from sunlake.faults.engine.episodes import Episode, Showing
+from sunlake.faults.engine.intervals import Spell
+from sunlake.faults.engine.rule import Rule
+from sunlake.faults.sensors import no_data
 from sunlake.lake import rows
 from sunlake.lake.tables import FAULTS, LOSSES, SPELLS
 from sunlake.lake.transaction import Transaction
+from sunlake.pipeline.detect import MAINTENANCE
 
 Stored = dict[str, dict[str, list[Spell]]]
 
@@ -29,7 +30,7 @@ def update(transaction: Transaction, site: Site, now: float) -> None:
     for spell in _deciding(transaction.read(SPELLS)):
         if spell.subject.partition(".")[0] in site.assets:
             stored[spell.kind].setdefault(spell.subject, []).append(spell)
-    found = [*_silences(stored.pop(silence.RULE.kind, {}), site, now), *_by_rules(stored, site)]
+    found = [*_silences(stored.pop(no_data.RULE.kind, {}), site, now), *_by_rules(stored, site)]
     earlier = [_episode(row) for row in transaction.read(FAULTS).to_pylist()]
     found = episodes.identified(transaction.site, episodes.causes_only(found), earlier)
     transaction.replace_all(FAULTS, [_row(transaction.site, episode) for episode in found])
@@ -51,7 +52,7 @@ def _deciding(spells: pa.Table) -> Iterator[Spell]:
     latest = np.maximum.accumulate(np.where(faulty | first, np.arange(len(order)), 0))
     well = before - (before + minutes)[latest]
     closing = faulty[latest] & (well < episodes.CLEARING_MINUTES)
-    heard, gap = rows.matching(spells, "kind", silence.RULE.kind)[order], np.roll(start, -1) > end
+    heard, gap = rows.matching(spells, "kind", no_data.RULE.kind)[order], np.roll(start, -1) > end
     wanted = np.where(heard, first | last | gap | np.roll(gap, 1), closing)
     # Readings that follow each other are heard as one stretch, up to the next that is kept.
     kept = np.flatnonzero(wanted)
@@ -82,16 +83,16 @@ def _silences(heard: dict[str, list[Spell]], site: Site, now: float) -> Iterator
     first = min(spells[0].start for spells in heard.values())
     last = max(now, *(spells[-1].end for spells in heard.values()))
     watched = {
-        f"{asset}.{quantity}": silence.Watched(
+        f"{asset}.{quantity}": no_data.Watched(
             live=any(source.topic for source in sources),
             sleeps_at_night=site.assets[asset].sleeps_at_night,
-            lasting_minutes=partial(_lasting, site, silence.RULE, asset),
+            lasting_minutes=partial(_lasting, site, no_data.RULE, asset),
             maintenance=site.maintained[asset],
         )
         for (asset, quantity), sources in site.channels.items()
     }
-    daylight = site.daylight(first, last, silence.AWAKE_ALTITUDE)
-    yield from silence.episodes(heard, watched, daylight, now, site.timezone)
+    daylight = site.daylight(first, last, no_data.AWAKE_ALTITUDE)
+    yield from no_data.episodes(heard, watched, daylight, now, site.timezone)
 
 
 def _losses(spells: Iterable[tuple[str | None, Spell]]) -> list[tuple[Any, ...]]:

@@ -9,9 +9,9 @@ from datetime import date, timedelta
 
 from msgspec import structs
 
-from sunlake.assets.sky import Place
+from sunlake.assets.irradiance.sky import Place
 from sunlake.config.site import Site
-from sunlake.faults.memory import WINDOW_DAYS
+from sunlake.faults.engine.baseline_store import WINDOW_DAYS
 from sunlake.lake import rows
 from sunlake.lake.manifest import Computed, Manifest, Part
 from sunlake.lake.tables import READINGS

@@ -10,7 +10,7 @@ from typing import Any
 
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError
-from sunlake.faults.memory import WINDOW_DAYS
+from sunlake.faults.engine.baseline_store import WINDOW_DAYS
 from sunlake.lake import rows
 from sunlake.lake.store import Store
 from sunlake.lake.tables import BASELINES, TABLES, Table

@@ -8,7 +8,7 @@ from unittest import mock
 import pytest
 
 from sunlake.faults.catalogue import RULES
-from sunlake.assets.kinds import KINDS
+from sunlake.kinds.registry import KINDS
 from sunlake.quantities import QUANTITIES
 from support import interface
 

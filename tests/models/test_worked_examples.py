@@ -8,8 +8,8 @@ import psychrolib
 import pytest
 from pytest import approx
 
-from sunlake.assets.concentrator import Concentrator
-from sunlake.assets.curve import Curve, by_name
+from sunlake.assets.irradiance.concentrator import Concentrator
+from sunlake.kinds.collector.curve import Curve, by_name
 from sunlake.models import (
     air,
     almanac,

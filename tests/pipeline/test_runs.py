@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from sunlake.assets.sky import Sky
+from sunlake.assets.irradiance.sky import Sky
 from sunlake.config.loading import load
 from sunlake.pipeline import plan, site_run, steps
 from sunlake.timeline import Timeline

@@ -1,0 +1,77 @@
+"""The tilt and azimuth that best explain the shape of a clear day."""
+
+from typing import Any
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.assets.channels import Sensors, first_known
+from sunlake.assets.irradiance.sky import Sky
+from sunlake.models import collector, plane
+from sunlake.models.clear_sky import Irradiance
+from sunlake.timeline import Array
+
+_EVERY_MINUTES, _ZENITH, _CLEAR_SHARE = 15, 78.0, 0.7
+# Around an equinox, every tilt gives a day of the same shape.
+_LEAST_DECLINATION = 10.0
+_WORST_MISFIT = 0.04
+
+
+def _best(
+    around: tuple[float, float], reach: tuple[float, float], day: dict[str, Any], b0: float
+) -> tuple[float, float, float]:
+    """Tilt, azimuth and misfit, on a grid."""
+    steps = np.linspace(-1, 1, 13)
+    tilts, azimuths = (
+        grid.ravel()
+        for grid in np.meshgrid(*(a + r * steps for a, r in zip(around, reach, strict=True)))
+    )
+    surface = plane.Plane(np.clip(tilts, 0, 90)[:, None], azimuths[:, None])
+    incidence = plane.incidence(surface, day["zenith"], day["azimuth"])
+    light = plane.hay_davies(
+        surface, day["sky"], incidence, day["zenith"], day["normal"], day["albedo"]
+    )
+    if b0:
+        light -= plane.beam_on(day["sky"].dni, incidence) * (
+            1 - collector.cover_modifier(incidence, b0)
+        )
+    signal = day["signal"]
+    scale = (light @ signal) / np.maximum((light**2).sum(axis=1), 1e-9)
+    misfit = np.sqrt(((scale[:, None] * light - signal) ** 2).mean(axis=1)) / signal.mean()
+    best = int(misfit.argmin())
+    return float(np.clip(tilts[best], 0, 90)), float(azimuths[best] % 360), float(misfit[best])
+
+
+def by_day(sky: Sky, sensors: Sensors, signal: Array, b0: float = 0.0) -> dict[str, Any]:
+    """The columns of `orientations`. `signal` follows the light, behind glass if `b0` is given."""
+    timeline, sun = sky.timeline, sky.sun
+    high = (sun.zenith < _ZENITH) & (np.abs(sun.declination) >= _LEAST_DECLINATION)
+    peak = windows.daily_quantile(timeline, signal, 0.98)[timeline.day_index]
+    smooth = high & (np.abs(signal - windows.smoothed(timeline, signal, 25)) < 0.02 * peak)
+    clear = (timeline.count(smooth) >= _CLEAR_SHARE * timeline.count(high)) & (
+        timeline.count(smooth) >= 300
+    )
+    days, found = [], []
+    measured = sky.measured(sensors) if clear.any() else sky.clear
+    for day in np.flatnonzero(clear):
+        ours = timeline.span(day)
+        at = ours.start + np.flatnonzero(smooth[ours])[::_EVERY_MINUTES]
+        light = sky.clear if np.isnan(measured.ghi[at]).any() else measured
+        parts = Irradiance(*(first_known(part[at], 0.0) for part in light))
+        seen: dict[str, Any] = {"zenith": sun.zenith[at], "azimuth": sun.azimuth[at], "sky": parts}
+        seen |= {"normal": sky.normal[at], "signal": signal[at], "albedo": sky.place.albedo}
+        if not signal[at].mean() > 0:
+            continue
+        fit = _best((45, 180), (45, 180), seen, b0)
+        for reach in ((12.0, 30.0), (3.0, 6.0)):
+            fit = _best(fit[:2], reach, seen, b0)
+        if fit[2] <= _WORST_MISFIT:
+            days.append(timeline.days[day])
+            found.append(fit)
+    tilt, azimuth, misfit = np.reshape(found, (-1, 3)).T
+    return {
+        "day": np.array(days, "datetime64[D]"),
+        "tilt": tilt,
+        "azimuth": azimuth,
+        "misfit": misfit,
+    }

@@ -1,0 +1,179 @@
+"""A site's sun and sky, and how its measured light compares with the clear-day models."""
+
+import operator
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from sunlake.assets.channels import Channel, Sensors, first_known, known
+from sunlake.lake.tables import DAILY_SKY, SKY_SAMPLES, Table
+from sunlake.models import almanac, clear_sky, plane, ratio, sun
+from sunlake.models.clear_sky import Irradiance
+from sunlake.settings import Settings, Zone
+from sunlake.timeline import STEP_S, Array, Mask, Timeline
+
+WEATHER = ("ghi", "dni", "dhi", "temp_air", "wind_speed")
+# A daily ratio needs this much light under the line, or sensor offsets would decide it.
+LEAST_KWH_M2 = 0.02
+_INDEX_ZENITH = 85.0
+_SUNSHINE_W_M2 = 120.0
+_ENOUGH_COVERAGE = 0.5
+
+
+class Place(Settings):
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float = Field(ge=-180, le=180)
+    elevation_m: float = Field(0.0, ge=-500, le=9000)
+    timezone: Zone
+    albedo: float = Field(0.2, ge=0, le=1)
+    clear_sky: Literal["hottel_23km", "hottel_5km", "ineichen"] = "hottel_23km"
+    linke_turbidity: float | None = Field(None, ge=1, le=10)
+
+    @property
+    def clear_sky_model(self) -> str:
+        return "ineichen" if self.elevation_m > clear_sky.HOTTEL_CEILING_M else self.clear_sky
+
+    def daylight(self, start: float, end: float, altitude: float) -> almanac.Daylight:
+        return almanac.Daylight(start, end, self.latitude, self.longitude, altitude)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Measurements beside a model, by minute and by day. Either may hold more than is stored."""
+
+    samples_table: Table
+    samples: dict[str, Any]
+    # The minutes worth storing.
+    observed: Mask
+    daily_table: Table
+    daily: dict[str, Any]
+    # Expected and measured power in W, for an asset that gives any.
+    balance: tuple[Array, Array] | None = None
+    # The columns of any further tables, made only when they are wanted.
+    further: Mapping[Table, Callable[[], dict[str, Any]]] = field(default_factory=dict)
+
+
+class Facing(NamedTuple):
+    surface: plane.Plane
+    incidence: Array
+    # The clear sky's light on it.
+    clear: Array
+
+
+class Sky:
+    def __init__(self, place: Place, timeline: Timeline) -> None:
+        self.place, self.timeline = place, timeline
+        self.sun = sun.position(timeline.time, place.latitude, place.longitude)
+        self.normal = clear_sky.extraterrestrial(self.sun.day_of_year)
+        self.clear = self._clear_at(self.sun.zenith)
+        self._split: tuple[list[Channel | None], Irradiance] | None = None
+        self._facings: dict[Hashable, Facing] = {}
+
+    def _clear_at(self, zenith: Array) -> Irradiance:
+        place = self.place
+        if place.clear_sky_model == "ineichen":
+            return clear_sky.ineichen(zenith, self.normal, place.elevation_m, self._turbidity)
+        hazy = place.clear_sky_model == "hottel_5km"
+        return clear_sky.hottel(zenith, self.normal, place.elevation_m, 5 if hazy else 23)
+
+    @cached_property
+    def _turbidity(self) -> Array | float:
+        if self.place.linke_turbidity:
+            return self.place.linke_turbidity
+        import pandas as pd
+        from pvlib.clearsky import lookup_linke_turbidity
+
+        days = pd.DatetimeIndex(self.timeline.days, tz="UTC")
+        by_day = lookup_linke_turbidity(days, self.place.latitude, self.place.longitude)
+        return np.asarray(by_day.to_numpy()[self.timeline.day_index])
+
+    def measured(self, sensors: Sensors) -> Irradiance:
+        """The three components, from whichever of them the site measures."""
+        given = [sensors.channels.get(name) for name in Irradiance._fields]
+        if not self._split or any(map(operator.is_not, given, self._split[0])):
+            ghi, dni, dhi = map(sensors.positive, Irradiance._fields)
+            ghi = ghi if "ghi" in sensors else clear_sky.on_horizontal(dni, self.sun.zenith) + dhi
+            self._split = given, plane.split(ghi, self.sun.zenith, self.sun.day_of_year, dni, dhi)
+        return self._split[1]
+
+    def facing(self, mount: Hashable, surface: Callable[["Sky"], plane.Plane]) -> Facing:
+        """Worked out once for all that share a mount."""
+        if mount not in self._facings:
+            turned = surface(self)
+            incidence = plane.incidence(turned, self.sun.zenith, self.sun.azimuth)
+            clear = plane.global_on(turned, self.clear, incidence, self.place.albedo)
+            self._facings[mount] = Facing(turned, incidence, clear)
+        return self._facings[mount]
+
+    def coverage(self, valid: Mask) -> Array:
+        daylight = self.sun.up & self.timeline.elapsed
+        return ratio(self.timeline.count(daylight & valid), self.timeline.count(daylight))
+
+    def compare(self, sensors: Sensors) -> Comparison:
+        timeline, position, latitude = self.timeline, self.sun, self.place.latitude
+        light = self.measured(sensors)
+        ghi, valid = light.ghi, known(light.ghi)
+        top = clear_sky.on_horizontal(self.normal, position.zenith)
+        hour_angle = almanac.hour_angle(position.solar_time)
+        shape = clear_sky.half_sine(
+            clear_sky.day_fraction(hour_angle, latitude, position.declination), 1.0
+        )
+        half_sine = shape * self._clear_at(np.abs(latitude - position.declination)).ghi
+        high_sun = position.zenith < _INDEX_ZENITH
+        has_light = measures_ghi(sensors.channels)
+        samples = {
+            "zenith": position.zenith,
+            "azimuth": position.azimuth,
+            "solar_time": position.solar_time,
+            "ghi": ghi,
+            "dni": sensors.positive("dni"),
+            "dhi": sensors.positive("dhi"),
+            "temp_air": sensors["temp_air"],
+            "wind_speed": sensors["wind_speed"],
+            "extraterrestrial": top,
+            "clear_sky_ghi": self.clear.ghi,
+            "half_sine_ghi": half_sine,
+            "clearness_index": np.where(high_sun, ratio(ghi, top), np.nan),
+            "clear_sky_index": np.where(high_sun, ratio(ghi, self.clear.ghi), np.nan),
+            **sensors.quality(valid | (not has_light)),
+        }
+        total, coverage = timeline.kwh(ghi), self.coverage(valid)
+        judged = coverage >= _ENOUGH_COVERAGE
+        index = ratio(total, timeline.kwh(self.clear.ghi, valid), LEAST_KWH_M2)
+        beam = first_known(sensors.positive("dni"), light.dni)
+        sunny = np.where(known(beam), (beam > _SUNSHINE_W_M2) & position.up, np.nan)
+        daily = {
+            "ghi_kwh_m2": total,
+            "extraterrestrial_kwh_m2": timeline.kwh(top),
+            "clear_sky_kwh_m2": timeline.kwh(self.clear.ghi),
+            "half_sine_kwh_m2": timeline.kwh(half_sine),
+            "clearness_index": ratio(total, timeline.kwh(top, valid), LEAST_KWH_M2),
+            "clear_sky_index": index,
+            "half_sine_nrmse": np.where(judged, self._misfit(ghi, shape), np.nan),
+            "sunshine_hours": timeline.total(sunny) * STEP_S / 3600,
+            "sky": _classes(np.where(judged, index, np.nan), self._misfit(ghi, self.clear.ghi)),
+            "coverage": coverage if has_light else None,
+        }
+        return Comparison(SKY_SAMPLES, samples, sensors.present(), DAILY_SKY, daily)
+
+    def _misfit(self, ghi: Array, shape: Array) -> Array:
+        """RMS distance from a shape scaled to each day by least squares, over the mean."""
+        timeline, used = self.timeline, self.sun.up & known(ghi)
+        scale = ratio(timeline.total(ghi * shape, used), timeline.total(shape**2, used))
+        error = ghi - scale[timeline.day_index] * shape
+        return ratio(np.sqrt(timeline.mean(error**2, used)), timeline.mean(ghi, used))
+
+
+def measures_ghi(quantities: Any) -> bool:
+    return "ghi" in quantities or ("dni" in quantities and "dhi" in quantities)
+
+
+def _classes(index: Array, misfit: Array) -> list[str | None]:
+    """A clear day is bright and keeps the clear sky's shape; an overcast one is dim."""
+    names = np.where(index < 0.5, "overcast", "variable")
+    names = np.where((index >= 0.85) & (misfit <= 0.15), "clear", names)
+    return [None if np.isnan(each) else str(name) for name, each in zip(names, index, strict=True)]

@@ -1,0 +1,1 @@
+"""Heat meters, energy counters and the fluids that carry heat."""

@@ -1,0 +1,167 @@
+"""`sunlake alerts`."""
+
+import time
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sunlake.cli.console import ConfigOption, say
+from sunlake.cli.results import Format, write
+from sunlake.cli.run import NowOption, moment
+from sunlake.errors import SunlakeError, suggest
+
+if TYPE_CHECKING:
+    from sunlake.alerts.state import Alarm
+    from sunlake.config.operations import Operations
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+
+
+@app.callback()
+def _options(context: typer.Context, config: ConfigOption = None) -> None:
+    """Send alerts, and see, acknowledge and silence what is open."""
+    if config and context.invoked_subcommand:
+        context.default_map = {context.invoked_subcommand: {"config": config}}
+
+
+@app.command()
+def send(now: NowOption = None, config: ConfigOption = None) -> None:
+    """Send what is due. Exits 1 if a route failed; the next send tries it again."""
+    from sunlake.alerts import sending
+    from sunlake.config.operations import load_operations
+
+    settings = load_operations(config)
+    outcome = sending.send(settings, moment(now))
+    for route, title in outcome.sent:
+        print(f"{route}: {title}")
+    for problem in outcome.problems:
+        say(problem)
+    if outcome.busy:
+        say("Another sender is at work, so this one has stopped.")
+    elif not settings.alerts.routes:
+        say(f"{settings.path.name} has no alerts.routes, so there is no one to tell.")
+    elif not (outcome.sent or outcome.problems):
+        print("Nothing to send.")
+    raise typer.Exit(bool(outcome.problems))
+
+
+@app.command("test")
+def try_routes(config: ConfigOption = None) -> None:
+    """Send a test message on every route."""
+    from sunlake.alerts import delivery, messages
+    from sunlake.config.operations import load_operations
+
+    settings, failed = load_operations(config), False
+    if not settings.alerts.routes:
+        raise SunlakeError(f"{settings.path.name} has no alerts.routes to test.")
+    for route in settings.alerts.routes:
+        if why := delivery.deliver(route, messages.trial(route.label, settings.dashboard)):
+            say(f"{route.label} failed: {why}")
+            failed = True
+        else:
+            print(f"{route.label}: delivered")
+    raise typer.Exit(failed)
+
+
+@app.command("list")
+def list_(
+    form: Annotated[Format, typer.Option("--format", help="How to print rows.")] = Format.TABLE,
+    config: ConfigOption = None,
+) -> None:
+    """List the open faults, with who was told and what is acknowledged or silenced."""
+    import duckdb
+    import pyarrow as pa
+
+    from sunlake.alerts import alarms, state
+    from sunlake.config.operations import SEVERITIES, load_operations
+    from sunlake.timeline import local
+
+    settings, now = load_operations(config), time.time()
+    store = settings.store(create=False)
+    current, found = state.load(store), alarms.survey(store, settings.sites)
+    alarms.note_held_back(current, found, now)
+    still = [each for each in alarms.everything(found, current).values() if each.end is None]
+    names = ["id", "site", "asset", "kind", "severity", "since", "told", "acknowledged"]
+    names += ["silenced_until", "evidence"]
+    rows = []
+    for each in sorted(still, key=lambda a: (-SEVERITIES.index(a.severity), a.start)):
+        times = each.start, current.acknowledged.get(each.id), current.silenced_until(each, now)
+        since, acknowledged, until = (
+            at and f"{local(at, each.zone):%Y-%m-%d %H:%M}" for at in times
+        )
+        told = [r for r, said in current.told.items() if each.id in said and said[each.id].heard]
+        row = [each.id, each.site, each.asset, each.kind, each.severity, since, ", ".join(told)]
+        rows.append(dict(zip(names, [*row, acknowledged, until, each.evidence], strict=True)))
+    table = pa.Table.from_pylist(rows, pa.schema([(name, pa.string()) for name in names]))
+    write(duckdb.connect().from_arrow(table), form)
+    for route, why in current.failing.items():
+        say(f"{route} failed when it was last tried: {why}")
+    for quiet in (each for each in current.silences if each.until > now and not each.fault):
+        until = f"{local(quiet.until, found.zones.get(quiet.site or '', 'UTC')):%Y-%m-%d %H:%M %Z}"
+        say(f"Silenced until {until}: {quiet.kind or 'all'} at {quiet.site or 'all sites'}.")
+
+
+def _find(settings: "Operations", ids: list[str]) -> list["Alarm"]:
+    from sunlake.alerts import alarms, state
+
+    store = settings.store(create=False)
+    current, found = state.load(store), alarms.survey(store, settings.sites)
+    alarms.note_held_back(current, found, time.time())
+    known = alarms.everything(found, current)
+    for missing in (each for each in ids if each not in known):
+        raise SunlakeError(f'No fault has the id "{missing}". `sunlake alerts list` shows the ids.')
+    return [known[each] for each in ids]
+
+
+@app.command()
+def ack(
+    ids: Annotated[list[str], typer.Argument(metavar="ID...", help="From `alerts list`.")],
+    undo: Annotated[bool, typer.Option("--undo", help="Take the acknowledgement back.")] = False,
+    config: ConfigOption = None,
+) -> None:
+    """Acknowledge faults: no more reminders, but still a message when they clear."""
+    from sunlake.alerts import controls
+    from sunlake.config.operations import load_operations
+
+    settings = load_operations(config)
+    for alarm in _find(settings, ids):
+        controls.acknowledge(settings.store(), alarm.id, time.time(), undo)
+        print(f"{alarm.id}: {'no longer ' * undo}acknowledged")
+
+
+@app.command()
+def silence(
+    fault: Annotated[str | None, typer.Argument(metavar="[ID]", help="One fault.")] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Such as 2h, 7d, or local 2026-05-01T18:00.")
+    ] = None,
+    site: Annotated[str | None, typer.Option(help="Only this site.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Only this kind of fault.")] = None,
+    lift: Annotated[bool, typer.Option("--lift", help="End that silence now.")] = False,
+    config: ConfigOption = None,
+) -> None:
+    """Send nothing about a fault, a site, a kind, or anything at all, until a time."""
+    from sunlake.alerts import alarms, controls, state
+    from sunlake.config.operations import known_kind, load_operations
+    from sunlake.timeline import local
+
+    settings, now = load_operations(config), time.time()
+    if (until is None) != lift:
+        raise SunlakeError("Give either --until or --lift.")
+    if site is not None and site not in settings.sites:
+        hint = suggest(site, settings.sites)
+        raise SunlakeError(f'{settings.path.name} has no site "{site}". {hint}')
+    try:
+        _ = kind is None or known_kind(kind)
+    except ValueError as error:
+        raise SunlakeError(f"--kind {error}") from None
+    store = settings.store()
+    found = alarms.survey(store, [site] if site else settings.sites[:1])
+    zone = found.zones.get(site or "") or found.zone(settings)
+    zone = _find(settings, [fault])[0].zone if fault is not None else zone
+    standing = [(s.site, s.kind, s.fault) for s in state.load(store).silences if s.until > now]
+    if lift and (site, kind, fault) not in standing:
+        raise SunlakeError("There is no such silence. `sunlake alerts list` shows those in force.")
+    end = controls.moment(until, zone, now) if until is not None else 0
+    controls.silence(store, state.Silence(end, site, kind, fault))
+    print("Lifted." if lift else f"Silenced until {local(end, zone):%Y-%m-%d %H:%M} ({zone}).")

@@ -1,0 +1,201 @@
+"""One episode for one cause, with an id that survives recomputation."""
+
+import hashlib
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import count
+
+from sunlake.faults.engine.intervals import Spell
+from sunlake.faults.engine.rule import REGISTER, Rule
+from sunlake.timeline import local
+
+# A fault ends only once all has been well for this long.
+CLEARING_MINUTES = 10
+_RECURS_WITHIN_S = 86_400
+_TOGETHER_S = 3900
+
+
+@dataclass(frozen=True)
+class Episode:
+    kind: str
+    severity: str
+    asset: str | None
+    subjects: frozenset[str]
+    start: float
+    # Infinite while it is open.
+    end: float
+    lost_kwh: float | None
+    evidence: str
+    advice: str
+    id: str = ""
+    spells: tuple[Spell, ...] = ()
+
+
+@dataclass
+class Showing:
+    """The faulty spells of one episode, and whether it is still open."""
+
+    spells: list[Spell]
+    is_open: bool
+
+    @property
+    def start(self) -> float:
+        return min(spell.start for spell in self.spells)
+
+    @property
+    def last(self) -> float:
+        return max(spell.end for spell in self.spells)
+
+    @property
+    def end(self) -> float:
+        return math.inf if self.is_open else self.last
+
+
+def _across_midnight(spells: Iterable[Spell]) -> Iterator[list[Spell]]:
+    run: list[Spell] = []
+    for spell in spells:
+        if run and (spell.faulty != run[-1].faulty or spell.start != run[-1].end):
+            yield run
+            run = []
+        run.append(spell)
+    if run:
+        yield run
+
+
+def showings(
+    rule: Rule, spells: Iterable[Spell], lasting_minutes: Callable[[date], float]
+) -> list[Showing]:
+    """From the spells of one subject."""
+    found: list[Showing] = []
+    unproven: list[Spell] = []
+    well = 0.0
+    for run in _across_midnight(spells):
+        minutes, latest = sum(spell.minutes for spell in run), found[-1] if found else None
+        if not run[0].faulty:
+            unproven = []
+            if latest and (well := well + minutes) >= CLEARING_MINUTES:
+                latest.is_open = False
+            continue
+        if not minutes:
+            unproven += run
+            continue
+        well = 0
+        if not (latest and latest.is_open) and minutes < lasting_minutes(run[0].day):
+            continue
+        if not (latest and latest.is_open):
+            unproven = [each for each in unproven[-1:] if (run[0].day - each.day).days <= 1]
+        run, unproven = unproven + run, []
+        if latest and (
+            latest.is_open or (rule.recurs and run[0].start - latest.last <= _RECURS_WITHIN_S)
+        ):
+            latest.spells += run
+            latest.is_open = True
+        else:
+            found.append(Showing(run, True))
+    return found
+
+
+def together(found: Iterable[Showing]) -> list[Showing]:
+    """Those of different subjects that begin and end at the same time, as one."""
+    groups: list[Showing] = []
+    for new in sorted(found, key=lambda each: (each.start, each.spells[0].subject)):
+        same = (
+            old
+            for old in groups
+            if new.start - old.start <= _TOGETHER_S
+            and new.start < old.last
+            and (new.end == old.end or abs(new.end - old.end) <= _TOGETHER_S)
+            and new.spells[0].subject not in {spell.subject for spell in old.spells}
+        )
+        if group := next(same, None):
+            group.spells += new.spells
+        else:
+            groups.append(new)
+    return groups
+
+
+def described(rule: Rule, showing: Showing, asset_kind: str, zone: str) -> Episode:
+    spells = showing.spells
+    subjects = frozenset(spell.subject for spell in spells)
+    assets = {subject.partition(".")[0] for subject in subjects}
+    longest = max(spell.minutes for spell in spells)
+    long = sorted((s for s in spells if s.minutes >= 0.8 * longest), key=lambda s: s.level or 0)
+    when = period(showing.start, showing.end, zone)
+    evidence = f"{rule.what.format(named(subjects))} {when}{long[len(long) // 2].note or ''}"
+    losses = [spell.lost_kwh for spell in spells if spell.lost_kwh is not None]
+    lost = sum(losses) if losses else None
+    if lost:
+        evidence += f"; about {float(f'{lost:.2g}'):,.10g} kWh lost"
+    return Episode(
+        rule.kind,
+        rule.severity,
+        assets.pop() if len(assets) == 1 else None,
+        subjects,
+        showing.start,
+        showing.end,
+        lost,
+        f"{evidence}.",
+        rule.on[asset_kind].advice if asset_kind in rule.on else rule.advice,
+        spells=tuple(spells),
+    )
+
+
+def causes_only(episodes: Sequence[Episode]) -> list[Episode]:
+    """Without those that lie within another that explains them."""
+    causes = [each for each in episodes if REGISTER[each.kind].explains]
+
+    def explained(effect: Episode) -> bool:
+        return all(
+            any(
+                effect.kind in REGISTER[cause.kind].explains
+                and cause.asset == effect.asset
+                and cause.start < spell.end
+                and spell.start < cause.end
+                for cause in causes
+            )
+            for spell in effect.spells
+        )
+
+    return [each for each in episodes if not (each.spells and explained(each))]
+
+
+def identified(site: str, episodes: Iterable[Episode], earlier: Sequence[Episode]) -> list[Episode]:
+    """Each takes the id of the oldest earlier episode that it overlaps, or a new one."""
+    taken = {episode.id for episode in earlier}
+    free: dict[str, list[Episode]] = {}
+    for old in sorted(earlier, key=lambda episode: episode.start):
+        free.setdefault(old.kind, []).append(old)
+    result = []
+    for new in sorted(episodes, key=lambda episode: (episode.start, sorted(episode.subjects))):
+        same = (
+            old
+            for old in free.get(new.kind, [])
+            if old.start < new.end and new.start < old.end and old.subjects & new.subjects
+        )
+        if old_self := next(same, None):
+            free[new.kind].remove(old_self)
+            result.append(replace(new, id=old_self.id))
+            continue
+        seeds = (f"{site}|{new.kind}|{min(new.subjects)}|{new.start:.0f}|{n}" for n in count())
+        ids = (hashlib.sha256(seed.encode()).hexdigest()[:12] for seed in seeds)
+        result.append(replace(new, id=next(each for each in ids if each not in taken)))
+        taken.add(result[-1].id)
+    return result
+
+
+def period(start: float, end: float, zone: str) -> str:
+    """Such as "on 2026-05-01 10:40-13:15", in local time."""
+    first = local(start, zone)
+    if math.isinf(end):
+        return f"since {first:%Y-%m-%d %H:%M}"
+    last = local(end, zone)
+    if last.date() == first.date():
+        return f"on {first:%Y-%m-%d %H:%M}-{last:%H:%M}"
+    return f"from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
+
+
+def named(subjects: Iterable[str]) -> str:
+    names = sorted(subjects)
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

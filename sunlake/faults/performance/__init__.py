@@ -1,0 +1,1 @@
+"""Compares an asset's output with its references and with its own past."""

@@ -1,0 +1,156 @@
+"""Follows an asset from day to day: is it short of its healthy output, and by how much?"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.assets.channels import first_known
+from sunlake.faults.engine.context import Case
+from sunlake.faults.performance import references
+from sunlake.faults.performance.baseline import HOURS, SIGMAS, Baseline
+from sunlake.faults.performance.references import Yardstick
+from sunlake.kinds.pv import production
+from sunlake.timeline import Array, Mask
+
+_LEAST_HOURS, _RATED_HOURS = 2, 3
+# A day this many standard deviations short is doubtful, and such days in a row add up.
+_DOUBT_SIGMAS = 2.0
+# The seasons can move a baseline by this many times the least loss. A shortfall within that is
+# learned from, or a baseline that stood still would keep it open for good.
+_SEASONAL = 1.5
+# In frost, a sudden loss of this much is taken for snow on part of the array.
+_SNOW_LOSS = 0.25
+
+
+class Day(Enum):
+    UNKNOWN = auto()
+    WELL = auto()
+    DOUBTFUL = auto()
+    SHORT = auto()
+
+
+class _Finding(NamedTuple):
+    day: Day
+    # The logarithm of the share of its healthy output that the asset gave.
+    size: float = math.nan
+    sigmas: float = 0.0
+    basis: str = "usual"
+
+
+class _State(NamedTuple):
+    """What one day hands to the next. `size` is a running mean while a shortfall is open."""
+
+    size: float = math.nan
+    snow: float = math.nan
+    # The place of the yardstick that saw it.
+    seen_by: float = math.nan
+    # The sum of the squared standard scores of the doubtful days so far.
+    doubt: float = math.nan
+
+
+@dataclass(frozen=True)
+class Assessment:
+    # For each day: what it showed, and the share of its healthy output that the asset gave.
+    days: Sequence[Day]
+    share: Array
+    words: Sequence[str]
+    # For each day: whether the shortfall is put down to snow.
+    snowy: Mask
+    # For each minute: healthy output over the model's, and healthy output in W.
+    usual: Array
+    healthy_w: Array
+
+    def showed(self, what: Day) -> Mask:
+        return np.array([day is what for day in self.days])
+
+
+def _judge(stick: Yardstick, baseline: Baseline, day: int, state: _State, least: float) -> _Finding:
+    # Shade spares the best hours, which is all that can be asked of a plant with no past.
+    past, physics = baseline.from_past(day, stick.name != "light"), baseline.from_physics(day, 0.75)
+    past = past if past and past.hours >= _LEAST_HOURS else None
+    if physics and baseline.prior:
+        sharp = physics.hours >= _RATED_HOURS and physics.sigma <= 1.25 * baseline.prior.sigma
+        # If its other hours are usually good, these are shaded.
+        top = float(windows.quantile(baseline.usual(day), 0.75)) - math.log(baseline.prior.ratio)
+        physics = physics if sharp and not (past and top > physics.size / 2) else None
+    if past and stick.bounded:
+        # Coming down to the data sheet from above is the pyranometer's doing, or the season's.
+        surplus = float(np.clip(windows.quantile(baseline.usual(day), 0.5), 0, least))
+        past = None if -least < past.size + surplus and past.size < -least else past
+    seen = [each for each in (past, physics) if each]
+    for each in seen:
+        if each.size < 0 and each.beyond(least):
+            return _Finding(Day.SHORT, each.size, basis="usual" if each is past else "rated")
+    if not seen:
+        return _Finding(Day.UNKNOWN)
+    best, basis = seen[0], "usual" if seen[0] is past else "rated"
+    size, sigmas = best.size, -best.size / best.sigma
+    if not math.isnan(state.size):
+        if size < min(state.size, -least) / 2:
+            return _Finding(Day.SHORT, size, 0, basis) if sigmas > 2 else _Finding(Day.UNKNOWN)
+        # A shortfall that has faded may be too small ever to be disproved.
+        gone = size - state.size > 2.5 * best.sigma or (sigmas < 1 and state.size > -2.5 * least)
+        return _Finding(Day.WELL if gone else Day.UNKNOWN)
+    if best is past and size < -least and sigmas > _DOUBT_SIGMAS:
+        # Days in a row share their weather, so together they have to show a little more.
+        enough = state.doubt + sigmas**2 > (1.1 * SIGMAS) ** 2
+        return _Finding(Day.SHORT if enough else Day.DOUBTFUL, size, sigmas)
+    return _Finding(Day.WELL)
+
+
+def _deciding(sticks: Sequence[Yardstick], findings: Sequence[_Finding], state: _State) -> int:
+    """The best yardstick that can tell. Neighbours cannot clear a loss that they share."""
+    able = [place for place, found in enumerate(findings) if found.day is not Day.UNKNOWN]
+    if able and sticks[able[0]].relative and findings[able[0]].day is Day.WELL:
+        short = [place for place in able if findings[place].day is not Day.WELL]
+        able = short or (able[1:] if state.seen_by > able[0] else able)
+    return able[0] if able else -1
+
+
+def assess(case: Case, loss: float) -> Assessment:
+    watch, timeline, sticks = case.watch, case.timeline, references.of(case)
+    baselines = [
+        Baseline(watch.memory, (case.name, s.name), s.hourly, s.prior, s.share) for s in sticks
+    ]
+    states = watch.memory.trait(case.name, "shortfall", len(_State._fields))
+    frost = timeline.count(production.frosty(case) & (case.asset.kind == "pv")) > 0
+    pricer = next((place for place, stick in enumerate(sticks) if stick.prices), None)
+    least = -math.log1p(-loss) * references.leeway(case)
+    days, words, sizes, snowy = [], [], [], []
+    usual = np.full((len(timeline.days), HOURS), np.nan)
+    for day in range(len(timeline.days)):
+        state = _State(*states.past(day)[-1])
+        findings = [
+            _judge(*each, day, state, least) for each in zip(sticks, baselines, strict=True)
+        ]
+        by = _deciding(sticks, findings, state)
+        found = findings[by] if by >= 0 else _Finding(Day.UNKNOWN)
+        if found.day is Day.SHORT:
+            began = math.isnan(state.size) and found.size < math.log1p(-_SNOW_LOSS)
+            size = found.size if math.isnan(state.size) else (found.size + 3 * state.size) / 4
+            state = _State(size, frost[day] and (began or state.snow == 1), by)
+        elif found.day is Day.DOUBTFUL:
+            state = _State(doubt=np.nan_to_num(state.doubt) + found.sigmas**2)
+        elif found.day is Day.WELL or math.isnan(state.size):
+            state = _State()
+        states.note(day, np.array(state))
+        days.append(found.day)
+        sizes.append(states.past(day)[-1, 0] if found.day is Day.UNKNOWN else found.size)
+        snowy.append(state.snow == 1)
+        less = -math.expm1(found.size)
+        words.append(f": {less:.0%} less than {found.basis} {sticks[by].words}" if less > 0 else "")
+        if pricer is not None:
+            usual[day] = baselines[pricer].usual(day)
+        healthy = not (state.size < -_SEASONAL * least or found.day is Day.DOUBTFUL)
+        for stick, baseline in zip(sticks, baselines, strict=True):
+            baseline.learn(day, healthy, references.drift(case, stick))
+    typical = windows.quantile(usual, 0.5)[timeline.day_index]
+    hour = watch.sky.sun.solar_time.astype(np.intp) % HOURS
+    factor = np.exp(first_known(usual[timeline.day_index, hour], typical))
+    reference = timeline.blank() if pricer is None else sticks[pricer].reference
+    return Assessment(days, np.exp(sizes), words, np.array(snowy), factor, factor * reference)

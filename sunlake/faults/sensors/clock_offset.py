@@ -1,0 +1,151 @@
+"""clock_offset: a source's days do not begin and end with the sun's."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.assets.channels import Channel
+from sunlake.faults.engine.context import Watch
+from sunlake.faults.engine.intervals import Minutes, Verdict
+from sunlake.faults.engine.rule import register
+from sunlake.quality.marks import Mark
+from sunlake.quantities import LIGHTS
+from sunlake.timeline import Array, Mask
+
+CLOCK = register(
+    "clock_offset",
+    severity="warning",
+    what="The clock of {} was wrong",
+    advice="Set the logger's clock. If it is right, check daylight saving, the source's time.zone"
+    " and the site's longitude in sunlake.yaml.",
+    limits={"offset_minutes": 25},
+    shared=True,
+)
+
+# The best witness first.
+_WITNESSES = ("ghi", "poa_global", "dhi", "ac_power", "dc_power", "temp_absorber")
+# Clouds can only delay the dawn. Light with the sun this low proves that the stamp is wrong.
+_NIGHT_ZENITH = 92.0
+_LIT_W_M2, _LIT_SHARE = 5.0, 0.005
+# A collector is hot for the middle of the day only, and that shows an error of hours at best.
+_HOT_K, _HEAT_LAG_H, _ROUGH_H = 30.0, 1.5, 4.0
+
+
+class _Day(NamedTuple):
+    # The offset, or 0 if none shows.
+    hours: float
+    # How long the light began after sunrise, and ended before sunset.
+    late_h: float = 0.0
+    early_h: float = 0.0
+
+    def rules_out(self, offset_h: float) -> bool:
+        """A dark evening can hide a clock that is ahead, but a prompt dawn disproves it."""
+        lag = self.late_h if offset_h > 0 else self.early_h
+        remaining = (self.late_h - self.early_h) / 2 / offset_h
+        return np.isnan(offset_h) or (lag < min(abs(offset_h), 0.75) and remaining < 0.35)
+
+
+def check(watch: Watch, sources: Sequence[Sequence[Channel]], site: Sequence[Channel]) -> None:
+    """Judges each source by its best witness, and tells the watch which days are mistimed."""
+    witnesses: dict[str, tuple[Channel, set[str]]] = {}
+    for channels in sources:
+        lit = (c for c in channels if c.quantity in LIGHTS or watch.assets[c.asset].follows_sun)
+        if able := [each for each in lit if each.quantity in _WITNESSES]:
+            best = min(able, key=lambda each: (not each.on_site, _WITNESSES.index(each.quantity)))
+            witnesses.setdefault(best.name, (best, set()))[1].update(c.asset for c in channels)
+    for witness, assets in witnesses.values():
+        _check(watch, witness, assets, site)
+
+
+def _check(watch: Watch, witness: Channel, assets: set[str], site: Sequence[Channel]) -> None:
+    if (limits := watch.limits(CLOCK, witness.asset)) is None:
+        return
+    if witness.quantity == "temp_absorber":
+        tanks = [c for c in site if (c.asset, c.quantity) == (witness.asset, "temp_tank")]
+        days = _by_heat(watch, witness.aligned.values, tanks[0].aligned.values if tanks else 50.0)
+    else:
+        days = _by_light(watch, witness, limits["offset_minutes"] / 60)
+    day, state = watch.timeline.day_index, watch.memory.trait(witness.name, CLOCK.kind)
+    able_days = watch.evening & (watch.timeline.count(watch.maintained[witness.asset]) == 0)
+    hours, offset = np.full((2, len(able_days)), np.nan)
+    for each in range(len(hours)):
+        before, seen = state.yesterday(each), days.get(each) if able_days[each] else None
+        if seen and (seen.hours or seen.rules_out(before)):
+            hours[each] = seen.hours
+        offset[each] = before if np.isnan(hours[each]) else hours[each] or np.nan
+        state.note(each, offset[each])
+    for asset in assets:
+        watch.mistimed[asset] |= ~np.isnan(offset)[day]
+
+    def note(at: Minutes) -> str:
+        minutes = 60 * hours[day[at[0]]]
+        # Most errors are whole or half hours, and the estimate is good to about ten minutes.
+        step = 30 if abs(minutes - 30 * round(minutes / 30)) <= 10 else 15
+        size = abs(round(minutes / step)) * step
+        amount = f"{size} minutes" if size <= 120 else f"{size / 60:g} hours"
+        return f": about {amount} {'ahead of' if minutes > 0 else 'behind'} the sun"
+
+    verdict = Verdict((np.abs(hours) > 0)[day], (hours == 0)[day], hours[day], note)
+    watch.report(CLOCK, witness.name, verdict)
+
+
+def _middle(solar_time: Array, lit: Mask) -> tuple[float, float]:
+    """Hours from solar noon to the middle of the time outside the longest dark, and its length."""
+    hours = np.sort(solar_time[lit] % 24)
+    gaps = np.diff(hours, append=hours[0] + 24)
+    longest = gaps.argmax()
+    return float((hours[longest] + gaps[longest] / 2 + 12) % 24 - 12), float(24 - gaps[longest])
+
+
+def _by_light(watch: Watch, channel: Channel, least_h: float) -> dict[int, _Day]:
+    """The days that can tell."""
+    timeline, sun, values = watch.timeline, watch.sky.sun, channel.aligned.values
+    peak = windows.daily_quantile(timeline, values, 0.98)
+    night = np.clip(windows.daily_quantile(timeline, np.nan_to_num(values), 0.1), 0, 0.05 * peak)
+    lit = values > (night + np.maximum(_LIT_W_M2, _LIT_SHARE * peak))[timeline.day_index]
+    lit = windows.lasting(timeline, lit, 10)
+    # Standby noise and a sensor's offset are faint; a shifted dawn is not.
+    strong = lit & (values > (night + 0.01 * peak)[timeline.day_index])
+    dark_sky = sun.zenith > _NIGHT_ZENITH
+    early, bright = timeline.count(lit & dark_sky), timeline.count(strong & ~sun.up)
+    blur = windows.daily_quantile(timeline, channel.aligned.cadence, 0.5, lit) / 60
+    marked, count = timeline.count(channel.marks != Mark.NONE), timeline.count(lit)
+    day_length, days = timeline.count(sun.up) / 60, {}
+    for day in np.flatnonzero(
+        (count >= 120) & (marked <= 30) & (abs(day_length - 12) < 9)
+    ).tolist():
+        ours = timeline.span(day)
+        middle, length = _middle(sun.solar_time[ours], lit[ours])
+        short = day_length[day] - length
+        proven = early[day] >= 5 + 0.75 * blur[day] and bright[day] >= 0.75 * blur[day]
+        # A day of full length that is moved as a whole needs less proof.
+        proven |= early[day] >= 5 and abs(short) < 1.25 and abs(middle) >= 0.7 + blur[day] / 120
+        if proven and abs(middle) >= least_h and short > -1.5 - blur[day] / 30:
+            # Where a gap has cut the day short, only its one edge tells the size.
+            by_edge = np.sign(middle) * (early[day] / 60 + 0.4)
+            days[day] = _Day(middle if short < 2 else by_edge)
+        elif not proven and abs(middle) < least_h + blur[day] / 120:
+            days[day] = _Day(0, short / 2 + middle, short / 2 - middle)
+    return days
+
+
+def _by_heat(watch: Watch, absorber: Array, tank: Array | float) -> dict[int, _Day]:
+    timeline, sun = watch.timeline, watch.sky.sun
+    low, high = (windows.daily_quantile(timeline, absorber, share) for share in (0.02, 0.98))
+    # Only the sun makes a collector hotter than its tank.
+    hot = (absorber > ((low + high) / 2)[timeline.day_index]) & (absorber > tank + 5)
+    whole = timeline.count(~np.isnan(absorber)) >= 20 * 60
+    in_the_dark = timeline.count(hot & (sun.zenith > _NIGHT_ZENITH))
+    days = {}
+    for day in np.flatnonzero(
+        whole & (high - low >= _HOT_K) & (timeline.count(hot) >= 120)
+    ).tolist():
+        ours = timeline.span(day)
+        middle = (_middle(sun.solar_time[ours], hot[ours])[0] - _HEAT_LAG_H + 12) % 24 - 12
+        if abs(middle) < _ROUGH_H:
+            days[day] = _Day(0)
+        elif in_the_dark[day] >= 120:
+            days[day] = _Day(round(middle))
+    return days

@@ -1,0 +1,88 @@
+"""sensor_range: a sensor reports what cannot be, as an open thermocouple does."""
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.assets.channels import Channel, Sensors
+from sunlake.faults.engine.context import Watch
+from sunlake.faults.engine.intervals import Minutes, Verdict
+from sunlake.faults.engine.rule import register
+from sunlake.quality import radiation
+from sunlake.quality.marks import Mark
+from sunlake.quantities import LIGHTS, QUANTITIES
+
+RANGE = register(
+    "sensor_range",
+    severity="warning",
+    what="{} gave impossible readings",
+    advice="Check the sensor and its wiring, and the channel's unit in sunlake.yaml.",
+    limits={"minutes": 5},
+    recurs=True,
+    shared=True,
+)
+
+_CLOSURE_MINUTES, _UNTIMELY_MINUTES = 15, 60
+_REASONS: dict[int, str] = {
+    Mark.ABOVE_LIMIT: ", more than the sun could give at that hour",
+    Mark.CLOSURE: ", where GHI, DNI and DHI did not add up",
+    Mark.SPIKE: ", leaping from one reading to the next",
+}
+
+
+def without_erratic(watch: Watch, channel: Channel) -> Channel:
+    """Among readings that are mostly impossible, the possible ones are chance."""
+    timeline, bad = watch.timeline, channel.marked(Mark.OUT_OF_RANGE, Mark.SPIKE)
+    if not bad.any():
+        return channel
+    among = windows.near(timeline, bad, 60) & windows.near(timeline, bad, 0, 60)
+    onsets = timeline.count(bad & (timeline.shifted(bad.astype(float), -1) == 0))
+    mostly = (onsets >= 4) & (timeline.count(bad) > timeline.count(among & ~bad))
+    return channel.without(among & mostly[timeline.day_index], Mark.SPIKE)
+
+
+def without_too_bright(watch: Watch, channel: Channel) -> Channel:
+    if channel.quantity not in LIGHTS or not channel.on_site:
+        return channel
+    # A slow reading is spread over its interval, in half of which the sun may climb this far.
+    zenith = watch.sky.sun.zenith - channel.aligned.cadence / 480
+    above = radiation.above_limit(
+        channel.quantity, channel.aligned.values, zenith, watch.sky.normal
+    )
+    return channel.without(above & ~watch.mistimed[channel.asset], Mark.ABOVE_LIMIT)
+
+
+def without_inconsistent(watch: Watch, sky: Sensors) -> list[Channel]:
+    """GHI, DNI and DHI. When they disagree and none is known to be wrong, none can be used."""
+    if not (sky.on_site("ghi") and sky.on_site("dhi")):
+        return []
+    names = [name for name in ("ghi", "dni", "dhi") if sky.on_site(name)]
+    dni = sky["dni"] if "dni" in names else watch.timeline.blank()
+    fails = radiation.inconsistent(sky["ghi"], dni, sky["dhi"], watch.sky.sun.zenith)
+    fails &= ~watch.mistimed[sky.channels["ghi"].asset]
+    # Under passing clouds the three disagree for moments, since they respond at different speeds.
+    fails = windows.lasting(watch.timeline, fails, _CLOSURE_MINUTES)
+    return [sky.channels[name].without(fails, Mark.CLOSURE) for name in names]
+
+
+def report(watch: Watch, channel: Channel) -> None:
+    timeline, spikes = watch.timeline, channel.marked(Mark.SPIKE)
+    faulty = channel.marked(Mark.OUT_OF_RANGE, Mark.CLOSURE)
+    if spikes.any():
+        # One spike is no fault; a loose contact makes one after another.
+        often = windows.trailing(timeline, spikes, 60) > np.maximum(channel.aligned.cadence / 30, 4)
+        faulty |= often & windows.near(timeline, spikes, 5)
+    # Light at the wrong hour may be the clock's doing, if it is brief or the day is not over.
+    untimely = channel.marked(Mark.ABOVE_LIMIT)
+    faulty |= (
+        untimely
+        & (watch.evening & (timeline.count(untimely) >= _UNTIMELY_MINUTES))[timeline.day_index]
+    )
+
+    def note(at: Minutes) -> str:
+        marked = at[channel.marks[at] != Mark.NONE]
+        example = marked[len(marked) // 2] if len(marked) else at[0]
+        unit, reason = QUANTITIES[channel.quantity].unit, _REASONS.get(channel.marks[example], "")
+        return f", such as {channel.raw[example]:.6g} {unit}{reason}"
+
+    healthy = ~np.isnan(channel.aligned.values) & ~faulty
+    watch.report(RANGE, channel.name, Verdict(faulty, healthy, note=note))

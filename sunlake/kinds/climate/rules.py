@@ -1,0 +1,144 @@
+"""Faults of rooms, greenhouses and stores: out of their band, or vented at the wrong time."""
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.assets.channels import known
+from sunlake.faults.engine.context import Case
+from sunlake.faults.engine.intervals import Verdict, saying
+from sunlake.faults.engine.rule import Limits, rule
+from sunlake.faults.performance.daily_yield import beyond
+
+STORES = ("cold_store", "silo")
+ROOMS = ("building", "greenhouse", *STORES)
+_BACK_K, _BACK_PERCENT = 0.5, 2.0
+
+
+@rule(
+    *ROOMS,
+    severity="warning",
+    what="{} was too hot",
+    advice="Check the shading, the vents and the fans, and that they open to the night air.",
+    limits={"minutes": 120, "margin_k": 2},
+    recurs=True,
+)
+def too_hot(room: Case, limits: Limits) -> Verdict:
+    """The warmest probe is well above the band."""
+    return beyond(
+        room["temp_warmest"], room.asset.bands[0].top + limits["margin_k"], _BACK_K, "degC"
+    )
+
+
+@too_hot.also("dryer", advice="Raise the airflow, or let in cold air.", minutes=15, margin_k=0)
+@too_hot.also("roof", advice="Check the coating, and shade or wet it.", minutes=60, margin_k=0)
+def _too_hot_for_what_it_holds(case: Case, limits: Limits) -> Verdict:
+    empty = case.sensors["mass"] <= 0
+    return beyond(case["hottest"], case.asset.most_c + limits["margin_k"], 1, "degC", ~empty)
+
+
+@rule(
+    *ROOMS,
+    severity="warning",
+    what="{} was too cold",
+    advice="Check that vents, doors and night covers close, and that the backup heating works.",
+    limits={"minutes": 120, "margin_k": 2},
+    recurs=True,
+)
+def too_cold(room: Case, limits: Limits) -> Verdict:
+    """The coldest probe is well under the band."""
+    limit = room.asset.bands[0].bottom - limits["margin_k"]
+    return beyond(room["temp_coldest"], limit, -_BACK_K, "degC")
+
+
+@rule(
+    "greenhouse",
+    "cold_store",
+    severity="critical",
+    what="There was frost in {}",
+    advice="Close the vents and heat it now.",
+    limits={"minutes": 15},
+    explains=("too_cold",),
+    recurs=True,
+)
+def frost(room: Case, limits: Limits) -> Verdict | None:
+    """Under 0 degC, or under a band that reaches a little below that. A freezer is not judged."""
+    band = room.asset.bands[0]
+    limit = min(0.0, band.low or 0)
+    return beyond(room["temp_coldest"], limit, -_BACK_K, "degC") if band.top > 0 else None
+
+
+@rule(
+    *ROOMS,
+    severity="warning",
+    what="The air in {} was too humid",
+    advice="Ventilate with drier air, and look for condensation, leaks and rot.",
+    limits={"minutes": 240, "margin_percent": 3},
+    recurs=True,
+)
+def too_humid(room: Case, limits: Limits) -> Verdict:
+    limit = room.asset.bands[1].top + limits["margin_percent"]
+    return beyond(room["humidity_inside"], limit, _BACK_PERCENT, "%")
+
+
+@rule(
+    *ROOMS,
+    severity="warning",
+    what="The air in {} was too dry",
+    advice="Check the humidifier, and ventilate less.",
+    limits={"minutes": 240, "margin_percent": 3},
+    recurs=True,
+)
+def too_dry(room: Case, limits: Limits) -> Verdict:
+    limit = room.asset.bands[1].bottom - limits["margin_percent"]
+    return beyond(room["humidity_inside"], limit, -_BACK_PERCENT, "%")
+
+
+@rule(
+    *STORES,
+    severity="critical",
+    what="One spot in {} was much warmer than the rest",
+    advice="Look for rot, insects or damp at the warmest probe, and aerate or turn the pile.",
+    limits={"minutes": 120, "above_k": 5},
+    explains=("too_hot",),
+)
+def hot_spot(store: Case, limits: Limits) -> Verdict:
+    """One probe is far above the coldest, and above the band. A cooling front is not."""
+    spread = store["temp_warmest"] - store["temp_coldest"]
+    hot = np.where(store["temp_warmest"] <= store.asset.bands[0].top, 0, spread)
+    return beyond(hot, limits["above_k"], 1, "K apart")
+
+
+@rule(
+    "building",
+    *STORES,
+    severity="warning",
+    what="{} stayed shut when the night could have cooled it",
+    advice="Check the controller, the fans, and the drives of the vents or the cover.",
+    limits={"minutes": 120},
+    recurs=True,
+)
+def missed_night_cooling(room: Case, limits: Limits) -> Verdict:
+    """It is at the top of its band, cold air is to be had, and the vents are shut."""
+    could, is_open = room.samples["could_cool"] & room.timed, room["is_open"]
+    note = saying(": {:.1f} degC inside and {:.1f} outside", room["temp_warmest"], room["temp_air"])
+    cool = known(room["temp_warmest"]) & ~room.samples["wants_cooling"]
+    return Verdict(could & (is_open == 0), (could & (is_open == 1)) | cool, note=note)
+
+
+@rule(
+    *ROOMS,
+    severity="warning",
+    what="{} stood open at the wrong time",
+    advice="Check that the vents, the damper or the cover close, and the controller's sensors.",
+    limits={"minutes": 90, "difference_k": 3},
+    recurs=True,
+)
+def wrong_venting(room: Case, limits: Limits) -> Verdict:
+    """Open vents heat a room that is too warm, or cool one that should keep its heat."""
+    opening, is_open = room["opening"], room["is_open"]
+    heats = room.samples["wants_cooling"] & (opening > limits["difference_k"])
+    cools = room.samples["keeps_heat"] & (opening < -limits["difference_k"])
+    incoming = np.where(np.isinf(opening), np.nan, room["temp_warmest"] + opening)
+    note = saying(": {:.1f} degC inside, and air of {:.1f}", room["temp_inside"], incoming)
+    faulty = (heats | cools) & (is_open == 1) & room.timed
+    return Verdict(faulty, windows.lasting(room.timeline, known(is_open) & ~faulty, 10), note=note)

@@ -1,0 +1,1 @@
+"""A solar thermal collector or field."""

@@ -1,0 +1,80 @@
+"""What a healthy collector loop would give, and when it would run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.assets.channels import Sensors, first_known
+from sunlake.kinds.collector.curve import ANY_FLAT_PLATE, Curve
+from sunlake.models import collector
+from sunlake.timeline import STEP_S, Array, Mask
+
+# A loop that is warm goes on in this share of the light that is sure to start a cold one.
+_KEEPS_RUNNING = 0.6
+_CONTROLLER_ON_K = 10.0
+# Before a day's first start, frost and dew hold the real collector back.
+_OVERHEATED_K, _OVERHEATED_FROM_COLD_K = 30.0, 60.0
+_MILD_AIR_C = 15.0
+_SETTLING_STEPS, _SLOPE_STEPS = 10, 3
+
+
+@dataclass(frozen=True)
+class Loop:
+    curve: Curve
+    working_temp_c: float
+    tank_full_c: float
+    runs_from_w_m2: float
+
+    def predicted(
+        self, sensors: Sensors, effective: Array, running: Mask
+    ) -> tuple[Array, Array, Array]:
+        """W/m2 at the measured temperatures, the day's working temperature, and W/m2 at that."""
+        timeline, curve, air = sensors.timeline, self.curve, sensors["temp_air"]
+        mean = (sensors["temp_in"] + sensors["temp_out"]) / 2
+        fluid = sensors["temp_in"] if curve.reference == "inlet" else mean
+        # Pipe sensors show the collector's temperature only once fluid has moved for a while.
+        settled = windows.throughout(timeline, running, _SETTLING_STEPS)
+        usual = first_known(timeline.mean(fluid, settled)[timeline.day_index], self.working_temp_c)
+        moving = np.where(settled, mean, np.nan)
+        rise = timeline.shifted(moving, _SLOPE_STEPS) - timeline.shifted(moving, -_SLOPE_STEPS)
+        warming = np.nan_to_num(rise) / (2 * _SLOPE_STEPS * STEP_S)
+        if_started = np.maximum(curve.output(effective, usual - air), 0)
+        return curve.output(effective, fluid - air, warming), usual, if_started
+
+    def rough(self, sensors: Sensors, effective: Array, plain: Array, usual: Array) -> Array:
+        """The model's W/m2, or a guess at it where a thermometer is lacking, for baselines."""
+        if all(quantity in sensors for quantity in ("temp_in", "temp_out", "temp_air")):
+            return plain
+        air = first_known(sensors["temp_air"], _MILD_AIR_C)
+        fluid = first_known((sensors["temp_in"] + sensors["temp_out"]) / 2, usual)
+        return self.curve.output(effective, fluid - air)
+
+    def should_run(self, sensors: Sensors, effective: Array, running: Array, usual: Array) -> Mask:
+        """Strong sun on a collector that has had time to get hot, and a tank that wants heat."""
+        tank = sensors["temp_tank"]
+        waits = (tank >= self.tank_full_c) | (sensors["temp_absorber"] < tank + _CONTROLLER_ON_K)
+        wanted = (running == 0) & (effective >= _KEEPS_RUNNING * self.runs_from_w_m2) & ~waits
+        curve = self.curve
+        air = first_known(sensors["temp_air"], _MILD_AIR_C)
+        last_seen = (sensors["temp_in"] + sensors["temp_out"]) / 2
+        timeline = sensors.timeline
+        for stop in timeline.runs(running != 1):
+            if not wanted[stop].any():
+                continue
+            first, needed = stop.start, usual[stop] - air[stop]
+            ran_before = first > 0 and timeline.day_index[first - 1] == timeline.day_index[first]
+            start = first_known(last_seen[first - 1], usual[first]) if ran_before else air[first]
+            rise = collector.idle_rise(
+                np.nan_to_num(effective[stop]),
+                float(start - air[first]),
+                curve.eta0,
+                max(curve.a1 + curve.a2 * abs(needed[0]), 0.1),
+                curve.a5 or ANY_FLAT_PLATE.a5,
+                STEP_S,
+            )
+            # Controllers pause for minutes in weak sun; none lets the collector overheat.
+            margin = _OVERHEATED_K if ran_before else _OVERHEATED_FROM_COLD_K
+            wanted[stop] &= (rise >= needed) & (rise >= needed + margin).any()
+            wanted[stop] &= ran_before | (effective[stop] >= self.runs_from_w_m2)
+        return np.asarray(wanted)

@@ -1,0 +1,1 @@
+"""A tank that heats water or rooms."""

@@ -1,0 +1,1 @@
+"""A PV array with its inverter."""

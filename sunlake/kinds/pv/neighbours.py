@@ -1,0 +1,72 @@
+"""What a site's other inverters say about the light."""
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.assets.channels import first_known
+from sunlake.faults.engine.context import Case
+from sunlake.faults.sensors import power_peaks
+from sunlake.kinds.pv import production
+from sunlake.models import ratio
+from sunlake.timeline import Array, Mask
+
+_SMALL_GROUP = 8
+# Arrays whose days are centred further apart than this face different ways.
+_ALIKE_H = 0.2
+
+
+def peak(array: Case) -> Array:
+    by_day = np.fmax(*power_peaks.of(array.watch, array.sensors.channels["ac_power"]))
+    return np.asarray(by_day[array.timeline.day_index])
+
+
+def top(array: Case) -> Array:
+    """Its rating, or else its peak."""
+    return first_known(1000 * (array.asset.dc_rating_kw or np.nan), array.once(peak))
+
+
+def group(array: Case) -> list[Case]:
+    """The site's arrays of the same mount, or of none, this one among them."""
+    ours = ("pv", array.asset.mount, True)
+    cases = array.site.values()
+    return [c for c in cases if (c.asset.kind, c.asset.mount, "ac_power" in c.sensors) == ours]
+
+
+def _share(array: Case) -> Array:
+    return np.where(
+        array.once(production.producing), ratio(array["measured_power"], top(array)), np.nan
+    )
+
+
+def _centre(array: Case) -> Array:
+    """By day, the solar hour around which it has lately given its energy."""
+    timeline, power, memory = array.timeline, array["measured_power"], array.watch.memory
+    sums = {"energy": power, "energy by hour": power * array.watch.sky.sun.solar_time}
+    energy, timed = (
+        np.nansum(memory.trait(array.name, name).noted(timeline.total(values)), axis=1)
+        for name, values in sums.items()
+    )
+    return ratio(timed, energy)
+
+
+def _alike(array: Case, other: Case) -> Mask:
+    """By day. Without a mount, their pasts have to tell."""
+    apart = np.abs(array.once(_centre) - other.once(_centre))
+    return np.asarray(~(apart > _ALIKE_H) | bool(array.asset.mount))
+
+
+def _median_of_all(array: Case) -> Array:
+    return windows.quantile(np.array([each.once(_share) for each in group(array)]).T, 0.5)
+
+
+def share_of_top(array: Case) -> Array | None:
+    """The median of those that face its way. None if it has no neighbours."""
+    ours, day = group(array), array.timeline.day_index
+    if not (alike := {other: _alike(array, other) for other in ours if other is not array}):
+        return None
+    if len(ours) <= _SMALL_GROUP:
+        shares = [np.where(days[day], other.once(_share), np.nan) for other, days in alike.items()]
+        return windows.quantile(np.array(shares).T, 0.5)
+    # In a large group one array barely moves the median, so all that are like most can share it.
+    like_most = np.mean(list(alike.values()), axis=0) > 0.5
+    return np.where(like_most[day], ours[0].once(_median_of_all), np.nan)
