@@ -88,7 +88,7 @@ QUANTITIES = {
     "level": Quantity("m", "a length", "cm or ft", -0.1, 500),
     "conductivity": Quantity("uS/cm", "a conductivity", "mS/cm or S/m", 0, 300_000),
 }
-LIGHTS = ("ghi", "dni", "dhi", "poa_global")
+IRRADIANCES = ("ghi", "dni", "dhi", "poa_global")
 
 # What a pyranometer or a thermocouple gives before it is calibrated. It is never stored.
 VOLTAGE = "voltage"

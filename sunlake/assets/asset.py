@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 from pydantic import Field, model_validator
 
 from sunlake.assets.channels import Sensors
-from sunlake.assets.fault_settings import Upkeep
+from sunlake.assets.fault_settings import FaultSettings
 from sunlake.assets.irradiance.concentrator import Concentrator
 from sunlake.assets.irradiance.mounts import Dome, Fixed, Mount, Pitched, Tracking
 from sunlake.assets.irradiance.sky import Comparison, Sky
@@ -25,7 +25,7 @@ class Rows(Settings):
     length_m: float = Field(gt=0)
 
 
-class Asset(Dated, Upkeep):
+class Asset(Dated, FaultSettings):
     kind: str
     tilt: float | None = Field(None, ge=0, le=180)
     azimuth: float | None = Field(None, ge=0, le=360)

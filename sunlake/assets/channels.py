@@ -30,7 +30,7 @@ class Channel:
     on_site: bool
 
     @classmethod
-    def of(
+    def from_readings(
         cls,
         key: tuple[str, str],
         readings: Readings,

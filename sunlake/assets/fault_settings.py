@@ -52,7 +52,7 @@ class Maintenance(Settings):
         return at(self.start, 0), at(self.end or self.start, 1)
 
 
-class Upkeep(Settings):
+class FaultSettings(Settings):
     # For each kind of fault, on, off or its limits. The site checks them against the rules.
     faults: dict[str, Any] = Field(default_factory=dict)
     maintenance: Annotated[tuple[Maintenance, ...], BeforeValidator(listed)] = ()

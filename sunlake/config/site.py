@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from sunlake.assets.asset import Asset
-from sunlake.assets.fault_settings import Upkeep
+from sunlake.assets.fault_settings import FaultSettings
 from sunlake.assets.irradiance.sky import Place
 from sunlake.errors import suggest
 from sunlake.faults import catalogue
@@ -17,7 +17,7 @@ from sunlake.settings import Name, problem
 from sunlake.timeline import local
 
 
-class Site(Place, Upkeep):
+class Site(Place, FaultSettings):
     assets: dict[Name, Annotated[Asset, BeforeValidator(of_its_kind)]] = Field(default_factory=dict)
     sources: dict[Name, Source] = Field(default_factory=dict)
 

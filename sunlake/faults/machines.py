@@ -5,8 +5,8 @@ import numpy as np
 from sunlake import windows
 from sunlake.assets.channels import known
 from sunlake.assets.metering.meters import meters_heat
-from sunlake.faults.engine.context import Case
-from sunlake.faults.engine.intervals import Verdict, saying
+from sunlake.faults.engine.context import AssetContext
+from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import Limits, rule
 from sunlake.faults.performance import daily_yield
 from sunlake.faults.performance.daily_yield import beyond
@@ -19,7 +19,7 @@ from sunlake.timeline import Array, Mask
 _SETTLING_MINUTES, _HOUR = 30, 60
 
 
-def _settled(machine: Case) -> Mask:
+def _settled(machine: AssetContext) -> Mask:
     return windows.throughout(machine.timeline, machine.samples["running"], _SETTLING_MINUTES)
 
 
@@ -32,7 +32,7 @@ def _settled(machine: Case) -> Mask:
     explains=("chilled_water_warm", "low_yield"),
     recurs=True,
 )
-def generator_cold(chiller: Case, limits: Limits) -> Verdict:
+def generator_cold(chiller: AssetContext, limits: Limits) -> Detection:
     limit = chiller.asset.generator_c - limits["margin_k"]
     return beyond(chiller["temp_in"], limit, -1, "degC", chiller.once(_settled))
 
@@ -45,7 +45,7 @@ def generator_cold(chiller: Case, limits: Limits) -> Verdict:
     limits={"minutes": 60, "margin_k": 4},
     recurs=True,
 )
-def chilled_water_warm(chiller: Case, limits: Limits) -> Verdict:
+def chilled_water_warm(chiller: AssetContext, limits: Limits) -> Detection:
     limit = chiller.asset.chilled_c + limits["margin_k"]
     return beyond(chiller["chilled_temp_out"], limit, 0.5, "degC", chiller.once(_settled))
 
@@ -60,12 +60,12 @@ def chilled_water_warm(chiller: Case, limits: Limits) -> Verdict:
     explains=("chilled_water_warm", "low_yield"),
     recurs=True,
 )
-def cooling_water_warm(machine: Case, limits: Limits) -> Verdict:
+def cooling_water_warm(machine: AssetContext, limits: Limits) -> Detection:
     limit = machine.asset.cooling_c + limits["margin_k"]
     return beyond(machine.sensors["cooling_temp_in"], limit, 0.5, "degC", machine.once(_settled))
 
 
-def _hourly(machine: Case, gain: Array, cost: Array) -> Array:
+def _hourly(machine: AssetContext, gain: Array, cost: Array) -> Array:
     """A ratio over the last hour, if it ran steadily through that."""
     timeline, steady = machine.timeline, machine.once(_settled) & known(gain, cost)
     sums = ratio(windows.trailing(timeline, gain, _HOUR), windows.trailing(timeline, cost, _HOUR))
@@ -81,26 +81,26 @@ def _hourly(machine: Case, gain: Array, cost: Array) -> Array:
     explains=("low_yield",),
     recurs=True,
 )
-def energy_balance(chiller: Case, limits: Limits) -> Verdict:
+def energy_balance(chiller: AssetContext, limits: Limits) -> Detection:
     """The heat that it rejects is not the sum of what it takes in."""
     taken = chiller["heat_power"] + chiller["chilled_power"]
     share = _hourly(chiller, taken, chiller["cooling_power"])
     off = np.abs(share - 1)
-    note = saying(": it took in {:.0%} of the heat that it gave off", share)
-    return Verdict(off > limits["error"], off < 0.8 * limits["error"], off, note)
+    note = median_note(": it took in {:.0%} of the heat that it gave off", share)
+    return Detection(off > limits["error"], off < 0.8 * limits["error"], off, note)
 
 
 @energy_balance.also("engine")
-def _beats_carnot(engine: Case, limits: Limits) -> Verdict:
+def _beats_carnot(engine: AssetContext, limits: Limits) -> Detection:
     share = _hourly(engine, engine["ac_power"], engine["carnot_power"])
-    note = saying(": it gave {:.0%} of what any engine could at those temperatures", share)
-    return Verdict(share > 1 + limits["error"], share < 1, share, note)
+    note = median_note(": it gave {:.0%} of what any engine could at those temperatures", share)
+    return Detection(share > 1 + limits["error"], share < 1, share, note)
 
 
 @low_yield.also(
     "chiller", advice="Check the vacuum and the solution, and the tubes for fouling.", loss=0.25
 )
-def _low_cop(chiller: Case, limits: Limits) -> Verdict:
+def _low_cop(chiller: AssetContext, limits: Limits) -> Detection:
     cold, heat, steady = chiller["chilled_power"], chiller["heat_power"], chiller.once(_settled)
     words, rated = "from this heat", chiller.asset.cop
     return daily_yield.short_days(chiller, cold, heat, steady, limits["loss"], words, rated)
@@ -109,11 +109,11 @@ def _low_cop(chiller: Case, limits: Limits) -> Verdict:
 @low_yield.also(
     "engine", advice="Clean the mirrors, and check the working fluid and the cooler.", loss=0.25
 )
-def _little_power(engine: Case, limits: Limits) -> Verdict:
-    heat, light = engine["heat_power"], engine["poa_global"]
+def _little_power(engine: AssetContext, limits: Limits) -> Detection:
+    heat, irradiance = engine["heat_power"], engine["poa_global"]
     by_heat = bool(engine.asset.collector) or meters_heat(engine.sensors.channels)
-    cost, words = (heat, "from this heat") if by_heat else (light, "in this light")
-    steady = engine.once(_settled) & (by_heat | (light >= 500))
+    cost, words = (heat, "from this heat") if by_heat else (irradiance, "in this light")
+    steady = engine.once(_settled) & (by_heat | (irradiance >= 500))
     return daily_yield.short_days(engine, engine["ac_power"], cost, steady, limits["loss"], words)
 
 
@@ -123,13 +123,16 @@ def _little_power(engine: Case, limits: Limits) -> Verdict:
     minutes=60,
     light_w_m2=600,
 )
-def _stands_in_the_sun(engine: Case, limits: Limits) -> Verdict:
+def _stands_in_the_sun(engine: AssetContext, limits: Limits) -> Detection:
     """It stands still after an hour of strong sun, unless its collector gives no heat."""
-    timeline, light, running = engine.timeline, engine["poa_global"], engine.samples["running"]
-    sunny = windows.so_far(timeline, light >= limits["light_w_m2"]) > _HOUR
-    sunny &= (light >= limits["light_w_m2"]) & ~(engine.sensors.fed("heat_power") <= 0)
-    down = sunny & engine.timed & known(engine["ac_power"]) & ~running
+    timeline, irradiance, running = engine.timeline, engine["poa_global"], engine.samples["running"]
+    sunny = windows.so_far(timeline, irradiance >= limits["light_w_m2"]) > _HOUR
+    sunny &= (irradiance >= limits["light_w_m2"]) & ~(engine.sensors.fed("heat_power") <= 0)
+    down = sunny & engine.clock_right & known(engine["ac_power"]) & ~running
     lost = (
-        daily_yield.usual_gain(engine, "power", engine["ac_power"], light, running & sunny) * light
+        daily_yield.usual_gain(engine, "power", engine["ac_power"], irradiance, running & sunny)
+        * irradiance
     )
-    return Verdict(down, running, None, saying(" in {:.0f} W/m2", light), np.where(down, lost, 0))
+    return Detection(
+        down, running, None, median_note(" in {:.0f} W/m2", irradiance), np.where(down, lost, 0)
+    )

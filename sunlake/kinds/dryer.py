@@ -10,7 +10,7 @@ from sunlake import windows
 from sunlake.assets.asset import Needs, lacking
 from sunlake.assets.band import Band
 from sunlake.assets.channels import Sensors, first_known
-from sunlake.assets.irradiance.plane_of_array import light_needs, light_on
+from sunlake.assets.irradiance.plane_of_array import irradiance_needs, irradiance_on
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.system import Figures, System
@@ -54,14 +54,16 @@ class Dryer(System):
             "cooling": flow * _MOIST_AIR_J_KG_K * (inlet - outlet) / latent,
         }
         rate, source = meters.first_by_day(timeline, ways)
-        light, area = light_on(self, sensors, sky).poa, self.area_m2 or np.nan
+        irradiance, area = irradiance_on(self, sensors, sky).poa, self.area_m2 or np.nan
         hottest = np.fmax(inlet, sensors["temp_inside"])
-        samples = {"poa_global": light, "mass_flow": flow, "drying_kg_h": 3600 * rate}
+        samples = {"poa_global": irradiance, "mass_flow": flow, "drying_kg_h": 3600 * rate}
         samples |= {"pickup": pickup, "hottest": hottest}
         daily = {
-            "irradiation_kwh_m2": timeline.kwh(light),
+            "irradiation_kwh_m2": timeline.kwh(irradiance),
             "water_kg": timeline.total(rate) * STEP_S,
-            "efficiency": meters.daily_ratio(timeline, rate * latent / area, light, LEAST_KWH_M2),
+            "efficiency": meters.daily_ratio(
+                timeline, rate * latent / area, irradiance, LEAST_KWH_M2
+            ),
             "temp_max_c": windows.daily_quantile(timeline, hottest, 1),
             "hot_degree_hours": meters.hours(timeline, Band(high=self.most_c).above(hottest)),
             "water_from": source,
@@ -71,7 +73,7 @@ class Dryer(System):
     def needs(self, quantities: Collection[str]) -> Needs:
         by_air = all(self.has(quantities, "flow or mass_flow", "temp_in", "temp_out").values())
         water = {"mass, or flow with temp_in and temp_out": by_air or "mass" in quantities}
-        sun = {**light_needs(self, quantities), **self.has(quantities, "area_m2")}
+        sun = {**irradiance_needs(self, quantities), **self.has(quantities, "area_m2")}
         damp = self.has(quantities, "temp_out", "humidity_out", "humidity_in or relative_humidity")
         return {
             "water removed": lacking(water),

@@ -8,7 +8,7 @@ from pydantic import Field
 from sunlake.assets.asset import Needs, lacking
 from sunlake.assets.channels import Sensors, first_known, known
 from sunlake.assets.irradiance.concentrator import Concentrator
-from sunlake.assets.irradiance.plane_of_array import light_needs, light_on
+from sunlake.assets.irradiance.plane_of_array import irradiance_needs, irradiance_on
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.metering.fluid import Fluid
@@ -47,22 +47,26 @@ class Engine(System):
             if metered
             else sensors.fed("heat_power")
         )
-        light = sensors.fed("poa_global") if self.collector else light_on(self, sensors, sky).poa
+        irradiance = (
+            sensors.fed("poa_global") if self.collector else irradiance_on(self, sensors, sky).poa
+        )
         area = self.area_m2 or sensors.fed("area_m2")
         hot = sensors.get("temp_in", sensors.get("temp_absorber", sensors.fed("temp_out")))
         cold = first_known(sensors["cooling_temp_in"], sensors["temp_air"])
         running = power > _IDLE_W
         ideal = heat * cooling.carnot(hot, cold)
-        samples = {"poa_global": light, "ac_power": power, "heat_power": heat, "temp_hot": hot}
+        samples = {"poa_global": irradiance, "ac_power": power, "heat_power": heat, "temp_hot": hot}
         samples |= {"temp_cold": cold, "carnot_power": ideal}
         daily = {
-            "irradiation_kwh_m2": timeline.kwh(light),
+            "irradiation_kwh_m2": timeline.kwh(irradiance),
             "energy_kwh": energy.daily,
             "heat_kwh": timeline.kwh(heat),
             "efficiency": meters.daily_ratio(timeline, power, heat, _LEAST_KWH),
             "carnot_efficiency": meters.daily_ratio(timeline, ideal, heat, _LEAST_KWH),
             "share_of_carnot": meters.daily_ratio(timeline, power, ideal, _LEAST_KWH),
-            "solar_efficiency": meters.daily_ratio(timeline, power / area, light, LEAST_KWH_M2),
+            "solar_efficiency": meters.daily_ratio(
+                timeline, power / area, irradiance, LEAST_KWH_M2
+            ),
             "running_hours": meters.hours(timeline, running, known(power)),
         }
         return Figures({**samples, "running": running}, daily, [])
@@ -70,7 +74,7 @@ class Engine(System):
     def needs(self, quantities: Collection[str]) -> Needs:
         power = self.has(quantities, "ac_power or energy_total or energy_today")
         heat = {} if self.collector else meters.heat_needs(quantities)
-        own = {**light_needs(self, quantities), **self.has(quantities, "area_m2")}
+        own = {**irradiance_needs(self, quantities), **self.has(quantities, "area_m2")}
         sun = {} if self.collector else own
         temps = self.has(
             quantities, "temp_in or temp_absorber or collector", "cooling_temp_in or temp_air"

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from sunlake.assets.asset import Needs, lacking
 from sunlake.assets.channels import Sensors, first_known, known
-from sunlake.assets.irradiance.plane_of_array import light_needs, light_on
+from sunlake.assets.irradiance.plane_of_array import irradiance_needs, irradiance_on
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.system import Figures, System
@@ -29,24 +29,24 @@ class PvPump(System):
     sleeps_at_night: ClassVar[bool] = True
 
     def figures(self, sensors: Sensors, sky: Sky) -> Figures:
-        timeline, light = sky.timeline, light_on(self, sensors, sky).poa
+        timeline, irradiance = sky.timeline, irradiance_on(self, sensors, sky).poa
         watts = np.maximum(sensors.get("dc_power", sensors["ac_power"]), 0)
         energy = meters.energy(sensors, sky, watts, meters.SUN_ALTITUDE)
         flow, water = meters.water(sensors, sky)
         lifted = _WATER_N_M3 * flow * first_known(sensors["head"], self.head_m or np.nan)
         pumping = np.where(np.isnan(flow), np.nan, flow > _IDLE_M3_S)
-        samples = {"poa_global": light, "power": energy.rate, "flow": flow}
+        samples = {"poa_global": irradiance, "power": energy.rate, "flow": flow}
         samples |= {"hydraulic_power": lifted, "pumping": pumping}
         daily = {
-            "irradiation_kwh_m2": timeline.kwh(light),
+            "irradiation_kwh_m2": timeline.kwh(irradiance),
             "energy_kwh": energy.daily,
             "water_m3": water,
             "hydraulic_kwh": timeline.kwh(lifted),
             "performance_ratio": meters.daily_ratio(
-                timeline, energy.rate / (self.dc_rating_kw or np.nan), light, LEAST_KWH_M2
+                timeline, energy.rate / (self.dc_rating_kw or np.nan), irradiance, LEAST_KWH_M2
             ),
             "pump_efficiency": meters.daily_ratio(timeline, lifted, energy.rate, 0.01),
-            "m3_per_kwh_m2": meters.daily_ratio(timeline, 3.6e6 * flow, light, LEAST_KWH_M2),
+            "m3_per_kwh_m2": meters.daily_ratio(timeline, 3.6e6 * flow, irradiance, LEAST_KWH_M2),
             "pump_hours": meters.hours(timeline, pumping, known(pumping)),
         }
         return Figures(samples, daily, [])
@@ -61,11 +61,11 @@ class PvPump(System):
                 "dc_rating_kw",
             )
         )
-        light = light_needs(self, quantities)
+        irradiance = irradiance_needs(self, quantities)
         return {
             "water": lacking(water),
-            "water against sun, outage and low_yield faults": lacking({**water, **light}),
-            "performance ratio": lacking({**power, **light, **rating}),
+            "water against sun, outage and low_yield faults": lacking({**water, **irradiance}),
+            "performance ratio": lacking({**power, **irradiance, **rating}),
             "pump efficiency": lacking({**water, **power, **head}),
             "dry_running faults": lacking({**water, **power}),
         }

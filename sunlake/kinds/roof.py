@@ -10,7 +10,7 @@ from sunlake import windows
 from sunlake.assets.asset import Needs, lacking
 from sunlake.assets.channels import Sensors
 from sunlake.assets.irradiance.mounts import Fixed, Shaped
-from sunlake.assets.irradiance.plane_of_array import light_needs, light_on
+from sunlake.assets.irradiance.plane_of_array import irradiance_needs, irradiance_on
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky, measures_ghi
 from sunlake.assets.metering import meters
 from sunlake.assets.system import Figures, System
@@ -28,9 +28,9 @@ class Roof(System):
     tables: ClassVar[tuple[Table, Table]] = ROOF_SAMPLES, DAILY_ROOF
     round_the_clock: ClassVar[bool] = False
 
-    def _absorbed(self, beam: Array, modifier: Array, diffuse: Array) -> Array:
+    def _absorbed(self, beam: Array, iam: Array, diffuse: Array) -> Array:
         evenly = roofs.for_diffuse(roofs.absorptance_ratio)
-        return self.absorptance * (beam * modifier + diffuse * evenly)
+        return self.absorptance * (beam * iam + diffuse * evenly)
 
     @property
     def _ground(self) -> float:
@@ -47,16 +47,16 @@ class Roof(System):
 
     def figures(self, sensors: Sensors, sky: Sky) -> Figures:
         timeline, zenith = sky.timeline, sky.sun.zenith
-        light, level = light_on(self, sensors, sky), sky.measured(sensors)
+        irradiance, level = irradiance_on(self, sensors, sky), sky.measured(sensors)
         absorbed = self._absorbed(
-            light.beam, light.modifier(roofs.absorptance_ratio), light.diffuse
+            irradiance.beam, irradiance.iam(roofs.absorptance_ratio), irradiance.diffuse
         )
         beam = clear_sky.on_horizontal(level.dni, zenith)
         flat = self._absorbed(beam, roofs.absorptance_ratio(zenith), level.dhi)
-        samples = {"poa_global": light.poa, "absorbed_w_m2": absorbed, "flat_w_m2": flat}
+        samples = {"poa_global": irradiance.poa, "absorbed_w_m2": absorbed, "flat_w_m2": flat}
         samples["hottest"] = sensors["temp_mass"]
         daily = {
-            "irradiation_kwh_m2": timeline.kwh(light.poa),
+            "irradiation_kwh_m2": timeline.kwh(irradiance.poa),
             "absorbed_kwh_m2": timeline.kwh(absorbed),
             "absorbed_kwh": timeline.kwh(absorbed) * (self.area_m2 or np.nan),
             "flat_kwh_m2": timeline.kwh(flat),
@@ -66,9 +66,9 @@ class Roof(System):
         return Figures(samples, daily, [absorbed])
 
     def needs(self, quantities: Collection[str]) -> Needs:
-        light = light_needs(self, quantities)
+        irradiance = irradiance_needs(self, quantities)
         return {
-            "absorbed energy": lacking(light),
-            "comparison with a flat roof": lacking({**light, "ghi": measures_ghi(quantities)}),
+            "absorbed energy": lacking(irradiance),
+            "comparison with a flat roof": lacking({**irradiance, "ghi": measures_ghi(quantities)}),
             "too_hot faults": lacking(self.has(quantities, "temp_mass")),
         }

@@ -9,7 +9,7 @@ from pydantic import Field
 from sunlake.assets.asset import Needs, lacking
 from sunlake.assets.channels import Sensors
 from sunlake.assets.irradiance.mounts import Fixed, Mount
-from sunlake.assets.irradiance.plane_of_array import light_needs, light_on
+from sunlake.assets.irradiance.plane_of_array import irradiance_needs, irradiance_on
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.metering.fluid import Fluid
@@ -34,26 +34,34 @@ class Still(System):
 
     def figures(self, sensors: Sensors, sky: Sky) -> Figures:
         timeline, area = sky.timeline, self.area_m2 or np.nan
-        (flow, water), light = meters.water(sensors, sky), light_on(self, sensors, sky).poa
+        (flow, water), irradiance = (
+            meters.water(sensors, sky),
+            irradiance_on(self, sensors, sky).poa,
+        )
         heat = meters.heat_meter(sensors, self.fluid.properties(sky.place.elevation_m), "aux")[1]
         latent = flow * _LATENT_J_M3
         daily = {
-            "irradiation_kwh_m2": timeline.kwh(light),
+            "irradiation_kwh_m2": timeline.kwh(irradiance),
             "water_kg": 1000 * water,
             "yield_kg_m2": 1000 * water / area,
-            "efficiency": meters.daily_ratio(timeline, latent / area, light, LEAST_KWH_M2),
+            "efficiency": meters.daily_ratio(timeline, latent / area, irradiance, LEAST_KWH_M2),
             "gain_ratio": meters.daily_ratio(timeline, latent, heat, 0.1),
         }
-        samples = {"poa_global": light, "flow": flow, "aux_power": heat, "latent_power": latent}
+        samples = {
+            "poa_global": irradiance,
+            "flow": flow,
+            "aux_power": heat,
+            "latent_power": latent,
+        }
         return Figures(samples, daily, [])
 
     def needs(self, quantities: Collection[str]) -> Needs:
         water, area = (self.has(quantities, each) for each in ("flow or volume_total", "area_m2"))
-        light = light_needs(self, quantities)
+        irradiance = irradiance_needs(self, quantities)
         return {
             "yield": lacking({**water, **area}),
-            "efficiency": lacking({**water, **area, **light}),
-            "low_yield faults": lacking({**water, **light}),
+            "efficiency": lacking({**water, **area, **irradiance}),
+            "low_yield faults": lacking({**water, **irradiance}),
             "dry_running faults": lacking(self.has(quantities, "level")),
             "salty_water faults": lacking(self.has(quantities, "conductivity")),
         }

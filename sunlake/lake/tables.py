@@ -235,7 +235,7 @@ BASELINES = Table(
     "day",
 )
 # What each fault rule saw, stretch by stretch within a day. Faults are assembled from these.
-SPELLS = Table(
+FAULT_INTERVALS = Table(
     "fault_spells",
     {
         **_each("label", "site kind subject"),
@@ -330,7 +330,7 @@ TABLES = (
     ORIENTATIONS,
     BALANCES,
     BASELINES,
-    SPELLS,
+    FAULT_INTERVALS,
     LOSSES,
     FAULTS,
     ALERTS,

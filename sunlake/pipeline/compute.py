@@ -11,12 +11,12 @@ from sunlake.assets.asset import Asset
 from sunlake.assets.channels import Channel, known
 from sunlake.assets.irradiance.sky import Comparison, Sky
 from sunlake.config.site import Site
-from sunlake.faults.engine.baseline_store import WINDOW_DAYS, Memory
-from sunlake.faults.engine.context import Watch
+from sunlake.faults.engine.baseline_store import WINDOW_DAYS, BaselineStore
+from sunlake.faults.engine.context import SiteContext
 from sunlake.lake import rows
-from sunlake.lake.tables import BALANCES, BASELINES, SPELLS, Table
+from sunlake.lake.tables import BALANCES, BASELINES, FAULT_INTERVALS, Table
 from sunlake.lake.transaction import Transaction
-from sunlake.pipeline.detect import Screening
+from sunlake.pipeline.detect import Detector
 from sunlake.pipeline.readings import Key, Stored
 from sunlake.quality.align import Readings
 from sunlake.timeline import Array, Mask, Timeline, day_number
@@ -40,28 +40,32 @@ def compute(
     past = transaction.read_days(
         BASELINES, range(day_number(first) - WINDOW_DAYS, day_number(first))
     )
-    memory = Memory(past, timeline, site.renewed(first))
-    watch = Watch(name, sky, assets, site.faults, site.maintained, memory)
-    screening = Screening(watch, _channels(stored.around(timeline), site, assets, timeline))
-    screening.run(
+    baselines = BaselineStore(past, timeline, site.renewed(first))
+    context = SiteContext(name, sky, assets, site.faults, site.maintained, baselines)
+    detector = Detector(context, _channels(stored.around(timeline), site, assets, timeline))
+    detector.run(
         [
             [key for key, fed in site.channels.items() if source in fed]
             for source in site.sources.values()
         ]
     )
-    weather = screening.sensors()
-    mistimed = np.zeros(len(timeline.time), bool)
+    weather = detector.sensors()
+    clock_wrong = np.zeros(len(timeline.time), bool)
     for channel in weather.channels.values():
-        mistimed |= watch.mistimed[channel.asset]
-    batches = list(_batches(name, None, sky.compare(weather), timeline, mistimed))
-    records = defaultdict(list, {SPELLS: [rows.from_tuples(SPELLS, watch.spells)]})
-    records[BASELINES].append(memory.learned(name))
-    for asset, comparison in screening.comparisons.items():
-        batches += _batches(name, asset, comparison, timeline, watch.mistimed[asset])
+        clock_wrong |= context.clock_wrong[channel.asset]
+    batches = list(_batches(name, None, sky.compare(weather), timeline, clock_wrong))
+    records = defaultdict(
+        list, {FAULT_INTERVALS: [rows.from_tuples(FAULT_INTERVALS, context.intervals)]}
+    )
+    records[BASELINES].append(baselines.learned(name))
+    for asset, comparison in detector.comparisons.items():
+        batches += _batches(name, asset, comparison, timeline, context.clock_wrong[asset])
         if comparison.balance:
             records[BALANCES].append(_balance(name, asset, *comparison.balance, timeline))
         # They rest on the sun's position, and on a plant that is left to itself.
-        odd = np.array(timeline.days, "datetime64[D]")[timeline.count(~watch.ordinary(asset)) > 0]
+        odd = np.array(timeline.days, "datetime64[D]")[
+            timeline.count(~context.undisturbed(asset)) > 0
+        ]
         for table, make in comparison.further.items():
             columns = make() | {"site": name, "asset": asset}
             made = rows.build(table, columns, len(columns["day"]))
@@ -87,13 +91,15 @@ def _channels(
     readings: Mapping[Key, Readings], site: Site, assets: Mapping[str, Asset], timeline: Timeline
 ) -> dict[Key, Channel]:
     return {
-        key: Channel.of(key, each, assets[key[0]].limits(key[1]), timeline, site.on_site(key))
+        key: Channel.from_readings(
+            key, each, assets[key[0]].limits(key[1]), timeline, site.on_site(key)
+        )
         for key, each in readings.items()
     }
 
 
 def _batches(
-    site: str, asset: str | None, comparison: Comparison, timeline: Timeline, mistimed: Mask
+    site: str, asset: str | None, comparison: Comparison, timeline: Timeline, clock_wrong: Mask
 ) -> Iterator[Batch]:
     days = np.array(timeline.days, "datetime64[D]")
     names = {"site": site, "asset": asset}
@@ -102,7 +108,7 @@ def _batches(
     samples = rows.build(table, {**comparison.samples, **names, **minutes}, len(timeline.time))
     yield Batch(table, asset, rows.chosen(samples, comparison.observed))
     # Under a wrong clock the totals are still true, but not what they are compared with.
-    quality = ["suspect" if minutes else "ok" for minutes in timeline.count(mistimed)]
+    quality = ["suspect" if minutes else "ok" for minutes in timeline.count(clock_wrong)]
     table, state = (
         comparison.daily_table,
         {"day": days, "quality": quality, "closed": timeline.closed},

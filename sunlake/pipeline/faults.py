@@ -13,52 +13,57 @@ import pyarrow as pa
 from sunlake.config.site import Site
 from sunlake.faults.catalogue import RULES
 from sunlake.faults.engine import episodes
-from sunlake.faults.engine.episodes import Episode, Showing
-from sunlake.faults.engine.intervals import Spell
+from sunlake.faults.engine.episodes import Episode, EpisodeDraft
+from sunlake.faults.engine.intervals import FaultInterval
 from sunlake.faults.engine.rule import Rule
 from sunlake.faults.sensors import no_data
 from sunlake.lake import rows
-from sunlake.lake.tables import FAULTS, LOSSES, SPELLS
+from sunlake.lake.tables import FAULT_INTERVALS, FAULTS, LOSSES
 from sunlake.lake.transaction import Transaction
 from sunlake.pipeline.detect import MAINTENANCE
 
-Stored = dict[str, dict[str, list[Spell]]]
+Stored = dict[str, dict[str, list[FaultInterval]]]
 
 
 def update(transaction: Transaction, site: Site, now: float) -> None:
     stored: Stored = defaultdict(dict)
-    for spell in _deciding(transaction.read(SPELLS)):
-        if spell.subject.partition(".")[0] in site.assets:
-            stored[spell.kind].setdefault(spell.subject, []).append(spell)
+    for interval in _deciding(transaction.read(FAULT_INTERVALS)):
+        if interval.subject.partition(".")[0] in site.assets:
+            stored[interval.kind].setdefault(interval.subject, []).append(interval)
     found = [*_silences(stored.pop(no_data.RULE.kind, {}), site, now), *_by_rules(stored, site)]
     earlier = [_episode(row) for row in transaction.read(FAULTS).to_pylist()]
-    found = episodes.identified(transaction.site, episodes.causes_only(found), earlier)
+    found = episodes.assign_ids(transaction.site, episodes.drop_explained(found), earlier)
     transaction.replace_all(FAULTS, [_row(transaction.site, episode) for episode in found])
-    priced = [(episode.id, spell) for episode in found for spell in episode.spells]
-    upkeep = [(None, spell) for spells in stored[MAINTENANCE].values() for spell in spells]
-    transaction.replace_all(LOSSES, _losses([*priced, *upkeep]))
+    with_loss = [(episode.id, interval) for episode in found for interval in episode.intervals]
+    upkeep = [
+        (None, interval) for intervals in stored[MAINTENANCE].values() for interval in intervals
+    ]
+    transaction.replace_all(LOSSES, _losses([*with_loss, *upkeep]))
 
 
-def _deciding(spells: pa.Table) -> Iterator[Spell]:
+def _deciding(intervals: pa.Table) -> Iterator[FaultInterval]:
     """Each subject's in order, without the bulk that only says again that all was well."""
-    if not len(spells):
+    if not len(intervals):
         return
-    _, order, last = rows.sort(spells.select(["kind", "subject"]), ["kind", "subject"])
+    _, order, last = rows.sort(intervals.select(["kind", "subject"]), ["kind", "subject"])
     start, end, minutes, faulty = (
-        spells[name].to_numpy()[order] for name in ("start", "end", "minutes", "faulty")
+        intervals[name].to_numpy()[order] for name in ("start", "end", "minutes", "faulty")
     )
     first, before = np.roll(last, 1), np.cumsum(minutes) - minutes
     # After a fault, healthy spells count until they have closed it.
     latest = np.maximum.accumulate(np.where(faulty | first, np.arange(len(order)), 0))
     well = before - (before + minutes)[latest]
     closing = faulty[latest] & (well < episodes.CLEARING_MINUTES)
-    heard, gap = rows.matching(spells, "kind", no_data.RULE.kind)[order], np.roll(start, -1) > end
+    heard, gap = (
+        rows.matching(intervals, "kind", no_data.RULE.kind)[order],
+        np.roll(start, -1) > end,
+    )
     wanted = np.where(heard, first | last | gap | np.roll(gap, 1), closing)
     # Readings that follow each other are heard as one stretch, up to the next that is kept.
     kept = np.flatnonzero(wanted)
     reach = np.where(heard[kept] & ~(gap | last)[kept], start[np.roll(kept, -1)], end[kept])
-    columns = spells.take(order[kept]).to_pydict() | {"end": reach.tolist()}
-    yield from map(Spell, *columns.values())
+    columns = intervals.take(order[kept]).to_pydict() | {"end": reach.tolist()}
+    yield from map(FaultInterval, *columns.values())
 
 
 def _lasting(site: Site, rule: Rule, subject: str, day: date) -> float:
@@ -69,19 +74,21 @@ def _lasting(site: Site, rule: Rule, subject: str, day: date) -> float:
 
 def _by_rules(stored: Stored, site: Site) -> Iterator[Episode]:
     for rule in RULES.values():
-        found: list[Showing] = []
-        for subject, spells in stored[rule.kind].items():
-            found += episodes.showings(rule, spells, partial(_lasting, site, rule, subject))
-        for showing in episodes.together(found) if rule.shared else found:
-            asset = site.assets[showing.spells[0].subject.partition(".")[0]]
-            yield episodes.described(rule, showing, asset.kind, site.timezone)
+        found: list[EpisodeDraft] = []
+        for subject, intervals in stored[rule.kind].items():
+            found += episodes.draft_episodes(
+                rule, intervals, partial(_lasting, site, rule, subject)
+            )
+        for draft in episodes.merge_simultaneous(found) if rule.shared else found:
+            asset = site.assets[draft.intervals[0].subject.partition(".")[0]]
+            yield episodes.describe_episode(rule, draft, asset.kind, site.timezone)
 
 
-def _silences(heard: dict[str, list[Spell]], site: Site, now: float) -> Iterator[Episode]:
+def _silences(heard: dict[str, list[FaultInterval]], site: Site, now: float) -> Iterator[Episode]:
     if not heard:
         return
-    first = min(spells[0].start for spells in heard.values())
-    last = max(now, *(spells[-1].end for spells in heard.values()))
+    first = min(intervals[0].start for intervals in heard.values())
+    last = max(now, *(intervals[-1].end for intervals in heard.values()))
     watched = {
         f"{asset}.{quantity}": no_data.Watched(
             live=any(source.topic for source in sources),
@@ -95,12 +102,12 @@ def _silences(heard: dict[str, list[Spell]], site: Site, now: float) -> Iterator
     yield from no_data.episodes(heard, watched, daylight, now, site.timezone)
 
 
-def _losses(spells: Iterable[tuple[str | None, Spell]]) -> list[tuple[Any, ...]]:
+def _losses(intervals: Iterable[tuple[str | None, FaultInterval]]) -> list[tuple[Any, ...]]:
     sums: dict[tuple[Any, ...], float] = defaultdict(float)
-    for fault_id, spell in spells:
-        if spell.lost_kwh is not None:
-            key = (spell.site, spell.subject, spell.kind, fault_id, spell.day)
-            sums[key] += spell.lost_kwh - (spell.foreseen_kwh or 0)
+    for fault_id, interval in intervals:
+        if interval.lost_kwh is not None:
+            key = (interval.site, interval.subject, interval.kind, fault_id, interval.day)
+            sums[key] += interval.lost_kwh - (interval.foreseen_kwh or 0)
     return [(*key, kwh) for key, kwh in sums.items() if kwh]
 
 

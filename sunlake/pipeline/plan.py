@@ -93,9 +93,20 @@ def eras(site: Site) -> Eras:
             for name, asset in site.assets_on(day).items()
         ]
         # Water that is named may freeze, and water that is only assumed may not.
-        named = [name for name, a in site.assets_on(day).items() if "fluid" in a.model_fields_set]
+        list_subjects = [
+            name for name, a in site.assets_on(day).items() if "fluid" in a.model_fields_set
+        ]
         periods = [each[:3] for each in upkeep if each[3] <= day <= each[4]]
-        settings = [METHOD, place, assets, named, sources, remote, periods, site.renewed(day)]
+        settings = [
+            METHOD,
+            place,
+            assets,
+            list_subjects,
+            sources,
+            remote,
+            periods,
+            site.renewed(day),
+        ]
         text = json.dumps(settings, sort_keys=True, default=str)
         found.append((day, hashlib.sha256(text.encode()).hexdigest()[:16]))
     return tuple(found)

@@ -12,7 +12,7 @@ _LEAST_MINUTES = 40
 
 
 def clipped(
-    timeline: Timeline, power: Array, light: Array, cap_w: float, least_w: float, tracks: bool
+    timeline: Timeline, power: Array, irradiance: Array, cap_w: float, least_w: float, tracks: bool
 ) -> Mask:
     """At a known cap, or flat at the top of the day while `light`, if known, is not.
 
@@ -26,7 +26,7 @@ def clipped(
     for minutes, within in _FLAT:
         flat = windows.steady(timeline, high, minutes, within)
         if flat.any():
-            flat &= ~windows.steady(timeline, light, minutes, (12 if tracks else 2) * within)
+            flat &= ~windows.steady(timeline, irradiance, minutes, (12 if tracks else 2) * within)
             level = windows.daily_quantile(timeline, high, 0.5, flat & ~done)[timeline.day_index]
             there = np.fmin(np.abs(power - level), np.abs(smooth - level)) <= 0.6 * within * level
             found |= windows.lasting(timeline, there, _LEAST_MINUTES)

@@ -11,13 +11,13 @@ _POSSIBLE = {"ghi": (1.5, 100.0), "dhi": (0.95, 50.0)}
 _COMPARED_FROM_W_M2 = 50.0
 
 
-def above_limit(quantity: str, values: Array, zenith: Array, normal: Array) -> Mask:
+def above_limit(quantity: str, values: Array, zenith: Array, dni_extra: Array) -> Mask:
     """More than a sun at that height can give. `normal` is the irradiance outside the air."""
     if quantity in _POSSIBLE:
         factor, allowance = _POSSIBLE[quantity]
-        return values > factor * normal * cosd_or_0(zenith) ** 1.2 + allowance
+        return values > factor * dni_extra * cosd_or_0(zenith) ** 1.2 + allowance
     # BSRN has no limit for a tilted plane, which may face the rising sun.
-    most = normal if quantity == "dni" else 1.5 * normal
+    most = dni_extra if quantity == "dni" else 1.5 * dni_extra
     return values > np.where(zenith < 93, most, _POSSIBLE["ghi"][1])
 
 

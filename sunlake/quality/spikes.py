@@ -29,7 +29,7 @@ def of_temperature(readings: Readings, quantity: str) -> Mask:
     return np.asarray(np.maximum(up, down) > least)
 
 
-def of_power(readings: Readings, top: Array, light: Array) -> Mask:
+def of_power(readings: Readings, top: Array, irradiance: Array) -> Mask:
     """Clouds make real spikes, so only those count that no cloud could make.
 
     For each reading, `top` is the most that the array is known to sustain, and `light` is what
@@ -47,8 +47,8 @@ def of_power(readings: Readings, top: Array, light: Array) -> Mask:
     # Even the shade of a cloud leaves more than this, and clouds do not come alone.
     around = np.array([beside(readings, -2), before, after, beside(readings, 2)])
     lone_dip = (values < 0.15 * low) & (low > 0.5 * top) & (around.min(0) > 0.7 * around.max(0))
-    lit = Readings(readings.time, light)
+    lit = Readings(readings.time, irradiance)
     lit_before, lit_after = beside(lit, -1), beside(lit, 1)
-    above &= ~(light > 1.15 * np.maximum(lit_before, lit_after))
-    lone_dip &= ~(light < 0.5 * np.minimum(lit_before, lit_after))
+    above &= ~(irradiance > 1.15 * np.maximum(lit_before, lit_after))
+    lone_dip &= ~(irradiance < 0.5 * np.minimum(lit_before, lit_after))
     return np.asarray(above | negative | lone_dip)

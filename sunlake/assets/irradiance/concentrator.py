@@ -69,7 +69,7 @@ class Concentrator(Settings):
             "concentration or acceptance_half_angle": bool(self.acceptance_half_angle),
         }
 
-    def field_incidence(self, sky: Sky) -> Array:
+    def field_aoi(self, sky: Sky) -> Array:
         """The angle of the heliostats' mean cosine."""
         if not (self.heliostats and self.receiver_height_m):
             return sky.timeline.blank()
@@ -80,16 +80,15 @@ class Concentrator(Settings):
             )
         return np.degrees(np.arccos(total / len(self.heliostats)))
 
-    def modifier(self, incidence: Array) -> Array:
+    def iam(self, aoi: Array) -> Array:
         """The light that meets the receiver, relative to normal incidence."""
-        share = np.ones_like(incidence)
+        share = np.ones_like(aoi)
         if self.focal_length_m and self.length_m:
-            share *= concentrators.end_factor(incidence, self.focal_length_m, self.length_m)
+            share *= concentrators.end_factor(aoi, self.focal_length_m, self.length_m)
         if self.receiver_mrad and self.errors_mrad:
-            slant, normal = (
-                concentrators.beam_spread(angle, **dict(self.errors_mrad))
-                for angle in (incidence, 0.0)
+            slant, dni_extra = (
+                concentrators.beam_spread(angle, **dict(self.errors_mrad)) for angle in (aoi, 0.0)
             )
             share *= concentrators.intercept(self.receiver_mrad, slant)
-            share /= concentrators.intercept(self.receiver_mrad, normal)
+            share /= concentrators.intercept(self.receiver_mrad, dni_extra)
         return share

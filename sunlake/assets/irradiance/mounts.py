@@ -82,11 +82,11 @@ class Pitched:
     slope: float
     azimuth: float
 
-    def beam(self, sky: Sky, modifier: Modifier) -> Array:
+    def beam(self, sky: Sky, iam: Modifier) -> Array:
         """The mean over its surface of the cosine of incidence times a modifier."""
         faces = (Plane(self.slope, self.azimuth + turn) for turn in (0, 180))
         angles = (plane.incidence(face, sky.sun.zenith, sky.sun.azimuth) for face in faces)
-        return np.asarray(sum(np.maximum(cosd(at), 0) * modifier(at) for at in angles) / 2)
+        return np.asarray(sum(np.maximum(cosd(at), 0) * iam(at) for at in angles) / 2)
 
 
 class Dome(Settings):
@@ -98,8 +98,8 @@ class Dome(Settings):
     def slope(self) -> float:
         return roofs.dome_slope(self.half_angle)
 
-    def beam(self, sky: Sky, modifier: Modifier) -> Array:
-        return roofs.dome_beam(sky.sun.zenith, self.half_angle, modifier)
+    def beam(self, sky: Sky, iam: Modifier) -> Array:
+        return roofs.dome_beam(sky.sun.zenith, self.half_angle, iam)
 
 
 # A pyranometer can lie in one of the first, but not in one of the second.

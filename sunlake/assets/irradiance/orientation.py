@@ -27,17 +27,15 @@ def _best(
         for grid in np.meshgrid(*(a + r * steps for a, r in zip(around, reach, strict=True)))
     )
     surface = plane.Plane(np.clip(tilts, 0, 90)[:, None], azimuths[:, None])
-    incidence = plane.incidence(surface, day["zenith"], day["azimuth"])
-    light = plane.hay_davies(
-        surface, day["sky"], incidence, day["zenith"], day["normal"], day["albedo"]
+    aoi = plane.incidence(surface, day["zenith"], day["azimuth"])
+    irradiance = plane.hay_davies(
+        surface, day["sky"], aoi, day["zenith"], day["dni_extra"], day["albedo"]
     )
     if b0:
-        light -= plane.beam_on(day["sky"].dni, incidence) * (
-            1 - collector.cover_modifier(incidence, b0)
-        )
+        irradiance -= plane.beam_on(day["sky"].dni, aoi) * (1 - collector.cover_modifier(aoi, b0))
     signal = day["signal"]
-    scale = (light @ signal) / np.maximum((light**2).sum(axis=1), 1e-9)
-    misfit = np.sqrt(((scale[:, None] * light - signal) ** 2).mean(axis=1)) / signal.mean()
+    scale = (irradiance @ signal) / np.maximum((irradiance**2).sum(axis=1), 1e-9)
+    misfit = np.sqrt(((scale[:, None] * irradiance - signal) ** 2).mean(axis=1)) / signal.mean()
     best = int(misfit.argmin())
     return float(np.clip(tilts[best], 0, 90)), float(azimuths[best] % 360), float(misfit[best])
 
@@ -56,10 +54,10 @@ def by_day(sky: Sky, sensors: Sensors, signal: Array, b0: float = 0.0) -> dict[s
     for day in np.flatnonzero(clear):
         ours = timeline.span(day)
         at = ours.start + np.flatnonzero(smooth[ours])[::_EVERY_MINUTES]
-        light = sky.clear if np.isnan(measured.ghi[at]).any() else measured
-        parts = Irradiance(*(first_known(part[at], 0.0) for part in light))
+        irradiance = sky.clear if np.isnan(measured.ghi[at]).any() else measured
+        parts = Irradiance(*(first_known(part[at], 0.0) for part in irradiance))
         seen: dict[str, Any] = {"zenith": sun.zenith[at], "azimuth": sun.azimuth[at], "sky": parts}
-        seen |= {"normal": sky.normal[at], "signal": signal[at], "albedo": sky.place.albedo}
+        seen |= {"dni_extra": sky.dni_extra[at], "signal": signal[at], "albedo": sky.place.albedo}
         if not signal[at].mean() > 0:
             continue
         fit = _best((45, 180), (45, 180), seen, b0)

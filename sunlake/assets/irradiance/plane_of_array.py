@@ -21,34 +21,36 @@ _BEAM_SHARE = 0.85
 
 
 @dataclass(frozen=True)
-class Light:
+class PlaneIrradiance:
     # What an unshaded pyranometer in the plane reads; for a concentrator, the part it can use.
     poa: Array
     # What arrives after the rows have shaded each other.
     beam: Array
     diffuse: Array
     # NaN when the mount is unknown.
-    incidence: Array
+    aoi: Array
     shaded_share: Array
     clear_sky_poa: Array
     # For each day: sensor, ghi, beam or None.
     source: list[str | None]
     # Where the angle differs over the surface: a modifier's mean, weighted by the beam.
-    averaged: Callable[[Modifier], Array] | None = None
+    mean_iam: Callable[[Modifier], Array] | None = None
 
-    def modifier(self, by_angle: Modifier) -> Array:
-        return self.averaged(by_angle) if self.averaged else by_angle(np.nan_to_num(self.incidence))
+    def iam(self, iam_by_angle: Modifier) -> Array:
+        return (
+            self.mean_iam(iam_by_angle) if self.mean_iam else iam_by_angle(np.nan_to_num(self.aoi))
+        )
 
     def samples(self) -> dict[str, Any]:
         return {
             "poa_global": self.poa,
             "clear_sky_poa": self.clear_sky_poa,
-            "incidence": self.incidence,
+            "incidence": self.aoi,
             "shaded_share": self.shaded_share,
         }
 
 
-def light_needs(asset: Asset, quantities: Collection[str]) -> dict[str, bool]:
+def irradiance_needs(asset: Asset, quantities: Collection[str]) -> dict[str, bool]:
     """What its light rests on, and whether that is there."""
     if asset.optics:
         return asset.optics.needs(quantities, asset.mount is not None)
@@ -58,30 +60,32 @@ def light_needs(asset: Asset, quantities: Collection[str]) -> dict[str, bool]:
     return {"poa_global, or ghi with tilt and azimuth": "poa_global" in quantities or transposed}
 
 
-def has_light(asset: Asset, quantities: Collection[str]) -> bool:
-    return all(light_needs(asset, quantities).values())
+def has_irradiance(asset: Asset, quantities: Collection[str]) -> bool:
+    return all(irradiance_needs(asset, quantities).values())
 
 
-def light_on(asset: Asset, sensors: Sensors, sky: Sky) -> Light:
+def irradiance_on(asset: Asset, sensors: Sensors, sky: Sky) -> PlaneIrradiance:
     mount = asset.mount
     if isinstance(mount, Shaped):
         return _on_shape(mount, sensors, sky)
-    light = _on_plane(asset, mount, sensors, sky) if mount else _on_unknown_plane(sensors, sky)
-    return _concentrated(asset, asset.optics, light, sensors, sky) if asset.optics else light
+    irradiance = _on_plane(asset, mount, sensors, sky) if mount else _on_unknown_plane(sensors, sky)
+    return (
+        _concentrated(asset, asset.optics, irradiance, sensors, sky) if asset.optics else irradiance
+    )
 
 
-def _on_unknown_plane(sensors: Sensors, sky: Sky) -> Light:
+def _on_unknown_plane(sensors: Sensors, sky: Sky) -> PlaneIrradiance:
     measured, sources = first_by_day(sky.timeline, {"sensor": sensors.positive("poa_global")})
     beam, blank = _BEAM_SHARE * measured, sky.timeline.blank()
-    return Light(measured, beam, measured - beam, blank, blank, blank, sources)
+    return PlaneIrradiance(measured, beam, measured - beam, blank, blank, blank, sources)
 
 
-def _on_plane(asset: Asset, mount: Flat, sensors: Sensors, sky: Sky) -> Light:
+def _on_plane(asset: Asset, mount: Flat, sensors: Sensors, sky: Sky) -> PlaneIrradiance:
     """Measured if the sensor gave anything that day, else from GHI. A day never mixes the two."""
     timeline, sun, measured = sky.timeline, sky.sun, sensors.positive("poa_global")
-    surface, incidence, clear = sky.facing(mount, mount.plane)
+    surface, aoi, clear = sky.facing(mount, mount.plane)
     horizontal = sky.measured(sensors)
-    transposed = plane.global_on(surface, horizontal, incidence, sky.place.albedo)
+    transposed = plane.global_on(surface, horizontal, aoi, sky.place.albedo)
     poa, sources = first_by_day(timeline, {"sensor": measured, "ghi": transposed})
 
     dni = first_known(sensors.positive("dni") * sun.up, horizontal.dni)
@@ -89,57 +93,60 @@ def _on_plane(asset: Asset, mount: Flat, sensors: Sensors, sky: Sky) -> Light:
     at = np.flatnonzero(np.isnan(dni) & ~np.isnan(poa))
     like_ghi = sky.clear.ghi[at] * np.nan_to_num(ratio(poa[at], clear[at]))
     dni[at] = plane.split(like_ghi, sun.zenith[at], sun.day_of_year[at]).dni
-    beam = np.minimum(plane.beam_on(dni, incidence), poa)
+    beam = np.minimum(plane.beam_on(dni, aoi), poa)
     diffuse, shaded = poa - beam, np.zeros(len(poa))
     if asset.rows:
         geometry = (asset.rows.count, asset.rows.spacing_m, asset.rows.length_m)
-        lit = sun.up & (incidence < 90)
+        lit = sun.up & (aoi < 90)
         rows = plane.Plane(*(np.asarray(part)[lit] if np.ndim(part) else part for part in surface))
         shaded[lit] = plane.shaded_share(rows, sun.zenith[lit], sun.azimuth[lit], *geometry)
         diffuse = diffuse * plane.sky_share(surface, *geometry)
-    return Light(poa, beam * (1 - shaded), diffuse, incidence, shaded, clear, sources)
+    return PlaneIrradiance(poa, beam * (1 - shaded), diffuse, aoi, shaded, clear, sources)
 
 
-def _on_shape(mount: Shaped, sensors: Sensors, sky: Sky) -> Light:
+def _on_shape(mount: Shaped, sensors: Sensors, sky: Sky) -> PlaneIrradiance:
     """The mean over its surface, from GHI."""
     cosine, horizontal = mount.beam(sky, np.ones_like), sky.measured(sensors)
     like_it, angle = plane.Plane(mount.slope, 0), np.degrees(np.arccos(cosine))
     poa, clear = (
-        plane.global_on(like_it, light, angle, sky.place.albedo)
-        for light in (horizontal, sky.clear)
+        plane.global_on(like_it, irradiance, angle, sky.place.albedo)
+        for irradiance in (horizontal, sky.clear)
     )
 
-    def averaged(by_angle: Modifier) -> Array:
-        return np.nan_to_num(ratio(mount.beam(sky, by_angle), cosine))
+    def mean_iam(iam_by_angle: Modifier) -> Array:
+        return np.nan_to_num(ratio(mount.beam(sky, iam_by_angle), cosine))
 
-    beam, incidence = horizontal.dni * cosine, np.where(cosine > 0, averaged(np.asarray), 90)
+    beam, aoi = horizontal.dni * cosine, np.where(cosine > 0, mean_iam(np.asarray), 90)
     sources = first_by_day(sky.timeline, {"ghi": poa})[1]
-    return Light(poa, beam, poa - beam, incidence, 0 * cosine, clear, sources, averaged)
+    return PlaneIrradiance(poa, beam, poa - beam, aoi, 0 * cosine, clear, sources, mean_iam)
 
 
 def _concentrated(
-    asset: Asset, optics: Concentrator, light: Light, sensors: Sensors, sky: Sky
-) -> Light:
+    asset: Asset, optics: Concentrator, irradiance: PlaneIrradiance, sensors: Sensors, sky: Sky
+) -> PlaneIrradiance:
     """The measured beam on the aperture. A CPC takes all light within its acceptance angle."""
     sun = sky.sun
-    incidence = optics.field_incidence(sky) if optics.type == "tower" else light.incidence
+    aoi = optics.field_aoi(sky) if optics.type == "tower" else irradiance.aoi
     split = sky.measured(sensors).dni + 0 * sensors["dhi"]
     dni = first_known(sensors.positive("dni") * sun.up, split)
-    beam, clear = plane.beam_on(dni, incidence), plane.beam_on(sky.clear.dni, incidence)
+    beam, clear = plane.beam_on(dni, aoi), plane.beam_on(sky.clear.dni, aoi)
     diffuse = 0 * beam
     if optics.type == "cpc" and isinstance(asset.mount, Flat):
         half = optics.acceptance_half_angle or np.nan
         inside = (
             np.abs(concentrators.across(asset.mount.plane(sky), sun.zenith, sun.azimuth)) <= half
         )
-        diffuse = np.maximum(light.poa - beam, 0) * sind(half)
-        beam, clear = beam * inside, clear * inside + (light.clear_sky_poa - clear) * sind(half)
+        diffuse = np.maximum(irradiance.poa - beam, 0) * sind(half)
+        beam, clear = (
+            beam * inside,
+            clear * inside + (irradiance.clear_sky_poa - clear) * sind(half),
+        )
     return replace(
-        light,
+        irradiance,
         poa=beam + diffuse,
-        beam=beam * (1 - np.nan_to_num(light.shaded_share)),
+        beam=beam * (1 - np.nan_to_num(irradiance.shaded_share)),
         diffuse=diffuse,
-        incidence=incidence,
+        aoi=aoi,
         clear_sky_poa=clear,
         source=first_by_day(sky.timeline, {"beam": beam + diffuse})[1],
     )

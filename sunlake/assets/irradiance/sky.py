@@ -59,7 +59,7 @@ class Comparison:
 
 class Facing(NamedTuple):
     surface: plane.Plane
-    incidence: Array
+    aoi: Array
     # The clear sky's light on it.
     clear: Array
 
@@ -68,7 +68,7 @@ class Sky:
     def __init__(self, place: Place, timeline: Timeline) -> None:
         self.place, self.timeline = place, timeline
         self.sun = sun.position(timeline.time, place.latitude, place.longitude)
-        self.normal = clear_sky.extraterrestrial(self.sun.day_of_year)
+        self.dni_extra = clear_sky.extraterrestrial(self.sun.day_of_year)
         self.clear = self._clear_at(self.sun.zenith)
         self._split: tuple[list[Channel | None], Irradiance] | None = None
         self._facings: dict[Hashable, Facing] = {}
@@ -76,9 +76,9 @@ class Sky:
     def _clear_at(self, zenith: Array) -> Irradiance:
         place = self.place
         if place.clear_sky_model == "ineichen":
-            return clear_sky.ineichen(zenith, self.normal, place.elevation_m, self._turbidity)
+            return clear_sky.ineichen(zenith, self.dni_extra, place.elevation_m, self._turbidity)
         hazy = place.clear_sky_model == "hottel_5km"
-        return clear_sky.hottel(zenith, self.normal, place.elevation_m, 5 if hazy else 23)
+        return clear_sky.hottel(zenith, self.dni_extra, place.elevation_m, 5 if hazy else 23)
 
     @cached_property
     def _turbidity(self) -> Array | float:
@@ -104,9 +104,9 @@ class Sky:
         """Worked out once for all that share a mount."""
         if mount not in self._facings:
             turned = surface(self)
-            incidence = plane.incidence(turned, self.sun.zenith, self.sun.azimuth)
-            clear = plane.global_on(turned, self.clear, incidence, self.place.albedo)
-            self._facings[mount] = Facing(turned, incidence, clear)
+            aoi = plane.incidence(turned, self.sun.zenith, self.sun.azimuth)
+            clear = plane.global_on(turned, self.clear, aoi, self.place.albedo)
+            self._facings[mount] = Facing(turned, aoi, clear)
         return self._facings[mount]
 
     def coverage(self, valid: Mask) -> Array:
@@ -115,16 +115,16 @@ class Sky:
 
     def compare(self, sensors: Sensors) -> Comparison:
         timeline, position, latitude = self.timeline, self.sun, self.place.latitude
-        light = self.measured(sensors)
-        ghi, valid = light.ghi, known(light.ghi)
-        top = clear_sky.on_horizontal(self.normal, position.zenith)
+        irradiance = self.measured(sensors)
+        ghi, valid = irradiance.ghi, known(irradiance.ghi)
+        top = clear_sky.on_horizontal(self.dni_extra, position.zenith)
         hour_angle = almanac.hour_angle(position.solar_time)
         shape = clear_sky.half_sine(
             clear_sky.day_fraction(hour_angle, latitude, position.declination), 1.0
         )
         half_sine = shape * self._clear_at(np.abs(latitude - position.declination)).ghi
         high_sun = position.zenith < _INDEX_ZENITH
-        has_light = measures_ghi(sensors.channels)
+        has_irradiance = measures_ghi(sensors.channels)
         samples = {
             "zenith": position.zenith,
             "azimuth": position.azimuth,
@@ -139,12 +139,12 @@ class Sky:
             "half_sine_ghi": half_sine,
             "clearness_index": np.where(high_sun, ratio(ghi, top), np.nan),
             "clear_sky_index": np.where(high_sun, ratio(ghi, self.clear.ghi), np.nan),
-            **sensors.quality(valid | (not has_light)),
+            **sensors.quality(valid | (not has_irradiance)),
         }
         total, coverage = timeline.kwh(ghi), self.coverage(valid)
         judged = coverage >= _ENOUGH_COVERAGE
         index = ratio(total, timeline.kwh(self.clear.ghi, valid), LEAST_KWH_M2)
-        beam = first_known(sensors.positive("dni"), light.dni)
+        beam = first_known(sensors.positive("dni"), irradiance.dni)
         sunny = np.where(known(beam), (beam > _SUNSHINE_W_M2) & position.up, np.nan)
         daily = {
             "ghi_kwh_m2": total,
@@ -156,7 +156,7 @@ class Sky:
             "half_sine_nrmse": np.where(judged, self._misfit(ghi, shape), np.nan),
             "sunshine_hours": timeline.total(sunny) * STEP_S / 3600,
             "sky": _classes(np.where(judged, index, np.nan), self._misfit(ghi, self.clear.ghi)),
-            "coverage": coverage if has_light else None,
+            "coverage": coverage if has_irradiance else None,
         }
         return Comparison(SKY_SAMPLES, samples, sensors.present(), DAILY_SKY, daily)
 

@@ -37,8 +37,8 @@ class Fluid(Settings):
     def _one_fluid(self) -> Self:
         if bool(self.density_kg_m3) != bool(self.heat_capacity_j_kg_k):
             raise ValueError("needs both density_kg_m3 and heat_capacity_j_kg_k.")
-        named = (self.air, self.propylene_glycol, self.ethylene_glycol, self.density_kg_m3)
-        if sum(map(bool, named)) > 1:
+        list_subjects = (self.air, self.propylene_glycol, self.ethylene_glycol, self.density_kg_m3)
+        if sum(map(bool, list_subjects)) > 1:
             raise ValueError("names more than one fluid. Give one glycol, or the tables.")
         return self
 

@@ -14,7 +14,7 @@ from sunlake.timeline import Array, Timeline, day_number
 WINDOW_DAYS = 30
 
 
-class Trait:
+class DailyState:
     """A row of numbers for each day of the timeline, and for the window before it.
 
     They are rounded to single precision, so that a day computed again is seen to be unchanged.
@@ -29,16 +29,16 @@ class Trait:
     def yesterday(self, day: int) -> float:
         return float(self.values[WINDOW_DAYS + day - 1, 0])
 
-    def note(self, day: int, values: Array | float) -> None:
+    def record(self, day: int, values: Array | float) -> None:
         self.values[WINDOW_DAYS + day] = np.asarray(values, np.float32)
 
-    def noted(self, values: Array) -> Array:
+    def record_daily(self, values: Array) -> Array:
         """Notes one value for each day, and gives each day's window of earlier ones."""
         self.values[WINDOW_DAYS:, 0] = np.asarray(values, np.float32)
         return sliding_window_view(self.values[:-1, 0], WINDOW_DAYS)
 
 
-class Memory:
+class BaselineStore:
     def __init__(self, stored: pa.Table, timeline: Timeline, since: Mapping[str, date]) -> None:
         """`stored` is the window before the timeline. An asset's past counts `since` its day."""
         self._days, self._since = len(timeline.days), since
@@ -49,21 +49,21 @@ class Memory:
             stored["value"].to_numpy(),
         )
         self._places = dict(rows.places(stored, ["subject", "trait"]))
-        self._traits: dict[tuple[str, str], Trait] = {}
+        self._states: dict[tuple[str, str], DailyState] = {}
 
-    def trait(self, subject: str, name: str, slots: int = 1) -> Trait:
-        trait = self._traits[subject, name] = Trait(self._days, slots)
+    def state(self, subject: str, name: str, slots: int = 1) -> DailyState:
+        state = self._states[subject, name] = DailyState(self._days, slots)
         if (ours := self._places.get((subject, name))) is not None:
             days, slot, value = (column[ours] for column in self._past)
             valid = days >= day_number(self._since.get(subject.partition(".")[0], date.min))
             place = days[valid] - self._first + WINDOW_DAYS
-            trait.values[place, slot[valid]] = value[valid]
-        return trait
+            state.values[place, slot[valid]] = value[valid]
+        return state
 
     def learned(self, site: str) -> pa.Table:
         """The timeline's rows of the `baselines` table."""
-        keys = sorted(self._traits)
-        tables = [self._traits[key].values[WINDOW_DAYS:] for key in keys] or [np.empty((0, 0))]
+        keys = sorted(self._states)
+        tables = [self._states[key].values[WINDOW_DAYS:] for key in keys] or [np.empty((0, 0))]
         places = [np.nonzero(~np.isnan(table)) for table in tables]
         day, slot = np.hstack(places)
         owner = np.repeat(np.arange(len(tables)), [len(days) for days, _ in places])

@@ -10,8 +10,8 @@ from sunlake import windows
 from sunlake.assets.asset import Asset
 from sunlake.assets.channels import Sensors
 from sunlake.assets.irradiance.sky import Sky
-from sunlake.faults.engine.baseline_store import Memory
-from sunlake.faults.engine.intervals import Spell, Verdict, spells
+from sunlake.faults.engine.baseline_store import BaselineStore
+from sunlake.faults.engine.intervals import Detection, FaultInterval, to_intervals
 from sunlake.faults.engine.rule import Limits, Rule
 from sunlake.timeline import Array, Mask, Timeline
 
@@ -20,26 +20,26 @@ _DUSK_S = 1800
 Result = TypeVar("Result")
 
 
-class Watch:
+class SiteContext:
     def __init__(
         self,
-        site: str,
+        name: str,
         sky: Sky,
         assets: Mapping[str, Asset],
         faults: Mapping[str, Any],
         maintenance: Mapping[str, Sequence[tuple[float, float]]],
-        memory: Memory,
+        baselines: BaselineStore,
     ) -> None:
-        self.site, self.sky, self.timeline, self.assets = site, sky, sky.timeline, assets
-        self.memory, self._faults = memory, faults
-        self.spells: list[Spell] = []
+        self.name, self.sky, self.timeline, self.assets = name, sky, sky.timeline, assets
+        self.baselines, self._faults = baselines, faults
+        self.intervals: list[FaultInterval] = []
         time = self.timeline.time
-        self.maintained = {name: np.zeros(len(time), bool) for name in assets}
-        for name, periods in maintenance.items():
+        self.maintained = {asset: np.zeros(len(time), bool) for asset in assets}
+        for asset, periods in maintenance.items():
             for start, end in periods:
-                self.maintained[name] |= (time >= start) & (time < end)
+                self.maintained[asset] |= (time >= start) & (time < end)
         # For each asset, the minutes whose stamps cannot be set against the sun.
-        self.mistimed = {name: np.zeros(len(time), bool) for name in assets}
+        self.clock_wrong = {asset: np.zeros(len(time), bool) for asset in assets}
         sunset = windows.daily_quantile(self.timeline, time, 1, sky.sun.up)
         latest = time[self.timeline.elapsed].max(initial=0)
         # For each day, whether the rules that need all of it may speak.
@@ -49,33 +49,35 @@ class Watch:
         """None where the rule is switched off."""
         return rule.limits_for(self.assets[asset], self._faults)
 
-    def ordinary(self, asset: str) -> Mask:
+    def undisturbed(self, asset: str) -> Mask:
         """The minutes from which something may be concluded or learned."""
-        return ~(self.maintained[asset] | self.mistimed[asset])
+        return ~(self.maintained[asset] | self.clock_wrong[asset])
 
     def whole_days(self, asset: str) -> Mask:
-        return self.ordinary(asset) & self.evening[self.timeline.day_index]
+        return self.undisturbed(asset) & self.evening[self.timeline.day_index]
 
-    def report(self, rule: Rule, subject: str, verdict: Verdict) -> None:
+    def report(self, rule: Rule, subject: str, detection: Detection) -> None:
         asset = subject.partition(".")[0]
         if self.limits(rule, asset) is None:
             return
         counts = ~self.maintained[asset] & self.timeline.elapsed
-        lost = None if verdict.lost_w is None else np.where(counts, verdict.lost_w, np.nan)
-        faulty, healthy = verdict.faulty & counts, verdict.healthy & counts
-        verdict = replace(verdict, faulty=faulty, healthy=healthy, lost_w=lost)
-        self.spells += spells(self.site, rule.kind, subject, verdict, self.timeline)
+        lost = None if detection.lost_w is None else np.where(counts, detection.lost_w, np.nan)
+        faulty, healthy = detection.faulty & counts, detection.healthy & counts
+        detection = replace(detection, faulty=faulty, healthy=healthy, lost_w=lost)
+        self.intervals += to_intervals(self.name, rule.kind, subject, detection, self.timeline)
 
-    def record(self, kind: str, subject: str, verdict: Verdict) -> None:
+    def record(self, kind: str, subject: str, detection: Detection) -> None:
         """Keeps the exact stretches of something that is not a fault in itself."""
-        self.spells += spells(self.site, kind, subject, verdict, self.timeline, unbroken=True)
+        self.intervals += to_intervals(
+            self.name, kind, subject, detection, self.timeline, unbroken=True
+        )
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class AssetContext:
     """One asset before the rules. `case["flow"]` is a column of its comparison."""
 
-    watch: Watch
+    site: SiteContext
     name: str
     asset: Any
     sensors: Sensors
@@ -83,7 +85,7 @@ class Case:
     # Expected and measured power in W, if it gives any.
     balance: tuple[Array, Array] | None
     # The site's cases, this one among them.
-    site: Mapping[str, "Case"]
+    peers: Mapping[str, "AssetContext"]
     _shared: dict[Any, Any] = field(default_factory=dict)
 
     def __getitem__(self, column: str) -> Array:
@@ -91,31 +93,31 @@ class Case:
 
     @property
     def timeline(self) -> Timeline:
-        return self.watch.timeline
+        return self.site.timeline
 
     @property
-    def timed(self) -> Mask:
-        return ~self.watch.mistimed[self.name]
+    def clock_right(self) -> Mask:
+        return ~self.site.clock_wrong[self.name]
 
-    def once(self, work: Callable[["Case"], Result]) -> Result:
+    def once(self, work: Callable[["AssetContext"], Result]) -> Result:
         """For what several rules need."""
         if work not in self._shared:
             self._shared[work] = work(self)
         result: Result = self._shared[work]
         return result
 
-    def in_usual_hours(self, working: Mask) -> Mask:
+    def inside_horizon(self, working: Mask) -> Mask:
         """False at the ends of the day in which it has lately never worked, as behind a hill."""
-        timeline, hour = self.timeline, self.watch.sky.sun.solar_time
-        working = working & self.watch.sky.sun.up & self.watch.whole_days(self.name)
-        seen = timeline.count(self.sensors.present(self.name) & self.watch.sky.sun.up)
-        complete = seen >= 0.8 * timeline.count(self.watch.sky.sun.up)
+        timeline, hour = self.timeline, self.site.sky.sun.solar_time
+        working = working & self.site.sky.sun.up & self.site.whole_days(self.name)
+        seen = timeline.count(self.sensors.present(self.name) & self.site.sky.sun.up)
+        complete = seen >= 0.8 * timeline.count(self.site.sky.sun.up)
         ends = []
         for name, share in (("starts", 0), ("stops", 1)):
             today = np.where(
                 complete, windows.daily_quantile(timeline, hour, share, working), np.nan
             )
-            past = self.watch.memory.trait(self.name, name).noted(today)
+            past = self.site.baselines.state(self.name, name).record_daily(today)
             ends.append(windows.quantile(past[:, -14:], share, 3)[timeline.day_index])
         # The margin lets the shade grow with the season. No horizon hides the middle of the day.
         return ~((hour < np.minimum(ends[0] + 0.25, 11)) | (hour > np.maximum(ends[1] - 0.25, 13)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import count
 
-from sunlake.faults.engine.intervals import Spell
+from sunlake.faults.engine.intervals import FaultInterval
 from sunlake.faults.engine.rule import REGISTER, Rule
 from sunlake.timeline import local
 
@@ -30,49 +30,49 @@ class Episode:
     evidence: str
     advice: str
     id: str = ""
-    spells: tuple[Spell, ...] = ()
+    intervals: tuple[FaultInterval, ...] = ()
 
 
 @dataclass
-class Showing:
+class EpisodeDraft:
     """The faulty spells of one episode, and whether it is still open."""
 
-    spells: list[Spell]
+    intervals: list[FaultInterval]
     is_open: bool
 
     @property
     def start(self) -> float:
-        return min(spell.start for spell in self.spells)
+        return min(interval.start for interval in self.intervals)
 
     @property
     def last(self) -> float:
-        return max(spell.end for spell in self.spells)
+        return max(interval.end for interval in self.intervals)
 
     @property
     def end(self) -> float:
         return math.inf if self.is_open else self.last
 
 
-def _across_midnight(spells: Iterable[Spell]) -> Iterator[list[Spell]]:
-    run: list[Spell] = []
-    for spell in spells:
-        if run and (spell.faulty != run[-1].faulty or spell.start != run[-1].end):
+def _across_midnight(intervals: Iterable[FaultInterval]) -> Iterator[list[FaultInterval]]:
+    run: list[FaultInterval] = []
+    for interval in intervals:
+        if run and (interval.faulty != run[-1].faulty or interval.start != run[-1].end):
             yield run
             run = []
-        run.append(spell)
+        run.append(interval)
     if run:
         yield run
 
 
-def showings(
-    rule: Rule, spells: Iterable[Spell], lasting_minutes: Callable[[date], float]
-) -> list[Showing]:
+def draft_episodes(
+    rule: Rule, intervals: Iterable[FaultInterval], lasting_minutes: Callable[[date], float]
+) -> list[EpisodeDraft]:
     """From the spells of one subject."""
-    found: list[Showing] = []
-    unproven: list[Spell] = []
+    found: list[EpisodeDraft] = []
+    unproven: list[FaultInterval] = []
     well = 0.0
-    for run in _across_midnight(spells):
-        minutes, latest = sum(spell.minutes for spell in run), found[-1] if found else None
+    for run in _across_midnight(intervals):
+        minutes, latest = sum(interval.minutes for interval in run), found[-1] if found else None
         if not run[0].faulty:
             unproven = []
             if latest and (well := well + minutes) >= CLEARING_MINUTES:
@@ -90,41 +90,43 @@ def showings(
         if latest and (
             latest.is_open or (rule.recurs and run[0].start - latest.last <= _RECURS_WITHIN_S)
         ):
-            latest.spells += run
+            latest.intervals += run
             latest.is_open = True
         else:
-            found.append(Showing(run, True))
+            found.append(EpisodeDraft(run, True))
     return found
 
 
-def together(found: Iterable[Showing]) -> list[Showing]:
+def merge_simultaneous(found: Iterable[EpisodeDraft]) -> list[EpisodeDraft]:
     """Those of different subjects that begin and end at the same time, as one."""
-    groups: list[Showing] = []
-    for new in sorted(found, key=lambda each: (each.start, each.spells[0].subject)):
+    groups: list[EpisodeDraft] = []
+    for new in sorted(found, key=lambda each: (each.start, each.intervals[0].subject)):
         same = (
             old
             for old in groups
             if new.start - old.start <= _TOGETHER_S
             and new.start < old.last
             and (new.end == old.end or abs(new.end - old.end) <= _TOGETHER_S)
-            and new.spells[0].subject not in {spell.subject for spell in old.spells}
+            and new.intervals[0].subject not in {interval.subject for interval in old.intervals}
         )
         if group := next(same, None):
-            group.spells += new.spells
+            group.intervals += new.intervals
         else:
             groups.append(new)
     return groups
 
 
-def described(rule: Rule, showing: Showing, asset_kind: str, zone: str) -> Episode:
-    spells = showing.spells
-    subjects = frozenset(spell.subject for spell in spells)
+def describe_episode(rule: Rule, draft: EpisodeDraft, asset_kind: str, zone: str) -> Episode:
+    intervals = draft.intervals
+    subjects = frozenset(interval.subject for interval in intervals)
     assets = {subject.partition(".")[0] for subject in subjects}
-    longest = max(spell.minutes for spell in spells)
-    long = sorted((s for s in spells if s.minutes >= 0.8 * longest), key=lambda s: s.level or 0)
-    when = period(showing.start, showing.end, zone)
-    evidence = f"{rule.what.format(named(subjects))} {when}{long[len(long) // 2].note or ''}"
-    losses = [spell.lost_kwh for spell in spells if spell.lost_kwh is not None]
+    longest = max(interval.minutes for interval in intervals)
+    long = sorted((s for s in intervals if s.minutes >= 0.8 * longest), key=lambda s: s.level or 0)
+    when = period(draft.start, draft.end, zone)
+    evidence = (
+        f"{rule.what.format(list_subjects(subjects))} {when}{long[len(long) // 2].note or ''}"
+    )
+    losses = [interval.lost_kwh for interval in intervals if interval.lost_kwh is not None]
     lost = sum(losses) if losses else None
     if lost:
         evidence += f"; about {float(f'{lost:.2g}'):,.10g} kWh lost"
@@ -133,16 +135,16 @@ def described(rule: Rule, showing: Showing, asset_kind: str, zone: str) -> Episo
         rule.severity,
         assets.pop() if len(assets) == 1 else None,
         subjects,
-        showing.start,
-        showing.end,
+        draft.start,
+        draft.end,
         lost,
         f"{evidence}.",
         rule.on[asset_kind].advice if asset_kind in rule.on else rule.advice,
-        spells=tuple(spells),
+        intervals=tuple(intervals),
     )
 
 
-def causes_only(episodes: Sequence[Episode]) -> list[Episode]:
+def drop_explained(episodes: Sequence[Episode]) -> list[Episode]:
     """Without those that lie within another that explains them."""
     causes = [each for each in episodes if REGISTER[each.kind].explains]
 
@@ -151,17 +153,17 @@ def causes_only(episodes: Sequence[Episode]) -> list[Episode]:
             any(
                 effect.kind in REGISTER[cause.kind].explains
                 and cause.asset == effect.asset
-                and cause.start < spell.end
-                and spell.start < cause.end
+                and cause.start < interval.end
+                and interval.start < cause.end
                 for cause in causes
             )
-            for spell in effect.spells
+            for interval in effect.intervals
         )
 
-    return [each for each in episodes if not (each.spells and explained(each))]
+    return [each for each in episodes if not (each.intervals and explained(each))]
 
 
-def identified(site: str, episodes: Iterable[Episode], earlier: Sequence[Episode]) -> list[Episode]:
+def assign_ids(site: str, episodes: Iterable[Episode], earlier: Sequence[Episode]) -> list[Episode]:
     """Each takes the id of the oldest earlier episode that it overlaps, or a new one."""
     taken = {episode.id for episode in earlier}
     free: dict[str, list[Episode]] = {}
@@ -196,6 +198,6 @@ def period(start: float, end: float, zone: str) -> str:
     return f"from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
 
 
-def named(subjects: Iterable[str]) -> str:
+def list_subjects(subjects: Iterable[str]) -> str:
     names = sorted(subjects)
     return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

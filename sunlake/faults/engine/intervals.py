@@ -18,7 +18,7 @@ Minutes = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Detection:
     """Minutes that are neither faulty nor healthy, such as a night, say nothing either way."""
 
     faulty: Mask
@@ -34,7 +34,7 @@ class Verdict:
     unproven: Mask | None = None
 
 
-class Spell(NamedTuple):
+class FaultInterval(NamedTuple):
     """In the columns of the `fault_spells` table."""
 
     site: str
@@ -53,16 +53,16 @@ class Spell(NamedTuple):
     note: str | None
 
 
-def typical(values: Array, at: Minutes) -> float:
+def median_over(values: Array, at: Minutes) -> float:
     """The median over a spell; NaN if nothing is known."""
     return float(windows.quantile(values[at], 0.5))
 
 
-def saying(text: str, *series: Array) -> Callable[[Minutes], str]:
+def median_note(text: str, *series: Array) -> Callable[[Minutes], str]:
     """A note that quotes the medians of some series, and is left out if one is unknown."""
 
     def note(at: Minutes) -> str:
-        numbers = [typical(values, at) for values in series]
+        numbers = [median_over(values, at) for values in series]
         return "" if np.isnan(numbers).any() else text.format(*numbers)
 
     return note
@@ -74,22 +74,27 @@ def _kwh(watts: Array | None, at: Minutes) -> float | None:
     return float(np.nansum(span)) * STEP_S / 3.6e6
 
 
-def spells(
-    site: str, kind: str, subject: str, verdict: Verdict, timeline: Timeline, unbroken: bool = False
-) -> Iterator[Spell]:
+def to_intervals(
+    site: str,
+    kind: str,
+    subject: str,
+    detection: Detection,
+    timeline: Timeline,
+    unbroken: bool = False,
+) -> Iterator[FaultInterval]:
     """A spell runs on through minutes without a verdict, unless it must be `unbroken`."""
-    judged = np.flatnonzero(verdict.faulty | verdict.healthy)
+    judged = np.flatnonzero(detection.faulty | detection.healthy)
     if not len(judged):
         return
-    breaks = np.diff(verdict.faulty[judged]) | (np.diff(timeline.day_index[judged]) != 0)
+    breaks = np.diff(detection.faulty[judged]) | (np.diff(timeline.day_index[judged]) != 0)
     if unbroken:
         breaks |= np.diff(judged) > 1
     for start, end in pairwise([0, *(np.flatnonzero(breaks) + 1).tolist(), len(judged)]):
         run = judged[start:end]
-        faulty = bool(verdict.faulty[run[0]])
-        level = np.nan if verdict.level is None else typical(verdict.level, run)
-        unproven = faulty and verdict.unproven is not None and verdict.unproven[run[0]]
-        yield Spell(
+        faulty = bool(detection.faulty[run[0]])
+        level = np.nan if detection.level is None else median_over(detection.level, run)
+        unproven = faulty and detection.unproven is not None and detection.unproven[run[0]]
+        yield FaultInterval(
             site,
             kind,
             subject,
@@ -98,8 +103,8 @@ def spells(
             timeline.time[run[-1]] + STEP_S,
             0 if unproven else len(run) * STEP_S / 60,
             None if math.isnan(level) else level,
-            _kwh(verdict.lost_w, run) if faulty else None,
-            _kwh(verdict.foreseen_w, run) if faulty else None,
+            _kwh(detection.lost_w, run) if faulty else None,
+            _kwh(detection.foreseen_w, run) if faulty else None,
             faulty,
-            verdict.note(run) if faulty and verdict.note else None,
+            detection.note(run) if faulty and detection.note else None,
         )

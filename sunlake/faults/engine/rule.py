@@ -7,21 +7,21 @@ from typing import Any
 
 from sunlake.assets.asset import Asset
 from sunlake.errors import suggest
-from sunlake.faults.engine.intervals import Verdict
+from sunlake.faults.engine.intervals import Detection
 from sunlake.settings import problem
 
 Limits = Mapping[str, float]
-Judge = Callable[[Any, Limits], Verdict | None]
+Detect = Callable[[Any, Limits], Detection | None]
 # Limits that are shares of 1, which people are apt to give in percent.
 _SHARES = ("loss", "error")
 _SWITCH = {"on": True, "true": True, "yes": True, "off": False, "false": False, "no": False}
 
 
 @dataclass(frozen=True)
-class Way:
+class RuleVariant:
     """How a rule is applied to one kind of asset."""
 
-    judge: Judge
+    detect: Detect
     advice: str
     limits: Limits
 
@@ -42,15 +42,15 @@ class Rule:
     # The kinds of fault that it causes, which are then not listed beside it.
     explains: tuple[str, ...] = ()
     # By kind of asset. A rule without any is called by the screening.
-    on: dict[str, Way] = field(default_factory=dict)
+    on: dict[str, RuleVariant] = field(default_factory=dict)
 
-    def also(self, *kinds: str, advice: str = "", **limits: float) -> Callable[[Judge], Judge]:
+    def also(self, *kinds: str, advice: str = "", **limits: float) -> Callable[[Detect], Detect]:
         """Registers a function that judges further kinds, with advice and defaults of their own."""
 
-        def add(judge: Judge) -> Judge:
-            way = Way(judge, advice or self.advice, {**self.limits, **limits})
+        def add(detect: Detect) -> Detect:
+            way = RuleVariant(detect, advice or self.advice, {**self.limits, **limits})
             self.on.update(dict.fromkeys(kinds, way))
-            return judge
+            return detect
 
         return add
 
@@ -93,9 +93,9 @@ def register(kind: str, **about: Any) -> Rule:
 def rule(*on: str, **about: Any) -> Callable[[Any], Rule]:
     """Registers a function that judges an asset, under the function's name."""
 
-    def add(judge: Judge) -> Rule:
-        made = register(judge.__name__, **about)
-        made.also(*on)(judge)
+    def add(detect: Detect) -> Rule:
+        made = register(detect.__name__, **about)
+        made.also(*on)(detect)
         return made
 
     return add

@@ -12,7 +12,7 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.irradiance.sky import Sky
-from sunlake.faults.engine.baseline_store import Memory
+from sunlake.faults.engine.baseline_store import BaselineStore
 from sunlake.timeline import Array, Mask
 
 HOURS = 24
@@ -35,7 +35,7 @@ class Hourly:
     noise: Array
 
     @classmethod
-    def of(
+    def from_samples(
         cls, sky: Sky, ratio: Array, where: Mask, noise: Array | float, share: float = 0.5
     ) -> "Hourly":
         known, errors = where & ~np.isnan(ratio), np.broadcast_to(noise, ratio.shape)
@@ -51,7 +51,7 @@ class Prior(NamedTuple):
     sigma: float
 
 
-class Departure(NamedTuple):
+class Residual(NamedTuple):
     size: float
     sigma: float
     hours: int
@@ -63,7 +63,7 @@ class Departure(NamedTuple):
 class Baseline:
     def __init__(
         self,
-        memory: Memory,
+        baselines: BaselineStore,
         key: tuple[str, str],
         hourly: Hourly,
         prior: Prior | None,
@@ -71,7 +71,7 @@ class Baseline:
     ) -> None:
         """`share` is the quantile of a day's hours that speaks for the day."""
         # The last slot holds the expected error of the day's best hour.
-        self._trait = memory.trait(*key, HOURS + 1)
+        self._state = baselines.state(*key, HOURS + 1)
         self._hourly, self.prior, self._share = hourly, prior, share
         self._best_noise = windows.quantile(hourly.noise, 0)
         self._usual = -1, np.empty(0)
@@ -80,11 +80,11 @@ class Baseline:
         if self._usual[0] != day:
             self._usual = (
                 day,
-                windows.quantile(self._trait.past(day)[:, :HOURS].T, 0.5, _LEAST_DAYS),
+                windows.quantile(self._state.past(day)[:, :HOURS].T, 0.5, _LEAST_DAYS),
             )
         return self._usual[1]
 
-    def _against(self, day: int, usual: Array | float, share: float) -> Departure | None:
+    def _against(self, day: int, usual: Array | float, share: float) -> Residual | None:
         apart, noise = self._hourly.log[day] - usual, self._hourly.noise[day]
         used = ~np.isnan(apart)
         if not used.any():
@@ -97,16 +97,16 @@ class Baseline:
         speaking = apart[int((2 * share - 1) * hours) :]
         spread = speaking - speaking.sum() / len(speaking)
         sigma = max(sigma, math.sqrt(spread @ spread) / len(speaking))
-        return Departure(float(windows.quantile(apart, share)), sigma, hours)
+        return Residual(float(windows.quantile(apart, share)), sigma, hours)
 
-    def from_past(self, day: int, seasonal: bool = False) -> Departure | None:
+    def from_past(self, day: int, seasonal: bool = False) -> Residual | None:
         """A `seasonal` ratio may be sinking, so a day has to fall below the latest ones too."""
         if np.isnan(self._best_noise[day]):
             return None
         usual = self.usual(day)
         if not (today := self._against(day, usual, self._share)):
             return None
-        past = self._trait.past(day)
+        past = self._state.past(day)
         earlier = windows.quantile(past[:, :HOURS] - usual, self._share)
         lately = float(windows.quantile(earlier[~np.isnan(earlier)][-_LATELY_DAYS:], 0.5))
         # Dull days scatter more, and should not blunt the judgement of a bright one.
@@ -118,11 +118,11 @@ class Baseline:
         scatter = _CLOSEST_TO_SIGMA * float(windows.quantile(np.abs(earlier - centre), _CLOSEST))
         scatter = math.sqrt(scatter * min(scatter, 1.25 * today.sigma))
         sigma = max(scatter, today.sigma) * (1 + 2 / len(earlier))
-        return Departure(
+        return Residual(
             today.size - (min(centre, lately) if seasonal else centre), sigma, today.hours
         )
 
-    def from_physics(self, day: int, share: float = 0.5) -> Departure | None:
+    def from_physics(self, day: int, share: float = 0.5) -> Residual | None:
         if np.isnan(self._best_noise[day]):
             return None
         if self.prior and (today := self._against(day, math.log(self.prior.ratio), share)):
@@ -135,4 +135,4 @@ class Baseline:
         if not healthy:
             usual = self.usual(day)
             values = usual + np.nan_to_num(np.clip(values - usual, -drift, drift))
-        self._trait.note(day, np.append(values, self._best_noise[day] if healthy else np.nan))
+        self._state.record(day, np.append(values, self._best_noise[day] if healthy else np.nan))

@@ -10,10 +10,10 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import first_known
-from sunlake.faults.engine.context import Case
+from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.performance import references
 from sunlake.faults.performance.baseline import HOURS, SIGMAS, Baseline
-from sunlake.faults.performance.references import Yardstick
+from sunlake.faults.performance.references import Reference
 from sunlake.kinds.pv import production
 from sunlake.timeline import Array, Mask
 
@@ -69,16 +69,21 @@ class Assessment:
         return np.array([day is what for day in self.days])
 
 
-def _judge(stick: Yardstick, baseline: Baseline, day: int, state: _State, least: float) -> _Finding:
+def _judge(
+    reference: Reference, baseline: Baseline, day: int, state: _State, least: float
+) -> _Finding:
     # Shade spares the best hours, which is all that can be asked of a plant with no past.
-    past, physics = baseline.from_past(day, stick.name != "light"), baseline.from_physics(day, 0.75)
+    past, physics = (
+        baseline.from_past(day, reference.name != "light"),
+        baseline.from_physics(day, 0.75),
+    )
     past = past if past and past.hours >= _LEAST_HOURS else None
     if physics and baseline.prior:
         sharp = physics.hours >= _RATED_HOURS and physics.sigma <= 1.25 * baseline.prior.sigma
         # If its other hours are usually good, these are shaded.
         top = float(windows.quantile(baseline.usual(day), 0.75)) - math.log(baseline.prior.ratio)
         physics = physics if sharp and not (past and top > physics.size / 2) else None
-    if past and stick.bounded:
+    if past and reference.bounded:
         # Coming down to the data sheet from above is the pyranometer's doing, or the season's.
         surplus = float(np.clip(windows.quantile(baseline.usual(day), 0.5), 0, least))
         past = None if -least < past.size + surplus and past.size < -least else past
@@ -103,32 +108,39 @@ def _judge(stick: Yardstick, baseline: Baseline, day: int, state: _State, least:
     return _Finding(Day.WELL)
 
 
-def _deciding(sticks: Sequence[Yardstick], findings: Sequence[_Finding], state: _State) -> int:
+def _deciding(candidates: Sequence[Reference], findings: Sequence[_Finding], state: _State) -> int:
     """The best yardstick that can tell. Neighbours cannot clear a loss that they share."""
     able = [place for place, found in enumerate(findings) if found.day is not Day.UNKNOWN]
-    if able and sticks[able[0]].relative and findings[able[0]].day is Day.WELL:
+    if able and candidates[able[0]].relative and findings[able[0]].day is Day.WELL:
         short = [place for place in able if findings[place].day is not Day.WELL]
         able = short or (able[1:] if state.seen_by > able[0] else able)
     return able[0] if able else -1
 
 
-def assess(case: Case, loss: float) -> Assessment:
-    watch, timeline, sticks = case.watch, case.timeline, references.of(case)
+def assess(context: AssetContext, loss: float) -> Assessment:
+    site, timeline, candidates = (
+        context.site,
+        context.timeline,
+        references.build_references(context),
+    )
     baselines = [
-        Baseline(watch.memory, (case.name, s.name), s.hourly, s.prior, s.share) for s in sticks
+        Baseline(site.baselines, (context.name, s.name), s.hourly, s.prior, s.share)
+        for s in candidates
     ]
-    states = watch.memory.trait(case.name, "shortfall", len(_State._fields))
-    frost = timeline.count(production.frosty(case) & (case.asset.kind == "pv")) > 0
-    pricer = next((place for place, stick in enumerate(sticks) if stick.prices), None)
-    least = -math.log1p(-loss) * references.leeway(case)
+    states = site.baselines.state(context.name, "shortfall", len(_State._fields))
+    frost = timeline.count(production.frost_days(context) & (context.asset.kind == "pv")) > 0
+    loss_reference = next(
+        (place for place, reference in enumerate(candidates) if reference.estimates_losses), None
+    )
+    least = -math.log1p(-loss) * references.threshold_factor(context)
     days, words, sizes, snowy = [], [], [], []
     usual = np.full((len(timeline.days), HOURS), np.nan)
     for day in range(len(timeline.days)):
         state = _State(*states.past(day)[-1])
         findings = [
-            _judge(*each, day, state, least) for each in zip(sticks, baselines, strict=True)
+            _judge(*each, day, state, least) for each in zip(candidates, baselines, strict=True)
         ]
-        by = _deciding(sticks, findings, state)
+        by = _deciding(candidates, findings, state)
         found = findings[by] if by >= 0 else _Finding(Day.UNKNOWN)
         if found.day is Day.SHORT:
             began = math.isnan(state.size) and found.size < math.log1p(-_SNOW_LOSS)
@@ -138,19 +150,21 @@ def assess(case: Case, loss: float) -> Assessment:
             state = _State(doubt=np.nan_to_num(state.doubt) + found.sigmas**2)
         elif found.day is Day.WELL or math.isnan(state.size):
             state = _State()
-        states.note(day, np.array(state))
+        states.record(day, np.array(state))
         days.append(found.day)
         sizes.append(states.past(day)[-1, 0] if found.day is Day.UNKNOWN else found.size)
         snowy.append(state.snow == 1)
         less = -math.expm1(found.size)
-        words.append(f": {less:.0%} less than {found.basis} {sticks[by].words}" if less > 0 else "")
-        if pricer is not None:
-            usual[day] = baselines[pricer].usual(day)
+        words.append(
+            f": {less:.0%} less than {found.basis} {candidates[by].words}" if less > 0 else ""
+        )
+        if loss_reference is not None:
+            usual[day] = baselines[loss_reference].usual(day)
         healthy = not (state.size < -_SEASONAL * least or found.day is Day.DOUBTFUL)
-        for stick, baseline in zip(sticks, baselines, strict=True):
-            baseline.learn(day, healthy, references.drift(case, stick))
+        for reference, baseline in zip(candidates, baselines, strict=True):
+            baseline.learn(day, healthy, references.drift(context, reference))
     typical = windows.quantile(usual, 0.5)[timeline.day_index]
-    hour = watch.sky.sun.solar_time.astype(np.intp) % HOURS
+    hour = site.sky.sun.solar_time.astype(np.intp) % HOURS
     factor = np.exp(first_known(usual[timeline.day_index, hour], typical))
-    reference = timeline.blank() if pricer is None else sticks[pricer].reference
-    return Assessment(days, np.exp(sizes), words, np.array(snowy), factor, factor * reference)
+    modelled = timeline.blank() if loss_reference is None else candidates[loss_reference].reference
+    return Assessment(days, np.exp(sizes), words, np.array(snowy), factor, factor * modelled)

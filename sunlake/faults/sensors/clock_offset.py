@@ -7,11 +7,11 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel
-from sunlake.faults.engine.context import Watch
-from sunlake.faults.engine.intervals import Minutes, Verdict
+from sunlake.faults.engine.context import SiteContext
+from sunlake.faults.engine.intervals import Detection, Minutes
 from sunlake.faults.engine.rule import register
 from sunlake.quality.marks import Mark
-from sunlake.quantities import LIGHTS
+from sunlake.quantities import IRRADIANCES
 from sunlake.timeline import Array, Mask
 
 CLOCK = register(
@@ -25,7 +25,7 @@ CLOCK = register(
 )
 
 # The best witness first.
-_WITNESSES = ("ghi", "poa_global", "dhi", "ac_power", "dc_power", "temp_absorber")
+_DAYLIGHT_SIGNALS = ("ghi", "poa_global", "dhi", "ac_power", "dc_power", "temp_absorber")
 # Clouds can only delay the dawn. Light with the sun this low proves that the stamp is wrong.
 _NIGHT_ZENITH = 92.0
 _LIT_W_M2, _LIT_SHARE = 5.0, 0.005
@@ -47,37 +47,43 @@ class _Day(NamedTuple):
         return np.isnan(offset_h) or (lag < min(abs(offset_h), 0.75) and remaining < 0.35)
 
 
-def check(watch: Watch, sources: Sequence[Sequence[Channel]], site: Sequence[Channel]) -> None:
+def check(
+    site: SiteContext, sources: Sequence[Sequence[Channel]], site_channels: Sequence[Channel]
+) -> None:
     """Judges each source by its best witness, and tells the watch which days are mistimed."""
-    witnesses: dict[str, tuple[Channel, set[str]]] = {}
+    checks: dict[str, tuple[Channel, set[str]]] = {}
     for channels in sources:
-        lit = (c for c in channels if c.quantity in LIGHTS or watch.assets[c.asset].follows_sun)
-        if able := [each for each in lit if each.quantity in _WITNESSES]:
-            best = min(able, key=lambda each: (not each.on_site, _WITNESSES.index(each.quantity)))
-            witnesses.setdefault(best.name, (best, set()))[1].update(c.asset for c in channels)
-    for witness, assets in witnesses.values():
-        _check(watch, witness, assets, site)
+        lit = (c for c in channels if c.quantity in IRRADIANCES or site.assets[c.asset].follows_sun)
+        if able := [each for each in lit if each.quantity in _DAYLIGHT_SIGNALS]:
+            best = min(
+                able, key=lambda each: (not each.on_site, _DAYLIGHT_SIGNALS.index(each.quantity))
+            )
+            checks.setdefault(best.name, (best, set()))[1].update(c.asset for c in channels)
+    for check, assets in checks.values():
+        _check(site, check, assets, site_channels)
 
 
-def _check(watch: Watch, witness: Channel, assets: set[str], site: Sequence[Channel]) -> None:
-    if (limits := watch.limits(CLOCK, witness.asset)) is None:
+def _check(
+    site: SiteContext, check: Channel, assets: set[str], site_channels: Sequence[Channel]
+) -> None:
+    if (limits := site.limits(CLOCK, check.asset)) is None:
         return
-    if witness.quantity == "temp_absorber":
-        tanks = [c for c in site if (c.asset, c.quantity) == (witness.asset, "temp_tank")]
-        days = _by_heat(watch, witness.aligned.values, tanks[0].aligned.values if tanks else 50.0)
+    if check.quantity == "temp_absorber":
+        tanks = [c for c in site_channels if (c.asset, c.quantity) == (check.asset, "temp_tank")]
+        days = _by_heat(site, check.aligned.values, tanks[0].aligned.values if tanks else 50.0)
     else:
-        days = _by_light(watch, witness, limits["offset_minutes"] / 60)
-    day, state = watch.timeline.day_index, watch.memory.trait(witness.name, CLOCK.kind)
-    able_days = watch.evening & (watch.timeline.count(watch.maintained[witness.asset]) == 0)
+        days = _by_irradiance(site, check, limits["offset_minutes"] / 60)
+    day, state = site.timeline.day_index, site.baselines.state(check.name, CLOCK.kind)
+    able_days = site.evening & (site.timeline.count(site.maintained[check.asset]) == 0)
     hours, offset = np.full((2, len(able_days)), np.nan)
     for each in range(len(hours)):
         before, seen = state.yesterday(each), days.get(each) if able_days[each] else None
         if seen and (seen.hours or seen.rules_out(before)):
             hours[each] = seen.hours
         offset[each] = before if np.isnan(hours[each]) else hours[each] or np.nan
-        state.note(each, offset[each])
+        state.record(each, offset[each])
     for asset in assets:
-        watch.mistimed[asset] |= ~np.isnan(offset)[day]
+        site.clock_wrong[asset] |= ~np.isnan(offset)[day]
 
     def note(at: Minutes) -> str:
         minutes = 60 * hours[day[at[0]]]
@@ -87,8 +93,8 @@ def _check(watch: Watch, witness: Channel, assets: set[str], site: Sequence[Chan
         amount = f"{size} minutes" if size <= 120 else f"{size / 60:g} hours"
         return f": about {amount} {'ahead of' if minutes > 0 else 'behind'} the sun"
 
-    verdict = Verdict((np.abs(hours) > 0)[day], (hours == 0)[day], hours[day], note)
-    watch.report(CLOCK, witness.name, verdict)
+    detection = Detection((np.abs(hours) > 0)[day], (hours == 0)[day], hours[day], note)
+    site.report(CLOCK, check.name, detection)
 
 
 def _middle(solar_time: Array, lit: Mask) -> tuple[float, float]:
@@ -99,9 +105,9 @@ def _middle(solar_time: Array, lit: Mask) -> tuple[float, float]:
     return float((hours[longest] + gaps[longest] / 2 + 12) % 24 - 12), float(24 - gaps[longest])
 
 
-def _by_light(watch: Watch, channel: Channel, least_h: float) -> dict[int, _Day]:
+def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[int, _Day]:
     """The days that can tell."""
-    timeline, sun, values = watch.timeline, watch.sky.sun, channel.aligned.values
+    timeline, sun, values = site.timeline, site.sky.sun, channel.aligned.values
     peak = windows.daily_quantile(timeline, values, 0.98)
     night = np.clip(windows.daily_quantile(timeline, np.nan_to_num(values), 0.1), 0, 0.05 * peak)
     lit = values > (night + np.maximum(_LIT_W_M2, _LIT_SHARE * peak))[timeline.day_index]
@@ -131,8 +137,8 @@ def _by_light(watch: Watch, channel: Channel, least_h: float) -> dict[int, _Day]
     return days
 
 
-def _by_heat(watch: Watch, absorber: Array, tank: Array | float) -> dict[int, _Day]:
-    timeline, sun = watch.timeline, watch.sky.sun
+def _by_heat(site: SiteContext, absorber: Array, tank: Array | float) -> dict[int, _Day]:
+    timeline, sun = site.timeline, site.sky.sun
     low, high = (windows.daily_quantile(timeline, absorber, share) for share in (0.02, 0.98))
     # Only the sun makes a collector hotter than its tank.
     hot = (absorber > ((low + high) / 2)[timeline.day_index]) & (absorber > tank + 5)

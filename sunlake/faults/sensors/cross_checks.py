@@ -12,21 +12,21 @@ import numpy as np
 from sunlake import windows
 from sunlake.assets.channels import Channel, Sensors
 from sunlake.assets.irradiance.mounts import Fixed, Flat
-from sunlake.faults.engine.context import Case, Watch
+from sunlake.faults.engine.context import AssetContext, SiteContext
 from sunlake.faults.performance import references
-from sunlake.faults.performance.baseline import Baseline, Departure, Hourly, Prior
+from sunlake.faults.performance.baseline import Baseline, Hourly, Prior, Residual
 from sunlake.models import almanac, clear_sky, cosd, cosd_or_0, plane, ratio
 from sunlake.timeline import Array, Mask
 
 SENSOR, OUTPUT, CLEAR_SKY = "sensor", "output", "clear_sky"
-_ZENITH, _INCIDENCE = 78.0, 65.0
+_ZENITH, _MAX_AOI = 78.0, 65.0
 _AGREE = Prior(1.0, 0.04)
 # Healthy pyranometers read 5 to 19 % above Hottel's clear sky.
 _CLEAR = Prior(1.08, 0.1)
 
 
 @dataclass(frozen=True, eq=False)
-class Witness:
+class CrossCheck:
     role: str
     words: str
     baseline: Baseline
@@ -35,7 +35,7 @@ class Witness:
     # The other sensor in its ratio.
     partner: str | None = None
 
-    def says(self, day: int) -> Departure | None:
+    def says(self, day: int) -> Residual | None:
         """How far the sensor is off."""
         said = self.baseline.from_past(day) or self.baseline.from_physics(day)
         return said and said._replace(size=self.sign * said.size)
@@ -52,50 +52,50 @@ class _Facing:
 
     channel: Channel
     surface: plane.Plane | None
-    incidence: Array
+    aoi: Array
     clear: Array
     usable: Mask
 
 
-def _facing(watch: Watch, channel: Channel, cases: Mapping[str, Case]) -> _Facing:
-    sky, mount = watch.sky, watch.assets[channel.asset].mount
+def _facing(site: SiteContext, channel: Channel, contexts: Mapping[str, AssetContext]) -> _Facing:
+    sky, mount = site.sky, site.assets[channel.asset].mount
     if channel.quantity == "ghi":
         mount = Fixed(0.0, 180.0)
-    users = (c for c in cases.values() if c.sensors.channels.get("poa_global") is channel)
-    mount = mount or next((case.asset.mount for case in users), None)
-    usable = (sky.sun.zenith < _ZENITH) & watch.whole_days(channel.asset)
+    users = (c for c in contexts.values() if c.sensors.channels.get("poa_global") is channel)
+    mount = mount or next((context.asset.mount for context in users), None)
+    usable = (sky.sun.zenith < _ZENITH) & site.whole_days(channel.asset)
     if not isinstance(mount, Flat):
-        return _Facing(channel, None, watch.timeline.blank(), sky.clear.ghi, usable)
-    surface, incidence, clear = sky.facing(mount, mount.plane)
-    facing = (incidence < _INCIDENCE) | (channel.quantity == "ghi")
-    return _Facing(channel, surface, incidence, clear, usable & facing)
+        return _Facing(channel, None, site.timeline.blank(), sky.clear.ghi, usable)
+    surface, aoi, clear = sky.facing(mount, mount.plane)
+    facing = (aoi < _MAX_AOI) | (channel.quantity == "ghi")
+    return _Facing(channel, surface, aoi, clear, usable & facing)
 
 
-def _low_sun(watch: Watch) -> Array:
+def _low_sun(site: SiteContext) -> Array:
     """A low sun brings cosine errors, frost, and the shadows of masts and trees."""
-    return 0.0015 * np.clip(watch.sky.sun.zenith - 58, 0, None) ** 2
+    return 0.0015 * np.clip(site.sky.sun.zenith - 58, 0, None) ** 2
 
 
-def _in_clear_hours(watch: Watch, ours: _Facing) -> Hourly:
+def _in_clear_hours(site: SiteContext, ours: _Facing) -> Hourly:
     """Against the clear sky, where the light keeps that model's shape or the half-sine's."""
-    sky, values = watch.sky, np.where(ours.usable, ours.channel.aligned.values, np.nan)
+    sky, values = site.sky, np.where(ours.usable, ours.channel.aligned.values, np.nan)
     index = ratio(values, ours.clear, 100)
-    clear = windows.steady(watch.timeline, index, 60, 0.05)
+    clear = windows.steady(site.timeline, index, 60, 0.05)
     quick = ours.channel.aligned.cadence <= 300
-    clear |= quick & windows.steady(watch.timeline, index, 25, 0.03) & (index > 0.6)
+    clear |= quick & windows.steady(site.timeline, index, 25, 0.03) & (index > 0.6)
     if ours.channel.quantity == "ghi":
         angle = almanac.hour_angle(sky.sun.solar_time)
         shape = clear_sky.half_sine(
             clear_sky.day_fraction(angle, sky.place.latitude, sky.sun.declination), 1.0
         )
-        clear |= windows.steady(watch.timeline, ratio(values, shape, 0.1), 90, 0.03)
-    noise = 0.03 + _low_sun(watch) + (0.05 if ours.surface is None else 0)
-    return Hourly.of(sky, index, clear & (index > 0.25), noise)
+        clear |= windows.steady(site.timeline, ratio(values, shape, 0.1), 90, 0.03)
+    noise = 0.03 + _low_sun(site) + (0.05 if ours.surface is None else 0)
+    return Hourly.from_samples(sky, index, clear & (index > 0.25), noise)
 
 
-def _plane_over(watch: Watch, tilted: _Facing, other: _Facing) -> Hourly | None:
+def _plane_over(site: SiteContext, tilted: _Facing, other: _Facing) -> Hourly | None:
     """An in-plane pyranometer over what a horizontal one, or one in the same plane, implies."""
-    sky, theirs = watch.sky, np.maximum(other.channel.aligned.values, 0)
+    sky, theirs = site.sky, np.maximum(other.channel.aligned.values, 0)
     if tilted.surface is None:
         return None
     noise = 0.01 + 4 / np.maximum(theirs, 1) + (0 if other.channel.on_site else 0.1)
@@ -103,82 +103,86 @@ def _plane_over(watch: Watch, tilted: _Facing, other: _Facing) -> Hourly | None:
         zenith = sky.sun.zenith
         parts = plane.split(theirs, zenith, sky.sun.day_of_year)
         theirs = plane.hay_davies(
-            tilted.surface, parts, tilted.incidence, zenith, sky.normal, sky.place.albedo
+            tilted.surface, parts, tilted.aoi, zenith, sky.dni_extra, sky.place.albedo
         )
         # The further the two planes differ for the beam, the more its guessed share matters.
-        gain = ratio(cosd_or_0(tilted.incidence), cosd_or_0(zenith), 0.01)
-        noise = noise + 0.035 * np.abs(gain - 1) + _low_sun(watch)
+        gain = ratio(cosd_or_0(tilted.aoi), cosd_or_0(zenith), 0.01)
+        noise = noise + 0.035 * np.abs(gain - 1) + _low_sun(site)
         # An overcast sky is not even, which a steep plane feels most.
         overcast = np.clip(2 * ratio(parts.dhi, parts.ghi) - 1, 0, 1)
         noise += overcast * (0.04 + 0.3 * (1 - cosd(tilted.surface.tilt)))
-    elif not np.array_equal(tilted.incidence, other.incidence):
+    elif not np.array_equal(tilted.aoi, other.aoi):
         return None
     usable = tilted.usable & other.usable & (theirs > 50)
-    return Hourly.of(sky, ratio(tilted.channel.aligned.values, theirs), usable, noise)
+    return Hourly.from_samples(sky, ratio(tilted.channel.aligned.values, theirs), usable, noise)
 
 
-def of(
-    watch: Watch,
+def build_checks(
+    site: SiteContext,
     channel: Channel,
     sky: Sensors,
-    cases: Mapping[str, Case],
+    contexts: Mapping[str, AssetContext],
     channels: Sequence[Channel],
-) -> list[Witness]:
-    def witness(
+) -> list[CrossCheck]:
+    def check(
         role: str,
         words: str,
         hourly: Hourly,
         prior: Prior | None,
         sign: int = 1,
         partner: str | None = None,
-    ) -> Witness:
+    ) -> CrossCheck:
         key = channel.name, f"against {words}"
-        return Witness(role, words, Baseline(watch.memory, key, hourly, prior), sign, partner)
+        return CrossCheck(role, words, Baseline(site.baselines, key, hourly, prior), sign, partner)
 
-    ours = _facing(watch, channel, cases)
+    ours = _facing(site, channel, contexts)
     prior = _CLEAR if ours.surface else None
-    found = [witness(CLEAR_SKY, "the clear sky", _in_clear_hours(watch, ours), prior)]
+    found = [check(CLEAR_SKY, "the clear sky", _in_clear_hours(site, ours), prior)]
     horizontal = channel.quantity == "ghi"
     others = [c for c in channels if c.quantity in ("ghi", "poa_global") and c is not channel]
     pairs: dict[str, Hourly] = {}
     for other in sorted(
         others, key=lambda each: (not each.on_site, each.quantity == channel.quantity)
     ):
-        theirs = _facing(watch, other, cases)
+        theirs = _facing(site, other, contexts)
         flipped = horizontal and other.quantity != "ghi"
-        pair = _plane_over(watch, *((theirs, ours) if flipped else (ours, theirs)))
+        pair = _plane_over(site, *((theirs, ours) if flipped else (ours, theirs)))
         if pair and len(pairs) < 2:
             pairs[other.name] = pair
-            found.append(
-                witness(SENSOR, other.name, pair, _AGREE, -1 if flipped else 1, other.name)
-            )
+            found.append(check(SENSOR, other.name, pair, _AGREE, -1 if flipped else 1, other.name))
     if horizontal and sky.on_site("dni") and sky.on_site("dhi"):
-        summed = clear_sky.on_horizontal(sky["dni"], watch.sky.sun.zenith) + sky["dhi"]
+        summed = clear_sky.on_horizontal(sky["dni"], site.sky.sun.zenith) + sky["dhi"]
         share = ratio(channel.aligned.values, summed, 100)
-        hourly = Hourly.of(watch.sky, share, ours.usable, 0.015 + _low_sun(watch))
-        found.append(witness(SENSOR, "DNI and DHI", hourly, _AGREE))
-    if output := _output(channel, cases, pairs):
-        found.append(witness(OUTPUT, "the plant's output", *output, -1))
+        hourly = Hourly.from_samples(site.sky, share, ours.usable, 0.015 + _low_sun(site))
+        found.append(check(SENSOR, "DNI and DHI", hourly, _AGREE))
+    if output := _output(channel, contexts, pairs):
+        found.append(check(OUTPUT, "the plant's output", *output, -1))
     return found
 
 
 def _output(
-    channel: Channel, cases: Mapping[str, Case], pairs: Mapping[str, Hourly]
+    channel: Channel, contexts: Mapping[str, AssetContext], pairs: Mapping[str, Hourly]
 ) -> tuple[Hourly, Prior | None] | None:
     """The output of the assets over what this sensor's light should give."""
     ratios, priors = [], []
-    for case in cases.values():
-        if not (case.asset.follows_sun and (stick := case.once(references.by_light))):
+    for context in contexts.values():
+        if not (
+            context.asset.follows_sun
+            and (reference := context.once(references.irradiance_reference))
+        ):
             continue
-        used, ours = case.sensors.channels[str(references.light_sensor(case))], stick.hourly
+        used, ours = (
+            context.sensors.channels[str(references.irradiance_sensor(context))],
+            reference.hourly,
+        )
         # A tracker that has turned away takes its pyranometer and its output with it.
-        fixed = channel.quantity == "ghi" and not case.asset.tracking
+        fixed = channel.quantity == "ghi" and not context.asset.tracking
         if fixed and (pair := pairs.get(used.name)) and used.quantity != "ghi":
             ours = Hourly(ours.log + pair.log, np.hypot(ours.noise, pair.noise))
         elif used is not channel:
             continue
         ratios.append(ours)
-        priors.append(stick.prior)
+        priors.append(reference.prior)
     if not ratios:
         return None
     # One weak inverter among several says nothing about the light.
@@ -187,12 +191,12 @@ def _output(
     return hourly, priors[0] if all(priors) else None
 
 
-def beyond_the_sun(watch: Watch, channel: Channel) -> Array:
+def beyond_the_sun(site: SiteContext, channel: Channel) -> Array:
     """By day, the logarithm of the factor by which a live sensor reads more than can be."""
-    sky, timeline = watch.sky, watch.timeline
+    sky, timeline = site.sky, site.timeline
     horizontal = channel.quantity == "ghi"
-    usable = (sky.sun.zenith < _ZENITH) & watch.whole_days(channel.asset)
-    top = sky.normal * (cosd_or_0(sky.sun.zenith) if horizontal else 1)
+    usable = (sky.sun.zenith < _ZENITH) & site.whole_days(channel.asset)
+    top = sky.dni_extra * (cosd_or_0(sky.sun.zenith) if horizontal else 1)
     above = usable & (channel.raw > 1.05 * top)
     # An error code stands still.
     above &= channel.raw != timeline.shifted(channel.raw, -60)

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from sunlake.faults.engine.episodes import Episode, named, period
-from sunlake.faults.engine.intervals import Spell, Verdict
+from sunlake.faults.engine.episodes import Episode, list_subjects, period
+from sunlake.faults.engine.intervals import Detection, FaultInterval
 from sunlake.faults.engine.rule import register
 from sunlake.models.almanac import Daylight
 from sunlake.quality.align import SLOWEST_S, Aligned
@@ -38,9 +38,9 @@ class Watched:
     maintenance: Sequence[Period]
 
 
-def heard(channel: Aligned) -> Verdict:
+def heard(channel: Aligned) -> Detection:
     """Only presence is recorded, so that a silence costs nothing however long it lasts."""
-    return Verdict(np.zeros(len(channel.present), bool), channel.present, channel.cadence)
+    return Detection(np.zeros(len(channel.present), bool), channel.present, channel.cadence)
 
 
 def _outside(start: float, end: float, periods: Sequence[Period], now: float) -> Iterator[Period]:
@@ -54,10 +54,10 @@ def _outside(start: float, end: float, periods: Sequence[Period], now: float) ->
 
 
 def _gaps(
-    spells: Sequence[Spell], channel: Watched, daylight: Daylight, now: float
+    intervals: Sequence[FaultInterval], channel: Watched, daylight: Daylight, now: float
 ) -> Iterator[Period]:
-    gaps = [(a, b.start) for a, b in pairwise(spells) if b.start > a.end]
-    for before, resumed in [*gaps, *([(spells[-1], math.inf)] if channel.live else [])]:
+    gaps = [(a, b.start) for a, b in pairwise(intervals) if b.start > a.end]
+    for before, resumed in [*gaps, *([(intervals[-1], math.inf)] if channel.live else [])]:
         least = max(
             60 * channel.lasting_minutes(before.day), _LASTING_INTERVALS * (before.level or 0)
         )
@@ -69,7 +69,7 @@ def _gaps(
 
 
 def episodes(
-    spells: Mapping[str, Sequence[Spell]],
+    intervals: Mapping[str, Sequence[FaultInterval]],
     channels: Mapping[str, Watched],
     daylight: Daylight,
     now: float,
@@ -79,9 +79,9 @@ def episodes(
     spans = np.empty((0, 2))
     members: list[set[str]] = []
     # Those that report all night come first, since they date an event exactly.
-    for name in sorted(channels.keys() & spells, key=lambda n: (channels[n].sleeps_at_night, n)):
+    for name in sorted(channels.keys() & intervals, key=lambda n: (channels[n].sleeps_at_night, n)):
         sleeper, others, own = channels[name].sleeps_at_night, len(members), []
-        for start, end in _gaps(spells[name], channels[name], daylight, now):
+        for start, end in _gaps(intervals[name], channels[name], daylight, now):
             # An open gap's end is infinite, and so matches only another open gap's.
             same_state = np.isinf(spans[:, 1]) == math.isinf(end)
             ours, theirs = np.nan_to_num([start, end], posinf=now), np.nan_to_num(spans, posinf=now)
@@ -102,7 +102,7 @@ def episodes(
     for (start, end), names in zip(spans.tolist(), members, strict=True):
         assets = {name.partition(".")[0] for name in names}
         whom = f"any of the site's {len(names)} channels"
-        what = RULE.what.format(whom if len(names) == len(channels) > 1 else named(names))
+        what = RULE.what.format(whom if len(names) == len(channels) > 1 else list_subjects(names))
         yield Episode(
             RULE.kind,
             RULE.severity,

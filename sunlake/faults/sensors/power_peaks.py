@@ -6,7 +6,7 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel, Sensors, first_known
-from sunlake.faults.engine.context import Watch
+from sunlake.faults.engine.context import SiteContext
 from sunlake.quality import runs, spikes
 from sunlake.quality.marks import Mark
 from sunlake.timeline import STEP_S, Array
@@ -15,25 +15,25 @@ POWERS = ("ac_power", "dc_power")
 _LEAST_DAYS = 3
 
 
-def of(watch: Watch, power: Channel) -> tuple[Array, Array]:
+def daily_peaks(site: SiteContext, power: Channel) -> tuple[Array, Array]:
     """For each day, the highest power of two readings in a row, and the same of the days before."""
-    readings, days = power.readings, len(watch.timeline.days)
-    day = watch.timeline.day_of(readings.time)
+    readings, days = power.readings, len(site.timeline.days)
+    day = site.timeline.day_of(readings.time)
     pair = (np.diff(day) == 0) & (day[1:] >= 0) & (day[1:] < days)
     today = np.full(days, np.nan)
     np.fmax.at(today, day[1:][pair], np.minimum(readings.value[1:], readings.value[:-1])[pair])
-    past = watch.memory.trait(power.name, "peak").noted(today)
+    past = site.baselines.state(power.name, "peak").record_daily(today)
     return today, windows.quantile(past, 1, _LEAST_DAYS)
 
 
-def _light(sensors: Sensors) -> Array:
+def _irradiance(sensors: Sensors) -> Array:
     on_site = [sensors[name] for name in ("poa_global", "ghi") if sensors.on_site(name)]
     return first_known(*on_site, sensors.timeline.blank())
 
 
-def may_hold(watch: Watch, power: Channel, sensors: Sensors) -> Callable[[runs.Run], bool]:
+def may_hold(site: SiteContext, power: Channel, sensors: Sensors) -> Callable[[runs.Run], bool]:
     """An inverter holds its power in standby, and at its limit for as long as the light allows."""
-    asset, (today, before) = watch.assets[power.asset], of(watch, power)
+    asset, (today, before) = site.assets[power.asset], daily_peaks(site, power)
     standby = 0.01 * np.fmax(np.fmax(before, today), asset.rating_w(power.quantity))
     # A limit is the most that it has given, or a round figure.
     limit = np.where(today % 50 == 0, today, np.fmax(today, 0.98 * before))
@@ -43,27 +43,27 @@ def may_hold(watch: Watch, power: Channel, sensors: Sensors) -> Callable[[runs.R
 
     def excused(run: runs.Run) -> bool:
         value, minutes = run.value[0], run.minutes
-        sustained = watch.sky.sun.up[minutes].all() and (could_give[minutes] < value).sum() < 15
+        sustained = site.sky.sun.up[minutes].all() and (could_give[minutes] < value).sum() < 15
         return bool(not value > standby[run.day] or (value >= limit[run.day] and sustained))
 
     return excused
 
 
-def without_spikes(watch: Watch, power: Channel, sensors: Sensors) -> Channel:
-    if power.quantity not in POWERS or not watch.assets[power.asset].follows_sun:
+def without_spikes(site: SiteContext, power: Channel, sensors: Sensors) -> Channel:
+    if power.quantity not in POWERS or not site.assets[power.asset].follows_sun:
         return power
-    timeline, time, (today, before) = watch.timeline, power.readings.time, of(watch, power)
+    timeline, time, (today, before) = site.timeline, power.readings.time, daily_peaks(site, power)
     # One day alone cannot tell a spike from a break in its clouds.
-    top = np.maximum(today, np.fmax(before, watch.assets[power.asset].rating_w(power.quantity)))
+    top = np.maximum(today, np.fmax(before, site.assets[power.asset].rating_w(power.quantity)))
     day = timeline.day_of(time)
     inside = (day >= 0) & (day < len(top))
     minute = np.minimum(np.searchsorted(timeline.time, time - STEP_S / 2), len(timeline.time) - 1)
-    tops, light = np.where(
-        inside, [top[np.clip(day, 0, len(top) - 1)], _light(sensors)[minute]], np.nan
+    tops, irradiance = np.where(
+        inside, [top[np.clip(day, 0, len(top) - 1)], _irradiance(sensors)[minute]], np.nan
     )
     shift = np.broadcast_to(power.readings.middle, time.shape) * power.aligned.cadence[minute]
     spoilt = np.zeros(len(timeline.time), bool)
-    for at in np.flatnonzero(spikes.of_power(power.readings, tops, light)):
+    for at in np.flatnonzero(spikes.of_power(power.readings, tops, irradiance)):
         # The minutes up to the readings on either side were interpolated toward it.
         start, end = time[[at - 1, at + 1]] + shift[at]
         spoilt[runs.minutes_between(timeline, day[at], start + 1, end)] = True

@@ -4,12 +4,12 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel, Sensors
-from sunlake.faults.engine.context import Watch
-from sunlake.faults.engine.intervals import Minutes, Verdict
+from sunlake.faults.engine.context import SiteContext
+from sunlake.faults.engine.intervals import Detection, Minutes
 from sunlake.faults.engine.rule import register
 from sunlake.quality import radiation
 from sunlake.quality.marks import Mark
-from sunlake.quantities import LIGHTS, QUANTITIES
+from sunlake.quantities import IRRADIANCES, QUANTITIES
 
 RANGE = register(
     "sensor_range",
@@ -29,9 +29,9 @@ _REASONS: dict[int, str] = {
 }
 
 
-def without_erratic(watch: Watch, channel: Channel) -> Channel:
+def without_erratic(site: SiteContext, channel: Channel) -> Channel:
     """Among readings that are mostly impossible, the possible ones are chance."""
-    timeline, bad = watch.timeline, channel.marked(Mark.OUT_OF_RANGE, Mark.SPIKE)
+    timeline, bad = site.timeline, channel.marked(Mark.OUT_OF_RANGE, Mark.SPIKE)
     if not bad.any():
         return channel
     among = windows.near(timeline, bad, 60) & windows.near(timeline, bad, 0, 60)
@@ -40,32 +40,32 @@ def without_erratic(watch: Watch, channel: Channel) -> Channel:
     return channel.without(among & mostly[timeline.day_index], Mark.SPIKE)
 
 
-def without_too_bright(watch: Watch, channel: Channel) -> Channel:
-    if channel.quantity not in LIGHTS or not channel.on_site:
+def without_too_bright(site: SiteContext, channel: Channel) -> Channel:
+    if channel.quantity not in IRRADIANCES or not channel.on_site:
         return channel
     # A slow reading is spread over its interval, in half of which the sun may climb this far.
-    zenith = watch.sky.sun.zenith - channel.aligned.cadence / 480
+    zenith = site.sky.sun.zenith - channel.aligned.cadence / 480
     above = radiation.above_limit(
-        channel.quantity, channel.aligned.values, zenith, watch.sky.normal
+        channel.quantity, channel.aligned.values, zenith, site.sky.dni_extra
     )
-    return channel.without(above & ~watch.mistimed[channel.asset], Mark.ABOVE_LIMIT)
+    return channel.without(above & ~site.clock_wrong[channel.asset], Mark.ABOVE_LIMIT)
 
 
-def without_inconsistent(watch: Watch, sky: Sensors) -> list[Channel]:
+def without_inconsistent(site: SiteContext, sky: Sensors) -> list[Channel]:
     """GHI, DNI and DHI. When they disagree and none is known to be wrong, none can be used."""
     if not (sky.on_site("ghi") and sky.on_site("dhi")):
         return []
     names = [name for name in ("ghi", "dni", "dhi") if sky.on_site(name)]
-    dni = sky["dni"] if "dni" in names else watch.timeline.blank()
-    fails = radiation.inconsistent(sky["ghi"], dni, sky["dhi"], watch.sky.sun.zenith)
-    fails &= ~watch.mistimed[sky.channels["ghi"].asset]
+    dni = sky["dni"] if "dni" in names else site.timeline.blank()
+    fails = radiation.inconsistent(sky["ghi"], dni, sky["dhi"], site.sky.sun.zenith)
+    fails &= ~site.clock_wrong[sky.channels["ghi"].asset]
     # Under passing clouds the three disagree for moments, since they respond at different speeds.
-    fails = windows.lasting(watch.timeline, fails, _CLOSURE_MINUTES)
+    fails = windows.lasting(site.timeline, fails, _CLOSURE_MINUTES)
     return [sky.channels[name].without(fails, Mark.CLOSURE) for name in names]
 
 
-def report(watch: Watch, channel: Channel) -> None:
-    timeline, spikes = watch.timeline, channel.marked(Mark.SPIKE)
+def report(site: SiteContext, channel: Channel) -> None:
+    timeline, spikes = site.timeline, channel.marked(Mark.SPIKE)
     faulty = channel.marked(Mark.OUT_OF_RANGE, Mark.CLOSURE)
     if spikes.any():
         # One spike is no fault; a loose contact makes one after another.
@@ -75,7 +75,7 @@ def report(watch: Watch, channel: Channel) -> None:
     untimely = channel.marked(Mark.ABOVE_LIMIT)
     faulty |= (
         untimely
-        & (watch.evening & (timeline.count(untimely) >= _UNTIMELY_MINUTES))[timeline.day_index]
+        & (site.evening & (timeline.count(untimely) >= _UNTIMELY_MINUTES))[timeline.day_index]
     )
 
     def note(at: Minutes) -> str:
@@ -85,4 +85,4 @@ def report(watch: Watch, channel: Channel) -> None:
         return f", such as {channel.raw[example]:.6g} {unit}{reason}"
 
     healthy = ~np.isnan(channel.aligned.values) & ~faulty
-    watch.report(RANGE, channel.name, Verdict(faulty, healthy, note=note))
+    site.report(RANGE, channel.name, Detection(faulty, healthy, note=note))

@@ -7,14 +7,14 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel, Sensors
-from sunlake.faults.engine.context import Watch
-from sunlake.faults.engine.intervals import Minutes, Verdict, typical
+from sunlake.faults.engine.context import SiteContext
+from sunlake.faults.engine.intervals import Detection, Minutes, median_over
 from sunlake.faults.engine.rule import register
 from sunlake.faults.sensors import power_peaks
 from sunlake.models import ratio
 from sunlake.quality import runs
 from sunlake.quality.marks import Mark
-from sunlake.quantities import LIGHTS, PROBES, QUANTITIES
+from sunlake.quantities import IRRADIANCES, PROBES, QUANTITIES
 from sunlake.timeline import STEP_S, Array, Mask
 
 STUCK = register(
@@ -34,12 +34,12 @@ _STILL_HOURS = {
     "temp_in": 8.0,
     "temp_air": 24.0,
     **dict.fromkeys(["temp_tank", "temp_tank_top", "temp_mass", *PROBES], 48.0),
-    **dict.fromkeys([*LIGHTS, *power_peaks.POWERS, "wind_speed"], 27.0),
+    **dict.fromkeys([*IRRADIANCES, *power_peaks.POWERS, "wind_speed"], 27.0),
     **dict.fromkeys(["flow", "mass_flow", "heat_power"], 200.0),
 }
 # The values at which a sensor may rest. Melting snow holds a panel at 0 degC.
 _RESTING = {
-    **dict.fromkeys(LIGHTS, (-math.inf, 10.0)),
+    **dict.fromkeys(IRRADIANCES, (-math.inf, 10.0)),
     **dict.fromkeys(["temp_absorber", "temp_module"], (-1.0, 1.0)),
     **dict.fromkeys(["flow", "mass_flow", "heat_power"], (-math.inf, 0.0)),
     "wind_speed": (-math.inf, 1.0),
@@ -50,28 +50,28 @@ _DEAD_W_M2, _DEAD_ZENITH, _DEAD_MINUTES, _STORM_MINUTES = 2.0, 75.0, 30, 240
 _SUNLIT_W_M2, _SUNLIT_W = 50.0, 100.0
 
 
-def _excuse(watch: Watch, channel: Channel, sensors: Sensors) -> Callable[[runs.Run], bool]:
+def _excuse(site: SiteContext, channel: Channel, sensors: Sensors) -> Callable[[runs.Run], bool]:
     if channel.quantity in power_peaks.POWERS:
         # Any other machine may be held at any power.
-        solar = watch.assets[channel.asset].follows_sun
-        return power_peaks.may_hold(watch, channel, sensors) if solar else lambda run: True
+        solar = site.assets[channel.asset].follows_sun
+        return power_peaks.may_hold(site, channel, sensors) if solar else lambda run: True
     low, high = _RESTING.get(channel.quantity, (0, -1))
     return lambda run: bool(low <= run.value[0] <= high)
 
 
-def without_runs(watch: Watch, channel: Channel, sensors: Sensors) -> Channel:
+def without_runs(site: SiteContext, channel: Channel, sensors: Sensors) -> Channel:
     """`sensors` are those of the channel's asset."""
-    limits, hours = watch.limits(STUCK, channel.asset), _STILL_HOURS.get(channel.quantity)
+    limits, hours = site.limits(STUCK, channel.asset), _STILL_HOURS.get(channel.quantity)
     if limits is None or hours is None or not channel.on_site:
         return channel
-    timeline, readings, least_s = watch.timeline, channel.readings, 60 * limits["still_minutes"]
+    timeline, readings, least_s = site.timeline, channel.readings, 60 * limits["still_minutes"]
     step, changes = runs.smallest_steps(readings, timeline)
-    known = watch.memory.trait(channel.name, "resolution")
+    known = site.baselines.state(channel.name, "resolution")
     for day in range(len(step)):
         # A sensor that has never moved has no known step, and is not called stuck.
-        known.note(day, step[day] if changes[day] >= _LIVELY_STEPS else known.yesterday(day))
+        known.record(day, step[day] if changes[day] >= _LIVELY_STEPS else known.yesterday(day))
         step[day] = np.fmin(step[day], known.yesterday(day))
-    active = watch.assets[channel.asset].moves(channel.quantity, sensors, watch.sky)
+    active = site.assets[channel.asset].moves(channel.quantity, sensors, site.sky)
 
     def seconds(run: runs.Run) -> float:
         if active is None:
@@ -86,7 +86,7 @@ def without_runs(watch: Watch, channel: Channel, sensors: Sensors) -> Channel:
         return np.where((low <= value) & (value <= high), np.nan, np.maximum(natural, least_s))
 
     held: dict[int, list[runs.Run]] = {}
-    excused = _excuse(watch, channel, sensors)
+    excused = _excuse(site, channel, sensors)
     for run in runs.repeats(readings, timeline, least_s / 3, suspect_s):
         if not excused(run):
             held.setdefault(run.day, []).append(run)
@@ -103,45 +103,45 @@ def without_runs(watch: Watch, channel: Channel, sensors: Sensors) -> Channel:
     return channel.without(stuck, Mark.STUCK).without(lines, Mark.INTERPOLATED)
 
 
-def sunlit(watch: Watch, channels: Iterable[Channel]) -> Mask:
+def sunlit(site: SiteContext, channels: Iterable[Channel]) -> Mask:
     """Where any sensor on the site shows daylight."""
-    lit = np.zeros(len(watch.timeline.time), bool)
+    lit = np.zeros(len(site.timeline.time), bool)
     for channel in (each for each in channels if each.on_site):
         values = channel.aligned.values
-        if channel.quantity in LIGHTS:
+        if channel.quantity in IRRADIANCES:
             lit |= values > _SUNLIT_W_M2
-        elif channel.quantity == "ac_power" and watch.assets[channel.asset].follows_sun:
-            peak = windows.daily_quantile(watch.timeline, values, 1)[watch.timeline.day_index]
+        elif channel.quantity == "ac_power" and site.assets[channel.asset].follows_sun:
+            peak = windows.daily_quantile(site.timeline, values, 1)[site.timeline.day_index]
             lit |= values > np.maximum(0.2 * peak, _SUNLIT_W)
     return lit
 
 
-def without_dead(watch: Watch, channel: Channel, daylight: Mask) -> Channel:
-    always_lit = channel.quantity in LIGHTS and channel.quantity != "dni"
-    if not (always_lit and channel.on_site and watch.limits(STUCK, channel.asset)):
+def without_dead(site: SiteContext, channel: Channel, daylight: Mask) -> Channel:
+    always_lit = channel.quantity in IRRADIANCES and channel.quantity != "dni"
+    if not (always_lit and channel.on_site and site.limits(STUCK, channel.asset)):
         return channel
-    dark = (channel.aligned.values <= _DEAD_W_M2) & (watch.sky.sun.zenith < _DEAD_ZENITH)
-    dark &= ~watch.mistimed[channel.asset]
-    dead = windows.lasting(watch.timeline, dark, _STORM_MINUTES)
-    dead |= windows.lasting(watch.timeline, dark & daylight, _DEAD_MINUTES)
+    dark = (channel.aligned.values <= _DEAD_W_M2) & (site.sky.sun.zenith < _DEAD_ZENITH)
+    dark &= ~site.clock_wrong[channel.asset]
+    dead = windows.lasting(site.timeline, dark, _STORM_MINUTES)
+    dead |= windows.lasting(site.timeline, dark & daylight, _DEAD_MINUTES)
     return channel.without(dead, Mark.STUCK)
 
 
-def report(watch: Watch, channel: Channel) -> None:
+def report(site: SiteContext, channel: Channel) -> None:
     if channel.quantity not in _STILL_HOURS:
         return
-    timeline, values, unit = watch.timeline, channel.raw, QUANTITIES[channel.quantity].unit
+    timeline, values, unit = site.timeline, channel.raw, QUANTITIES[channel.quantity].unit
     good = ~np.isnan(channel.aligned.values)
     moved = np.abs(values - timeline.shifted(values, -1)) > 0
     moving = windows.near(timeline, moved & good, 10) & good
-    if channel.quantity in LIGHTS:
+    if channel.quantity in IRRADIANCES:
         # Noise in the dark does not show that a pyranometer works.
         moving &= values > 5 * _DEAD_W_M2
 
     def note(at: Minutes) -> str:
         if channel.marks[at[0]] == Mark.INTERPOLATED:
             return f": a straight line from {values[at[0]]:.4g} to {values[at[-1]]:.4g} {unit}"
-        return f", at {typical(values, at):.6g} {unit}"
+        return f", at {median_over(values, at):.6g} {unit}"
 
     faulty = channel.marked(Mark.STUCK, Mark.INTERPOLATED)
-    watch.report(STUCK, channel.name, Verdict(faulty, moving, note=note))
+    site.report(STUCK, channel.name, Detection(faulty, moving, note=note))

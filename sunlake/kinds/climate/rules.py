@@ -4,8 +4,8 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import known
-from sunlake.faults.engine.context import Case
-from sunlake.faults.engine.intervals import Verdict, saying
+from sunlake.faults.engine.context import AssetContext
+from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import Limits, rule
 from sunlake.faults.performance.daily_yield import beyond
 
@@ -22,7 +22,7 @@ _BACK_K, _BACK_PERCENT = 0.5, 2.0
     limits={"minutes": 120, "margin_k": 2},
     recurs=True,
 )
-def too_hot(room: Case, limits: Limits) -> Verdict:
+def too_hot(room: AssetContext, limits: Limits) -> Detection:
     """The warmest probe is well above the band."""
     return beyond(
         room["temp_warmest"], room.asset.bands[0].top + limits["margin_k"], _BACK_K, "degC"
@@ -31,9 +31,9 @@ def too_hot(room: Case, limits: Limits) -> Verdict:
 
 @too_hot.also("dryer", advice="Raise the airflow, or let in cold air.", minutes=15, margin_k=0)
 @too_hot.also("roof", advice="Check the coating, and shade or wet it.", minutes=60, margin_k=0)
-def _too_hot_for_what_it_holds(case: Case, limits: Limits) -> Verdict:
-    empty = case.sensors["mass"] <= 0
-    return beyond(case["hottest"], case.asset.most_c + limits["margin_k"], 1, "degC", ~empty)
+def _too_hot_for_what_it_holds(context: AssetContext, limits: Limits) -> Detection:
+    empty = context.sensors["mass"] <= 0
+    return beyond(context["hottest"], context.asset.most_c + limits["margin_k"], 1, "degC", ~empty)
 
 
 @rule(
@@ -44,7 +44,7 @@ def _too_hot_for_what_it_holds(case: Case, limits: Limits) -> Verdict:
     limits={"minutes": 120, "margin_k": 2},
     recurs=True,
 )
-def too_cold(room: Case, limits: Limits) -> Verdict:
+def too_cold(room: AssetContext, limits: Limits) -> Detection:
     """The coldest probe is well under the band."""
     limit = room.asset.bands[0].bottom - limits["margin_k"]
     return beyond(room["temp_coldest"], limit, -_BACK_K, "degC")
@@ -60,7 +60,7 @@ def too_cold(room: Case, limits: Limits) -> Verdict:
     explains=("too_cold",),
     recurs=True,
 )
-def frost(room: Case, limits: Limits) -> Verdict | None:
+def frost(room: AssetContext, limits: Limits) -> Detection | None:
     """Under 0 degC, or under a band that reaches a little below that. A freezer is not judged."""
     band = room.asset.bands[0]
     limit = min(0.0, band.low or 0)
@@ -75,7 +75,7 @@ def frost(room: Case, limits: Limits) -> Verdict | None:
     limits={"minutes": 240, "margin_percent": 3},
     recurs=True,
 )
-def too_humid(room: Case, limits: Limits) -> Verdict:
+def too_humid(room: AssetContext, limits: Limits) -> Detection:
     limit = room.asset.bands[1].top + limits["margin_percent"]
     return beyond(room["humidity_inside"], limit, _BACK_PERCENT, "%")
 
@@ -88,7 +88,7 @@ def too_humid(room: Case, limits: Limits) -> Verdict:
     limits={"minutes": 240, "margin_percent": 3},
     recurs=True,
 )
-def too_dry(room: Case, limits: Limits) -> Verdict:
+def too_dry(room: AssetContext, limits: Limits) -> Detection:
     limit = room.asset.bands[1].bottom - limits["margin_percent"]
     return beyond(room["humidity_inside"], limit, -_BACK_PERCENT, "%")
 
@@ -101,7 +101,7 @@ def too_dry(room: Case, limits: Limits) -> Verdict:
     limits={"minutes": 120, "above_k": 5},
     explains=("too_hot",),
 )
-def hot_spot(store: Case, limits: Limits) -> Verdict:
+def hot_spot(store: AssetContext, limits: Limits) -> Detection:
     """One probe is far above the coldest, and above the band. A cooling front is not."""
     spread = store["temp_warmest"] - store["temp_coldest"]
     hot = np.where(store["temp_warmest"] <= store.asset.bands[0].top, 0, spread)
@@ -117,12 +117,14 @@ def hot_spot(store: Case, limits: Limits) -> Verdict:
     limits={"minutes": 120},
     recurs=True,
 )
-def missed_night_cooling(room: Case, limits: Limits) -> Verdict:
+def missed_night_cooling(room: AssetContext, limits: Limits) -> Detection:
     """It is at the top of its band, cold air is to be had, and the vents are shut."""
-    could, is_open = room.samples["could_cool"] & room.timed, room["is_open"]
-    note = saying(": {:.1f} degC inside and {:.1f} outside", room["temp_warmest"], room["temp_air"])
+    could, is_open = room.samples["could_cool"] & room.clock_right, room["is_open"]
+    note = median_note(
+        ": {:.1f} degC inside and {:.1f} outside", room["temp_warmest"], room["temp_air"]
+    )
     cool = known(room["temp_warmest"]) & ~room.samples["wants_cooling"]
-    return Verdict(could & (is_open == 0), (could & (is_open == 1)) | cool, note=note)
+    return Detection(could & (is_open == 0), (could & (is_open == 1)) | cool, note=note)
 
 
 @rule(
@@ -133,12 +135,14 @@ def missed_night_cooling(room: Case, limits: Limits) -> Verdict:
     limits={"minutes": 90, "difference_k": 3},
     recurs=True,
 )
-def wrong_venting(room: Case, limits: Limits) -> Verdict:
+def wrong_venting(room: AssetContext, limits: Limits) -> Detection:
     """Open vents heat a room that is too warm, or cool one that should keep its heat."""
     opening, is_open = room["opening"], room["is_open"]
     heats = room.samples["wants_cooling"] & (opening > limits["difference_k"])
     cools = room.samples["keeps_heat"] & (opening < -limits["difference_k"])
     incoming = np.where(np.isinf(opening), np.nan, room["temp_warmest"] + opening)
-    note = saying(": {:.1f} degC inside, and air of {:.1f}", room["temp_inside"], incoming)
-    faulty = (heats | cools) & (is_open == 1) & room.timed
-    return Verdict(faulty, windows.lasting(room.timeline, known(is_open) & ~faulty, 10), note=note)
+    note = median_note(": {:.1f} degC inside, and air of {:.1f}", room["temp_inside"], incoming)
+    faulty = (heats | cools) & (is_open == 1) & room.clock_right
+    return Detection(
+        faulty, windows.lasting(room.timeline, known(is_open) & ~faulty, 10), note=note
+    )

@@ -11,7 +11,12 @@ from sunlake.assets.channels import Sensors, first_known, known
 from sunlake.assets.irradiance import orientation
 from sunlake.assets.irradiance.concentrator import Concentrator
 from sunlake.assets.irradiance.mounts import Fixed
-from sunlake.assets.irradiance.plane_of_array import Light, has_light, light_needs, light_on
+from sunlake.assets.irradiance.plane_of_array import (
+    PlaneIrradiance,
+    has_irradiance,
+    irradiance_needs,
+    irradiance_on,
+)
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Comparison, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.metering.fluid import Fluid
@@ -66,26 +71,28 @@ class Collector(Asset):
         return optics
 
     def compare(self, name: str, sensors: Sensors, sky: Sky) -> Comparison:
-        timeline, light = sky.timeline, light_on(self, sensors, sky)
+        timeline, irradiance = sky.timeline, irradiance_on(self, sensors, sky)
         fluid = self.fluid.properties(sky.place.elevation_m)
         mass_flow, heat = meters.heat_meter(sensors, fluid, at_inlet=self.flow_meter_at == "inlet")
         running = self._running(sensors, mass_flow)
-        effective = self._effective(light)
+        effective = self._effective(irradiance)
         loop = Loop(
             self.curve or ANY_FLAT_PLATE, self.working_temp_c, self.tank_full_c, self.runs_from_w_m2
         )
-        plain, usual, if_started = loop.predicted(sensors, effective, running == 1)
+        modelled, usual, if_started = loop.predicted(sensors, effective, running == 1)
         should_run = loop.should_run(sensors, effective, running, usual)
         stopped = np.where(should_run, if_started, 0 * if_started)
         # In the dark a healthy pump rests, and so loses nothing.
-        while_running = np.where(light.poa < _DARK_W_M2, np.maximum(plain, 0), plain)
+        while_running = np.where(irradiance.poa < _DARK_W_M2, np.maximum(modelled, 0), modelled)
         expected = np.where(running == 1, while_running, stopped) + 0 * running
         expected *= self.area_m2 if self.curve and self.area_m2 else np.nan
 
         inputs = [heat] if meters.meters_heat(sensors.channels) else sensors.own(name)
-        complete = known(*inputs, *([light.poa] if has_light(self, sensors.channels) else []))
+        complete = known(
+            *inputs, *([irradiance.poa] if has_irradiance(self, sensors.channels) else [])
+        )
         samples = {
-            **light.samples(),
+            **irradiance.samples(),
             **{quantity: sensors[quantity] for quantity in (*_MEASURED, "pressure")},
             "mass_flow": mass_flow,
             "heat_power": heat,
@@ -93,28 +100,30 @@ class Collector(Asset):
             "running": running,
             "area_m2": self.area_m2 or np.nan,
             "should_run": should_run,
-            "plain_heat_w_m2": loop.rough(sensors, effective, plain, usual),
+            "modelled_heat_w_m2": loop.rough(sensors, effective, modelled, usual),
             "restart_w_m2": if_started,
             **sensors.quality(complete),
         }
         area = self.area_m2 or np.nan
         energy = meters.energy(sensors, sky, heat, meters.SUN_ALTITUDE)
         daily = {
-            "irradiation_kwh_m2": timeline.kwh(light.poa),
+            "irradiation_kwh_m2": timeline.kwh(irradiance.poa),
             "heat_kwh": energy.daily,
             "expected_heat_kwh": timeline.kwh(expected),
-            "efficiency": meters.daily_ratio(timeline, energy.rate / area, light.poa, LEAST_KWH_M2),
+            "efficiency": meters.daily_ratio(
+                timeline, energy.rate / area, irradiance.poa, LEAST_KWH_M2
+            ),
             "heat_over_expected": meters.daily_ratio(
                 timeline, energy.rate, expected, LEAST_KWH_M2 * area
             ),
             "pump_hours": meters.hours(timeline, running),
-            "irradiation_from": light.source,
+            "irradiation_from": irradiance.source,
             "coverage": sky.coverage(complete),
         }
         observed, balance = sensors.present(name), (expected, heat)
         further = {
             COLLECTOR_HOURS: lambda: hours.means(
-                sensors, light, light.modifier(self._modifier), heat / area, running
+                sensors, irradiance, irradiance.iam(self._iam), heat / area, running
             )
         }
         if sensors.on_site("poa_global") and isinstance(self.mount, Fixed | None):
@@ -144,23 +153,19 @@ class Collector(Asset):
             signal, idle = sensors["pump"] if "pump" in sensors else abs(sensors["heat_power"]), 0
         return np.where(np.isnan(signal), np.nan, signal > idle)
 
-    def _modifier(self, incidence: Array) -> Array:
+    def _iam(self, aoi: Array) -> Array:
         """A data sheet's table is for one module, so a row's end loss comes on top of it."""
-        mirrors = self.optics.modifier(incidence) if self.optics else 1.0
+        mirrors = self.optics.iam(aoi) if self.optics else 1.0
         if self.iam:
-            return collector.table_modifier(incidence, self.iam) * mirrors
-        return (
-            mirrors * np.ones_like(incidence)
-            if self.optics
-            else collector.cover_modifier(incidence)
-        )
+            return collector.table_modifier(aoi, self.iam) * mirrors
+        return mirrors * np.ones_like(aoi) if self.optics else collector.cover_modifier(aoi)
 
-    def _effective(self, light: Light) -> Array:
-        kd, modifier = self.curve.kd if self.curve else 1.0, light.modifier(self._modifier)
-        return collector.effective_irradiance(light.beam, light.diffuse, modifier, kd)
+    def _effective(self, irradiance: PlaneIrradiance) -> Array:
+        kd, iam = self.curve.kd if self.curve else 1.0, irradiance.iam(self._iam)
+        return collector.effective_irradiance(irradiance.beam, irradiance.diffuse, iam, kd)
 
     def needs(self, quantities: Collection[str]) -> Needs:
-        heat, light = meters.heat_needs(quantities), light_needs(self, quantities)
+        heat, irradiance = meters.heat_needs(quantities), irradiance_needs(self, quantities)
         total = {} if {*meters.COUNTERS} & {*quantities} else heat
         temps = ("temp_in", "temp_out", "temp_air")
         moving = {"flow or pump": {"flow", "mass_flow", "pump", "heat_power"} & {*quantities}}
@@ -173,10 +178,10 @@ class Collector(Asset):
         hottest = {"temp_absorber or temp_out": {"temp_absorber", "temp_out"} & {*quantities}}
         return {
             "heat": lacking(total),
-            "efficiency": lacking({**total, **light, "area_m2": self.area_m2}),
-            "expected heat": lacking({**light, **moving, **model}),
-            "no_flow faults": [] if heater else lacking({**light, **moving}),
-            "low_yield faults": lacking({**heat, **light}),
+            "efficiency": lacking({**total, **irradiance, "area_m2": self.area_m2}),
+            "expected heat": lacking({**irradiance, **moving, **model}),
+            "no_flow faults": [] if heater else lacking({**irradiance, **moving}),
+            "low_yield faults": lacking({**heat, **irradiance}),
             "night_circulation and short_cycling faults": lacking({**moving}),
             "stagnation faults": lacking({**hottest}),
             "freeze_risk faults": lacking(

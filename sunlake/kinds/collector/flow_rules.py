@@ -4,8 +4,8 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import first_known
-from sunlake.faults.engine.context import Case
-from sunlake.faults.engine.intervals import Minutes, Verdict, saying, typical
+from sunlake.faults.engine.context import AssetContext
+from sunlake.faults.engine.intervals import Detection, Minutes, median_note, median_over
 from sunlake.faults.engine.rule import Limits, rule
 from sunlake.faults.performance import low_yield
 from sunlake.timeline import STEP_S, Mask
@@ -17,7 +17,7 @@ _DARK_W_M2, _NIGHT_ZENITH, _RUN_ON_MINUTES = 10.0, 92.0, 75
 _BURSTS = ((12, 1.0), (7, 1.6))
 
 
-def _seen_twice(field: Case, state: Mask) -> Mask:
+def _seen_twice(field: AssetContext, state: Mask) -> Mask:
     """One slow reading may have caught a pause of a minute."""
     names = [q for q in ("flow", "mass_flow", "pump", "heat_power") if q in field.sensors]
     seen = state.copy()
@@ -27,7 +27,7 @@ def _seen_twice(field: Case, state: Mask) -> Mask:
     return seen
 
 
-def _blocked(field: Case, rise_k: float) -> Mask:
+def _blocked(field: AssetContext, rise_k: float) -> Mask:
     """Without a flow meter: the collector is far hotter than a tank that could take its heat."""
     if "flow" in field.sensors or "mass_flow" in field.sensors:
         return np.zeros(len(field.timeline.time), bool)
@@ -46,23 +46,23 @@ def _blocked(field: Case, rise_k: float) -> Mask:
     limits={"minutes": 15, "rise_k": 50},
     explains=("stagnation",),
 )
-def no_flow(field: Case, limits: Limits) -> Verdict:
+def no_flow(field: AssetContext, limits: Limits) -> Detection:
     """The fluid stands still though the sun is strong or the pump is switched on."""
     stopped, running = field["running"] == 0, field["running"] == 1
-    blocked = _blocked(field, limits["rise_k"]) & field.timed
-    should_run = field.samples["should_run"] & field.timed & field.in_usual_hours(running)
+    blocked = _blocked(field, limits["rise_k"]) & field.clock_right
+    should_run = field.samples["should_run"] & field.clock_right & field.inside_horizon(running)
     if field.asset.tracking and "poa_global" in field.sensors:
         # Only its own pyranometer shows that a tracker has not turned away on purpose.
         should_run &= ~np.isnan(field.sensors["poa_global"])
     above_tank = field["temp_absorber"] - field["temp_tank"]
     notes = [
-        saying(" in {:.0f} W/m2", field["poa_global"]),
-        saying(", with the collector {:.0f} K above the tank", above_tank),
+        median_note(" in {:.0f} W/m2", field["poa_global"]),
+        median_note(", with the collector {:.0f} K above the tank", above_tank),
     ]
     usual = field.once(low_yield.assessed).usual
     would_give = field["restart_w_m2"] * first_known(usual, 1.0 if field.asset.curve else np.nan)
     would_give *= field.asset.area_m2 or np.where(np.isnan(usual), np.nan, 1)
-    return Verdict(
+    return Detection(
         faulty=(_seen_twice(field, stopped) & (should_run | (field["pump"] > 0))) | blocked,
         healthy=running & ~blocked,
         note=lambda at: "".join(note(at) for note in notes),
@@ -70,7 +70,7 @@ def no_flow(field: Case, limits: Limits) -> Verdict:
     )
 
 
-def _thermosiphon(field: Case, dark: Mask, rise_k: float) -> Mask:
+def _thermosiphon(field: AssetContext, dark: Mask, rise_k: float) -> Mask:
     """With the pump off, only the tank's heat can warm the collector at night, or keep it warm."""
     timeline, absorber = field.timeline, field["temp_absorber"]
     resting = dark & (field["running"] != 1) & ~(absorber > field["temp_tank"] + 5)
@@ -95,15 +95,19 @@ def _thermosiphon(field: Case, dark: Mask, rise_k: float) -> Mask:
     limits={"minutes": 30, "rise_k": 10},
     recurs=True,
 )
-def night_circulation(field: Case, limits: Limits) -> Verdict:
+def night_circulation(field: AssetContext, limits: Limits) -> Detection:
     """The loop carries stored heat up to the collector, by pump or by its own buoyancy."""
     absorber, running = field["temp_absorber"], field["running"] == 1
-    light = first_known(field["poa_global"], field.sensors["ghi"])
+    irradiance = first_known(field["poa_global"], field.sensors["ghi"])
     # Heat that comes in at "night" is the mark of a wrong clock.
     gains = (absorber > field["temp_tank"] + 15) | (field["temp_out"] > field["temp_in"] + 2)
-    dark = (field.watch.sky.sun.zenith > _NIGHT_ZENITH) & ~(light >= _DARK_W_M2) & field.timed
+    dark = (
+        (field.site.sky.sun.zenith > _NIGHT_ZENITH)
+        & ~(irradiance >= _DARK_W_M2)
+        & field.clock_right
+    )
     # Controllers let the pump run on at dusk, to empty the collector of its heat.
-    by_day = windows.near(field.timeline, running & field.watch.sky.sun.up, _RUN_ON_MINUTES)
+    by_day = windows.near(field.timeline, running & field.site.sky.sun.up, _RUN_ON_MINUTES)
     running &= ~by_day
     pumped, siphon = (
         dark & _seen_twice(field, running) & ~gains,
@@ -113,12 +117,12 @@ def night_circulation(field: Case, limits: Limits) -> Verdict:
 
     def note(at: Minutes) -> str:
         if pumped[at].mean() < 0.5:
-            return f": with the pump off, the collector was at {typical(absorber, at):.0f} degC"
-        return saying(", giving off {:.3g} kW", np.maximum(-field["heat_power"], 0) / 1000)(at)
+            return f": with the pump off, the collector was at {median_over(absorber, at):.0f} degC"
+        return median_note(", giving off {:.3g} kW", np.maximum(-field["heat_power"], 0) / 1000)(at)
 
-    return Verdict(
+    return Detection(
         faulty=pumped | siphon,
-        healthy=(dark & (field["running"] == 0) & cool) | (field.watch.sky.sun.zenith < 80),
+        healthy=(dark & (field["running"] == 0) & cool) | (field.site.sky.sun.zenith < 80),
         note=note,
         lost_w=np.where(pumped, np.maximum(-field["heat_power"], 0), np.nan),
     )
@@ -134,7 +138,7 @@ def night_circulation(field: Case, limits: Limits) -> Verdict:
     explains=("night_circulation",),
     recurs=True,
 )
-def short_cycling(field: Case, limits: Limits) -> Verdict:
+def short_cycling(field: AssetContext, limits: Limits) -> Detection:
     """The pump starts many times in quick succession, or very often in one day."""
     timeline, running = field.timeline, field["running"]
     starts = (running == 1) & (timeline.shifted(running, -1) == 0)
@@ -153,4 +157,4 @@ def short_cycling(field: Case, limits: Limits) -> Verdict:
         return f": {starts[at].sum()} starts in {len(at) / 60:.1f} hours"
 
     calm = ~np.isnan(running) & ~windows.near(timeline, starts, 20)
-    return Verdict(cycling, calm & ~cycling, note=note)
+    return Detection(cycling, calm & ~cycling, note=note)

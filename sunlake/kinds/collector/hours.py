@@ -6,7 +6,7 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Sensors, known
-from sunlake.assets.irradiance.plane_of_array import Light
+from sunlake.assets.irradiance.plane_of_array import PlaneIrradiance
 from sunlake.models import ratio
 from sunlake.timeline import STEP_S, Array
 
@@ -16,12 +16,12 @@ _SLOPE_STEPS, _LEAST_W_M2 = 3, 300.0
 
 
 def means(
-    sensors: Sensors, light: Light, modifier: Array, heat_w_m2: Array, running: Array
+    sensors: Sensors, irradiance: PlaneIrradiance, iam: Array, heat_w_m2: Array, running: Array
 ) -> dict[str, Any]:
     """The columns of `collector_hours`, for the bright hours that have all their inputs."""
     timeline, air = sensors.timeline, sensors["temp_air"]
     fluid = (sensors["temp_in"] + sensors["temp_out"]) / 2
-    valid = known(heat_w_m2, light.poa, fluid, air)
+    valid = known(heat_w_m2, irradiance.poa, fluid, air)
     for quantity in {"temp_in", "temp_out"} & sensors.channels.keys():
         valid &= sensors.channels[quantity].aligned.cadence <= _SLOWEST_S
 
@@ -31,7 +31,7 @@ def means(
         table[timeline.day_index, timeline.minute] = np.where(valid, values, np.nan)
         return table[:, 1:].reshape(-1, 60)
 
-    poa = by_hour(light.poa)
+    poa = by_hour(irradiance.poa)
     counted = (~np.isnan(poa)).sum(axis=1)
     kept = np.flatnonzero(
         (counted >= _LEAST_MINUTES) & (np.nansum(poa, 1) >= _LEAST_W_M2 * counted)
@@ -48,16 +48,16 @@ def means(
         "day": np.array(timeline.days, "datetime64[D]")[day],
         "hour_end": (timeline.edges[day] + 3600 * (hour + 1)).astype(np.int64) * 1_000_000,
         "heat_w_m2": mean(heat_w_m2),
-        "poa_global": mean(light.poa),
-        "beam": mean(light.beam),
-        "modifier": mean(modifier),
+        "poa_global": mean(irradiance.poa),
+        "beam": mean(irradiance.beam),
+        "modifier": mean(iam),
         "temp_air": mean(air),
         "temp_in": mean(sensors["temp_in"]),
         "temp_mean": mean(fluid),
         "warming_k_h": mean(rise) * 3600 / (2 * _SLOPE_STEPS * STEP_S),
         "wind_speed": mean(sensors["wind_speed"]),
         "running": mean(running),
-        "most_incidence": windows.quantile(by_hour(light.incidence)[kept], 1),
-        "shaded": windows.quantile(by_hour(light.shaded_share)[kept], 1) > 0,
+        "most_incidence": windows.quantile(by_hour(irradiance.aoi)[kept], 1),
+        "shaded": windows.quantile(by_hour(irradiance.shaded_share)[kept], 1) > 0,
         "beam_measured": mean(split.astype(np.float64)) >= 0.9,
     }

@@ -42,10 +42,10 @@ class Loop:
         if_started = np.maximum(curve.output(effective, usual - air), 0)
         return curve.output(effective, fluid - air, warming), usual, if_started
 
-    def rough(self, sensors: Sensors, effective: Array, plain: Array, usual: Array) -> Array:
+    def rough(self, sensors: Sensors, effective: Array, modelled: Array, usual: Array) -> Array:
         """The model's W/m2, or a guess at it where a thermometer is lacking, for baselines."""
         if all(quantity in sensors for quantity in ("temp_in", "temp_out", "temp_air")):
-            return plain
+            return modelled
         air = first_known(sensors["temp_air"], _MILD_AIR_C)
         fluid = first_known((sensors["temp_in"] + sensors["temp_out"]) / 2, usual)
         return self.curve.output(effective, fluid - air)

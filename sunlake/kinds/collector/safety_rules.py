@@ -4,8 +4,8 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import first_known
-from sunlake.faults.engine.context import Case
-from sunlake.faults.engine.intervals import Minutes, Verdict, saying
+from sunlake.faults.engine.context import AssetContext
+from sunlake.faults.engine.intervals import Detection, Minutes, median_note
 from sunlake.faults.engine.rule import Limits, rule
 
 _ABOVE_WORKING_K, _COOLED_K = 40.0, 10.0
@@ -22,15 +22,15 @@ _BAND_K, _BANDS, _COLDEST_C = 10.0, 12, -30.0
     limits={"minutes": 10, "above_c": 120},
     recurs=True,
 )
-def stagnation(field: Case, limits: Limits) -> Verdict:
+def stagnation(field: AssetContext, limits: Limits) -> Detection:
     """The collector is far above working temperature because no heat is carried away."""
     hottest = np.fmax(field["temp_absorber"], field["temp_out"])
     limit = max(limits["above_c"], field.asset.working_temp_c + _ABOVE_WORKING_K)
     # A pump that is switched on moves nothing once the collector has boiled dry.
     metered = "flow" in field.sensors or "mass_flow" in field.sensors
     cooled = (field["running"] == 1) & (metered | ~(hottest > field["temp_tank"] + 50))
-    faulty = (hottest > limit) & ~cooled & field.timed
-    tank = saying(" with the tank at {:.0f} degC", field["temp_tank"])
+    faulty = (hottest > limit) & ~cooled & field.clock_right
+    tank = median_note(" with the tank at {:.0f} degC", field["temp_tank"])
 
     def note(at: Minutes) -> str:
         return f", reaching {hottest[at].max():.0f} degC{tank(at)}"
@@ -38,7 +38,7 @@ def stagnation(field: Case, limits: Limits) -> Verdict:
     healthy = (hottest < limit - _COOLED_K) | cooled
     usual = field["restart_w_m2"] * ((field.asset.curve and field.asset.area_m2) or np.nan)
     # No heat is expected while the tank is full.
-    return Verdict(faulty, healthy, hottest, note, usual, usual - field["expected_heat_power"])
+    return Detection(faulty, healthy, hottest, note, usual, usual - field["expected_heat_power"])
 
 
 @rule(
@@ -49,7 +49,7 @@ def stagnation(field: Case, limits: Limits) -> Verdict:
     limits={"minutes": 15, "margin_k": 3},
     recurs=True,
 )
-def freeze_risk(field: Case, limits: Limits) -> Verdict | None:
+def freeze_risk(field: AssetContext, limits: Limits) -> Detection | None:
     """The coldest fluid is near its freezing point. A fluid that is not named is not judged."""
     if (freezes := field.asset.freezes_at_c) is None:
         return None
@@ -59,7 +59,7 @@ def freeze_risk(field: Case, limits: Limits) -> Verdict | None:
     def note(at: Minutes) -> str:
         return f": down to {coldest[at].min():.1f} degC, and it freezes at {freezes:.0f}"
 
-    return Verdict(coldest <= limit, coldest > limit + 1, -coldest, note)
+    return Detection(coldest <= limit, coldest > limit + 1, -coldest, note)
 
 
 @rule(
@@ -69,37 +69,37 @@ def freeze_risk(field: Case, limits: Limits) -> Verdict | None:
     advice="Look for a leak and under the relief valve, check the expansion vessel, and refill.",
     limits={"minutes": 30, "least_bar": 0.5, "drop_bar": 0.3},
 )
-def pressure_loss(field: Case, limits: Limits) -> Verdict | None:
+def pressure_loss(field: AssetContext, limits: Limits) -> Detection | None:
     """Pressure is below a floor, or lower than it used to be at the same temperature."""
     if "pressure" not in field.sensors:
         return None
-    timeline, pressure, watch = field.timeline, field["pressure"], field.watch
+    timeline, pressure, site = field.timeline, field["pressure"], field.site
     fluid = first_known(field["temp_absorber"], field["temp_out"], field["temp_in"], 20.0)
     band = np.clip((fluid - _COLDEST_C) // _BAND_K, 0, _BANDS - 1).astype(np.intp)
     # The pump adds or takes away its own head, and the sun sets the fluid's volume.
-    resting = (field["running"] != 1) & ~watch.sky.sun.up & watch.ordinary(field.name)
-    trait, usual = watch.memory.trait(field.name, "pressure", _BANDS), timeline.blank()
+    resting = (field["running"] != 1) & ~site.sky.sun.up & site.undisturbed(field.name)
+    state, usual = site.baselines.state(field.name, "pressure", _BANDS), timeline.blank()
     for day in range(len(timeline.days)):
         ours = timeline.span(day)
         in_band = resting[ours] & (band[ours] == np.arange(_BANDS)[:, None])
         today = windows.quantile(np.where(in_band, pressure[ours], np.nan), 0.5, 30)
         dawn = in_band & (timeline.minute[ours] < 360)
         # The upper quartile lags a slow leak by three weeks, which is what makes it show.
-        past = windows.quantile(trait.past(day).T, 0.75)
+        past = windows.quantile(state.past(day).T, 0.75)
         past = first_known(past, windows.quantile(np.where(dawn, pressure[ours], np.nan), 0.75, 30))
         # Warmer fluid has no less pressure, so a colder band's value holds for want of its own.
         known = np.maximum.accumulate(np.where(np.isnan(past), 0, np.arange(_BANDS)))
         usual[ours] = past[known][band[ours]]
         low = today < np.fmax(past[known] - limits["drop_bar"], limits["least_bar"])
-        trait.note(day, np.where(low.any(), past, today))
+        state.record(day, np.where(low.any(), past, today))
     drop = np.where(field["running"] == 1, np.nan, usual - pressure)
     faulty = (pressure < limits["least_bar"]) | (drop > limits["drop_bar"])
     # The day's heat lifts the pressure of a loop that has leaked, so only a cold one can clear it.
     refilled = np.where(
         np.isnan(usual), pressure > limits["least_bar"] + 0.2, drop < limits["drop_bar"] / 2
     )
-    notes = saying(": {:.2f} bar", pressure), saying(", where {:.2f} is usual", usual)
-    return Verdict(
+    notes = median_note(": {:.2f} bar", pressure), median_note(", where {:.2f} is usual", usual)
+    return Detection(
         faulty,
         refilled & resting & ~faulty,
         note=lambda at: "".join(note(at) for note in notes),

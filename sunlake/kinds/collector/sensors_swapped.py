@@ -4,8 +4,8 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel
-from sunlake.faults.engine.context import Case
-from sunlake.faults.engine.intervals import Verdict, saying
+from sunlake.faults.engine.context import AssetContext
+from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import register
 from sunlake.quality.marks import Mark
 from sunlake.timeline import Mask
@@ -24,31 +24,33 @@ _SUNNY_W_M2, _SUNNY_ZENITH = 400.0, 65.0
 _WARMING_MINUTES, _SETTLING_MINUTES = 60, 10
 
 
-def without_swapped(field: Case) -> list[Channel]:
-    watch, timeline, sensors = field.watch, field.timeline, field.sensors
-    limits = watch.limits(SWAPPED, field.name)
+def without_swapped(field: AssetContext) -> list[Channel]:
+    site, timeline, sensors = field.site, field.timeline, field.sensors
+    limits = site.limits(SWAPPED, field.name)
     if limits is None or field.asset.kind != "collector":
         return []
-    rise, light = sensors["temp_out"] - sensors["temp_in"], field["poa_global"]
+    rise, irradiance = sensors["temp_out"] - sensors["temp_in"], field["poa_global"]
     running = field["running"] == 1
     # Without a pyranometer, a pump that runs under a high sun must mean that there is heat.
-    sunny = np.where(np.isnan(light), watch.sky.sun.zenith < _SUNNY_ZENITH, light >= _SUNNY_W_M2)
+    sunny = np.where(
+        np.isnan(irradiance), site.sky.sun.zenith < _SUNNY_ZENITH, irradiance >= _SUNNY_W_M2
+    )
     # A hot inlet in weak sun really is cooled.
-    sunny &= ~(field["plain_heat_w_m2"] <= 0) & watch.ordinary(field.name)
+    sunny &= ~(field["modelled_heat_w_m2"] <= 0) & site.undisturbed(field.name)
     judged = windows.throughout(timeline, sunny & running, _SETTLING_MINUTES)
     judged &= windows.so_far(timeline, running) > _WARMING_MINUTES
     faulty, healthy = judged & (rise < -limits["drop_k"]), judged & (rise > 0)
-    note = saying(": with fluid moving in the sun, the outlet was {:.1f} K colder", -rise)
-    watch.report(SWAPPED, field.name, Verdict(faulty, healthy, -rise, note))
+    note = median_note(": with fluid moving in the sun, the outlet was {:.1f} K colder", -rise)
+    site.report(SWAPPED, field.name, Detection(faulty, healthy, -rise, note))
     proven = windows.lasting(timeline, faulty, max(round(limits["minutes"]), 1))
     swapped = _until_mended(field, proven, windows.lasting(timeline, healthy, _SETTLING_MINUTES))
     pipes = (sensors.channels[name] for name in ("temp_in", "temp_out") if name in sensors)
     return [pipe.without(swapped, Mark.SWAPPED) for pipe in pipes]
 
 
-def _until_mended(field: Case, faulty: Mask, healthy: Mask) -> Mask:
+def _until_mended(field: AssetContext, faulty: Mask, healthy: Mask) -> Mask:
     """Each minute goes by the last verdict before it, or by its day's first."""
-    timeline, state = field.timeline, field.watch.memory.trait(field.name, SWAPPED.kind)
+    timeline, state = field.timeline, field.site.baselines.state(field.name, SWAPPED.kind)
     swapped = np.zeros(len(faulty), bool)
     for day in range(len(timeline.days)):
         ours = timeline.span(day)
@@ -58,5 +60,5 @@ def _until_mended(field: Case, faulty: Mask, healthy: Mask) -> Mask:
             swapped[ours] = faulty[ours][judged[np.maximum(latest, 0)]]
         else:
             swapped[ours] = state.yesterday(day) == 1
-        state.note(day, 1 if swapped[ours][-1] else np.nan)
+        state.record(day, 1 if swapped[ours][-1] else np.nan)
     return swapped

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from sunlake import windows
 from sunlake.assets.asset import Needs, lacking
 from sunlake.assets.channels import Sensors, first_known, known
-from sunlake.assets.irradiance.plane_of_array import light_needs, light_on
+from sunlake.assets.irradiance.plane_of_array import irradiance_needs, irradiance_on
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.metering.fluid import Fluid
@@ -92,20 +92,20 @@ class Heater(System):
         warming = (timeline.shifted(tank, 1) - tank) / STEP_S
         capacity = WATER_J_L_K * (self.volume_l or np.nan)
         if self.pumped:
-            light, solar = sensors.fed("poa_global"), sensors.fed("heat_power")
+            irradiance, solar = sensors.fed("poa_global"), sensors.fed("heat_power")
         else:
-            light = light_on(self, sensors, sky).poa
+            irradiance = irradiance_on(self, sensors, sky).poa
             taken = load if meters.meters_heat(sensors.channels, "load") else 0 * warming
             stored = capacity * np.where(drawn & ~(abs(taken) > _IDLE_W), 0, warming)
             given = aux if meters.meters_heat(sensors.channels, "aux") else 0
-            sunlit = np.where(np.isnan(light), sky.sun.up, light >= _SUNLIT_W_M2)
+            sunlit = np.where(np.isnan(irradiance), sky.sun.up, irradiance >= _SUNLIT_W_M2)
             solar = np.where(sunlit, stored + taken - given, 0 * tank)
         busy = drawn | (abs(load) > _IDLE_W) | (aux > _IDLE_W) | (sensors.fed("running") == 1)
         busy |= self._unseen_load(sensors.channels)
         quiet, cooling = _cooling(sky, tank - around, warming, busy)
         area = np.nan if self.pumped else self.area_m2 or np.nan
         samples = {
-            "poa_global": light,
+            "poa_global": irradiance,
             "temp_tank": bottom,
             "solar_power": solar,
             "load_power": load,
@@ -117,7 +117,7 @@ class Heater(System):
         }
         loss = cooling * capacity / 3600
         daily = {
-            "irradiation_kwh_m2": timeline.kwh(light),
+            "irradiation_kwh_m2": timeline.kwh(irradiance),
             "solar_kwh": timeline.kwh(solar),
             "load_kwh": timeline.kwh(load),
             "aux_kwh": timeline.kwh(aux),
@@ -126,7 +126,7 @@ class Heater(System):
             else None,
             "solar_fraction": 1 - meters.daily_ratio(timeline, aux, load, _LEAST_KWH),
             "solar_share": meters.daily_ratio(timeline, solar, solar + aux, _LEAST_KWH),
-            "efficiency": meters.daily_ratio(timeline, solar / area, light, LEAST_KWH_M2),
+            "efficiency": meters.daily_ratio(timeline, solar / area, irradiance, LEAST_KWH_M2),
             "tank_cooling_per_h": cooling,
             "tank_loss_w_k": loss,
             "tank_loss_kwh": loss * timeline.kwh(tank - around),
@@ -151,7 +151,7 @@ class Heater(System):
         }
         if self.pumped:
             return found | {"controller_fault faults": lacking(solar)}
-        sun = {**light_needs(self, quantities), **self.has(quantities, "area_m2")}
+        sun = {**irradiance_needs(self, quantities), **self.has(quantities, "area_m2")}
         return found | {"efficiency and low_yield faults": lacking({**solar, **sun})}
 
     def assumptions(self, quantities: Collection[str]) -> list[str]:

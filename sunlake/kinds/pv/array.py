@@ -11,7 +11,12 @@ from sunlake.assets.asset import Asset, Needs, lacking
 from sunlake.assets.channels import Sensors, first_known, known
 from sunlake.assets.irradiance import orientation
 from sunlake.assets.irradiance.mounts import Fixed
-from sunlake.assets.irradiance.plane_of_array import Light, has_light, light_needs, light_on
+from sunlake.assets.irradiance.plane_of_array import (
+    PlaneIrradiance,
+    has_irradiance,
+    irradiance_needs,
+    irradiance_on,
+)
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Comparison, Sky
 from sunlake.assets.metering import meters
 from sunlake.lake.tables import DAILY_PV, ORIENTATIONS, PV_SAMPLES
@@ -39,47 +44,50 @@ class Pv(Asset):
         return super().limits(quantity)
 
     def compare(self, name: str, sensors: Sensors, sky: Sky) -> Comparison:
-        timeline, light = sky.timeline, light_on(self, sensors, sky)
+        timeline, irradiance = sky.timeline, irradiance_on(self, sensors, sky)
         measured = sensors.positive("ac_power")
         most_kw = _MOST_OF_RATING * (self.dc_rating_kw or self.ac_rating_kw or np.inf)
         energy = meters.energy(sensors, sky, measured, meters.SUN_ALTITUDE, most_kw)
         power = energy.rate
         temp_cell = first_known(
-            sensors["temp_module"], pv.cell_temperature(light.poa, sensors["temp_air"], self.noct_c)
+            sensors["temp_module"],
+            pv.cell_temperature(irradiance.poa, sensors["temp_air"], self.noct_c),
         )
-        plain = self._uncapped(light, first_known(temp_cell, _STANDARD_CELL_C))
-        expected = np.minimum(plain, 1000 * (self.ac_rating_kw or np.inf))
+        modelled = self._unclipped_power(irradiance, first_known(temp_cell, _STANDARD_CELL_C))
+        expected = np.minimum(modelled, 1000 * (self.ac_rating_kw or np.inf))
         expected = expected if self.dc_rating_kw else timeline.blank()
-        shape = first_known(light.poa, light.clear_sky_poa)
+        shape = first_known(irradiance.poa, irradiance.clear_sky_poa)
         cap, least = self.cap_w("ac_power"), 0.3 * self.rating_w("ac_power")
         clipped = plateaus.clipped(timeline, measured, shape, cap, least, bool(self.tracking))
 
-        complete = known(power, *([light.poa] if has_light(self, sensors.channels) else []))
+        complete = known(
+            power, *([irradiance.poa] if has_irradiance(self, sensors.channels) else [])
+        )
         samples = {
-            **light.samples(),
+            **irradiance.samples(),
             "temp_cell": temp_cell,
             "ac_power": power,
             "dc_power": sensors.positive("dc_power"),
             "expected_ac_power": expected,
             "measured_power": measured,
-            "light": first_known(light.poa, sky.measured(sensors).ghi),
-            "plain_power": plain,
+            "irradiance": first_known(irradiance.poa, sky.measured(sensors).ghi),
+            "unclipped_power": modelled,
             "clipped": clipped,
             "rating_w": 1000 * (self.dc_rating_kw or self.ac_rating_kw or np.nan),
             **sensors.quality(complete, clipped),
         }
         rating = self.dc_rating_kw or np.nan
         daily = {
-            "irradiation_kwh_m2": timeline.kwh(light.poa),
+            "irradiation_kwh_m2": timeline.kwh(irradiance.poa),
             "energy_kwh": energy.daily,
             "expected_energy_kwh": timeline.kwh(expected),
             "performance_ratio": meters.daily_ratio(
-                timeline, power / rating, light.poa, LEAST_KWH_M2
+                timeline, power / rating, irradiance.poa, LEAST_KWH_M2
             ),
             "energy_over_expected": meters.daily_ratio(
                 timeline, power, expected, LEAST_KWH_M2 * rating
             ),
-            "irradiation_from": light.source,
+            "irradiation_from": irradiance.source,
             "energy_from": energy.source,
             "coverage": sky.coverage(complete),
         }
@@ -102,9 +110,9 @@ class Pv(Asset):
         cool = power / (1 + self.temp_coefficient * (cell - _STANDARD_CELL_C))
         return orientation.by_day(sky, sensors, cool, _GLASS_B0)
 
-    def _uncapped(self, light: Light, temp_cell: Array) -> Array:
+    def _unclipped_power(self, irradiance: PlaneIrradiance, temp_cell: Array) -> Array:
         """W behind an inverter of any size; for 1 kW of modules if there is no rating."""
-        effective = light.beam * light.modifier(pv.glass_modifier) + light.diffuse
+        effective = irradiance.beam * irradiance.iam(pv.glass_modifier) + irradiance.diffuse
         rating_w = 1000 * (self.dc_rating_kw or 1)
         return pv.dc_power(effective, temp_cell, rating_w, self.temp_coefficient) * (
             1 - self.losses
@@ -118,8 +126,8 @@ class Pv(Asset):
 
     def needs(self, quantities: Collection[str]) -> Needs:
         energy = {"ac_power or an energy counter": {"ac_power", *meters.COUNTERS} & {*quantities}}
-        light = light_needs(self, quantities)
-        model = {**light, "dc_rating_kw": self.dc_rating_kw}
+        irradiance = irradiance_needs(self, quantities)
+        model = {**irradiance, "dc_rating_kw": self.dc_rating_kw}
         power = {"ac_power": "ac_power" in quantities}
         cold = {"temp_module or temp_air": {"temp_module", "temp_air"} & {*quantities}}
         return {
@@ -127,11 +135,11 @@ class Pv(Asset):
             "performance ratio": lacking({**energy, **model}),
             "expected energy": lacking({**model}),
             "outage, low_yield and clipping faults": lacking({**power}),
-            "snow faults": lacking({**power, **light, **cold}),
+            "snow faults": lacking({**power, **irradiance, **cold}),
         }
 
     def assumptions(self, quantities: Collection[str]) -> list[str]:
-        modelled = self.dc_rating_kw and has_light(self, quantities)
+        modelled = self.dc_rating_kw and has_irradiance(self, quantities)
         if modelled and not {"temp_module", "temp_air"} & {*quantities}:
             return ["without temp_module or temp_air, expected energy is for cells at 25 degC"]
         return []

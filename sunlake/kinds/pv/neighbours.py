@@ -4,7 +4,7 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import first_known
-from sunlake.faults.engine.context import Case
+from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.sensors import power_peaks
 from sunlake.kinds.pv import production
 from sunlake.models import ratio
@@ -15,51 +15,51 @@ _SMALL_GROUP = 8
 _ALIKE_H = 0.2
 
 
-def peak(array: Case) -> Array:
-    by_day = np.fmax(*power_peaks.of(array.watch, array.sensors.channels["ac_power"]))
+def peak(array: AssetContext) -> Array:
+    by_day = np.fmax(*power_peaks.daily_peaks(array.site, array.sensors.channels["ac_power"]))
     return np.asarray(by_day[array.timeline.day_index])
 
 
-def top(array: Case) -> Array:
+def top(array: AssetContext) -> Array:
     """Its rating, or else its peak."""
     return first_known(1000 * (array.asset.dc_rating_kw or np.nan), array.once(peak))
 
 
-def group(array: Case) -> list[Case]:
+def group(array: AssetContext) -> list[AssetContext]:
     """The site's arrays of the same mount, or of none, this one among them."""
     ours = ("pv", array.asset.mount, True)
-    cases = array.site.values()
-    return [c for c in cases if (c.asset.kind, c.asset.mount, "ac_power" in c.sensors) == ours]
+    contexts = array.peers.values()
+    return [c for c in contexts if (c.asset.kind, c.asset.mount, "ac_power" in c.sensors) == ours]
 
 
-def _share(array: Case) -> Array:
+def _share(array: AssetContext) -> Array:
     return np.where(
         array.once(production.producing), ratio(array["measured_power"], top(array)), np.nan
     )
 
 
-def _centre(array: Case) -> Array:
+def _centre(array: AssetContext) -> Array:
     """By day, the solar hour around which it has lately given its energy."""
-    timeline, power, memory = array.timeline, array["measured_power"], array.watch.memory
-    sums = {"energy": power, "energy by hour": power * array.watch.sky.sun.solar_time}
-    energy, timed = (
-        np.nansum(memory.trait(array.name, name).noted(timeline.total(values)), axis=1)
+    timeline, power, baselines = array.timeline, array["measured_power"], array.site.baselines
+    sums = {"energy": power, "energy by hour": power * array.site.sky.sun.solar_time}
+    energy, clock_right = (
+        np.nansum(baselines.state(array.name, name).record_daily(timeline.total(values)), axis=1)
         for name, values in sums.items()
     )
-    return ratio(timed, energy)
+    return ratio(clock_right, energy)
 
 
-def _alike(array: Case, other: Case) -> Mask:
+def _alike(array: AssetContext, other: AssetContext) -> Mask:
     """By day. Without a mount, their pasts have to tell."""
     apart = np.abs(array.once(_centre) - other.once(_centre))
     return np.asarray(~(apart > _ALIKE_H) | bool(array.asset.mount))
 
 
-def _median_of_all(array: Case) -> Array:
+def _median_of_all(array: AssetContext) -> Array:
     return windows.quantile(np.array([each.once(_share) for each in group(array)]).T, 0.5)
 
 
-def share_of_top(array: Case) -> Array | None:
+def share_of_top(array: AssetContext) -> Array | None:
     """The median of those that face its way. None if it has no neighbours."""
     ours, day = group(array), array.timeline.day_index
     if not (alike := {other: _alike(array, other) for other in ours if other is not array}):

@@ -4,8 +4,8 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import first_known
-from sunlake.faults.engine.context import Case
-from sunlake.faults.engine.intervals import Verdict, saying
+from sunlake.faults.engine.context import AssetContext
+from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import Limits, rule
 from sunlake.faults.performance import low_yield
 from sunlake.faults.performance.shortfall import Day
@@ -15,18 +15,20 @@ from sunlake.timeline import Array, Mask
 _HIGH_SUN, _STORM_MINUTES = 75.0, 150
 
 
-def _working(array: Case) -> Mask:
-    least = np.fmax(3 * production.next_to_nothing(array), 0.02 * array["rating_w"])
+def _working(array: AssetContext) -> Mask:
+    least = np.fmax(3 * production.off_threshold_w(array), 0.02 * array["rating_w"])
     return np.asarray(array["measured_power"] > least)
 
 
-def _not_a_storm(array: Case, dead: Mask) -> Mask:
+def _not_a_storm(array: AssetContext, dead: Mask) -> Mask:
     """Without a pyranometer: a storm fades the light, passes, and darkens the neighbours too."""
     timeline, power = array.timeline, array["measured_power"]
-    others = [c for c in array.site.values() if c is not array and c.asset.kind == "pv"]
-    beside = np.any([np.zeros(len(dead), bool), *(c.once(_in_good_light) for c in others)], axis=0)
+    others = [c for c in array.peers.values() if c is not array and c.asset.kind == "pv"]
+    beside = np.any(
+        [np.zeros(len(dead), bool), *(c.once(_in_good_irradiance) for c in others)], axis=0
+    )
     found = windows.lasting(timeline, dead, _STORM_MINUTES) | beside
-    strong, began = array.once(_in_good_light), windows.so_far(timeline, array.once(_working))
+    strong, began = array.once(_in_good_irradiance), windows.so_far(timeline, array.once(_working))
     for stop in timeline.runs(dead):
         # Power is interpolated toward the first reading of the stop.
         cadence = int(array.sensors.channels["ac_power"].aligned.cadence[stop.start]) // 60
@@ -37,14 +39,14 @@ def _not_a_storm(array: Case, dead: Mask) -> Mask:
     return np.asarray(found)
 
 
-def _in_good_light(array: Case) -> Mask:
+def _in_good_irradiance(array: AssetContext) -> Mask:
     if "ac_power" not in array.sensors:
         return np.zeros(len(array.timeline.time), bool)
     top = first_known(array["rating_w"], array.once(neighbours.peak))
     return np.asarray(array["measured_power"] > np.fmax(0.15 * top, 50))
 
 
-def _whole_readings(array: Case, down: Mask) -> Mask:
+def _whole_readings(array: AssetContext, down: Mask) -> Mask:
     """Between slow readings power is interpolated, but each speaks for half the interval."""
     timeline, wider = array.timeline, down.copy()
     half = array.sensors.channels["ac_power"].aligned.cadence // 120
@@ -55,7 +57,7 @@ def _whole_readings(array: Case, down: Mask) -> Mask:
     return wider
 
 
-def _missing_w(array: Case) -> Array:
+def _missing_w(array: AssetContext) -> Array:
     healthy = first_known(array.once(low_yield.assessed).healthy_w, array["expected_ac_power"])
     healthy = np.minimum(healthy, 1000 * (array.asset.ac_rating_kw or np.inf))
     return np.asarray(np.maximum(healthy - array["measured_power"], 0))
@@ -68,25 +70,27 @@ def _missing_w(array: Case) -> Array:
     advice="Check the inverter's display, its breakers and the grid. In frost, look for snow.",
     limits={"minutes": 30, "light_w_m2": 200},
 )
-def outage(array: Case, limits: Limits) -> Verdict | None:
+def outage(array: AssetContext, limits: Limits) -> Detection | None:
     """The inverter gives next to nothing in good light, or nothing at all under a high sun."""
     if "ac_power" not in array.sensors:
         return None
-    power, light = array["measured_power"], array["light"]
+    power, irradiance = array["measured_power"], array["irradiance"]
     working = array.once(_working)
-    dead = (power <= production.next_to_nothing(array)) & ~array.once(production.snowed_under)
+    dead = (power <= production.off_threshold_w(array)) & ~array.once(production.snow_covered)
     on_site = array.sensors.on_site("poa_global") or array.sensors.on_site("ghi")
-    measured = on_site & ~np.isnan(light)
+    measured = on_site & ~np.isnan(irradiance)
     # Under a wrong clock, only the asset's own pyranometer still says when the sun shone.
     own = array.sensors.channels.get("poa_global")
-    timed = array.timed | (measured & (own is not None and own.asset == array.name))
-    high_sun = array.watch.sky.sun.zenith < _HIGH_SUN
-    bright = np.where(np.isnan(light), high_sun, light >= limits["light_w_m2"]) & timed
+    clock_right = array.clock_right | (measured & (own is not None and own.asset == array.name))
+    high_sun = array.site.sky.sun.zenith < _HIGH_SUN
+    bright = (
+        np.where(np.isnan(irradiance), high_sun, irradiance >= limits["light_w_m2"]) & clock_right
+    )
     bright &= measured | _not_a_storm(array, dead & bright)
-    down = _whole_readings(array, bright & dead & array.in_usual_hours(working)) & ~np.isnan(power)
+    down = _whole_readings(array, bright & dead & array.inside_horizon(working)) & ~np.isnan(power)
     missing = _missing_w(array) + np.where(down & ~dead, power, 0)
-    note = saying(" in {:.0f} W/m2", light)
-    return Verdict(down, working & ~down, None, note, np.where(working & ~down, 0, missing))
+    note = median_note(" in {:.0f} W/m2", irradiance)
+    return Detection(down, working & ~down, None, note, np.where(working & ~down, 0, missing))
 
 
 @rule(
@@ -98,19 +102,19 @@ def outage(array: Case, limits: Limits) -> Verdict | None:
     limits={"minutes": 30},
     recurs=True,
 )
-def snow(array: Case, limits: Limits) -> Verdict:
+def snow(array: AssetContext, limits: Limits) -> Detection:
     """In frost the array gives little from dawn on, and the sun does not warm it."""
     found, day = array.once(low_yield.assessed), array.timeline.day_index
-    lit, covered = array["light"] >= 100, array.once(production.snowed_under)
-    partly = (found.showed(Day.SHORT) & found.snowy)[day] & array.watch.sky.sun.up
+    lit, covered = array["irradiance"] >= 100, array.once(production.snow_covered)
+    partly = (found.showed(Day.SHORT) & found.snowy)[day] & array.site.sky.sun.up
     coldest = first_known(array.sensors["temp_module"], array.sensors["temp_air"])
-    return Verdict(
+    return Detection(
         faulty=(covered & lit) | partly,
         healthy=array.once(_working) & ~covered & ~found.snowy[day],
-        note=saying(
+        note=median_note(
             ": {:.0f} W in {:.0f} W/m2 at {:.0f} degC",
             array["measured_power"],
-            array["light"],
+            array["irradiance"],
             coldest,
         ),
         lost_w=np.where(covered, _missing_w(array), low_yield.shortfall_w(array)),
@@ -126,16 +130,20 @@ def snow(array: Case, limits: Limits) -> Verdict:
     limits={"minutes": 30},
     recurs=True,
 )
-def clipping(array: Case, limits: Limits) -> Verdict:
+def clipping(array: AssetContext, limits: Limits) -> Detection:
     """Power stays flat at the top of the day while the light goes on changing."""
-    power, clipped, model = array["measured_power"], array.samples["clipped"], array["plain_power"]
+    power, clipped, model = (
+        array["measured_power"],
+        array.samples["clipped"],
+        array["unclipped_power"],
+    )
     rated = model if array.asset.dc_rating_kw else array.timeline.blank()
     free = first_known(array.once(low_yield.assessed).healthy_w, rated)
     lost = np.where(clipped, np.maximum(free - power, 0), 0 * free)
-    return Verdict(
+    return Detection(
         faulty=clipped,
         healthy=array.once(_working) & ~clipped,
-        note=saying(", {:.0f} W", power),
+        note=median_note(", {:.0f} W", power),
         lost_w=lost,
         foreseen_w=np.clip(free - np.fmax(array["expected_ac_power"], power), 0, lost),
     )
