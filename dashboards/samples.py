@@ -1,20 +1,31 @@
 """Charts of a site's minutes, for the pages of a day and of a fault."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from statistics import median
 
-from sunlake.dashboards.charts import Band, Chart, Columns, Series
-from sunlake.dashboards.panels import PANELS, SKY
+from sunlake.assets.irradiance import sky_tables
+from sunlake.charts.chart import Band, Chart, Columns, Series
+from sunlake.charts.plots import Plot, typeset
 from sunlake.dashboards.source import Lake, Row, Site
+from sunlake.kinds.registry import KIND_NAMED
+from sunlake.lake.schema import Table
 from sunlake.quantities import QUANTITIES
 from sunlake.timeline import local, midnight
 
 
+def plots_of(asset: Row | None) -> tuple[Table, Mapping[str, Plot]]:
+    """The samples table and the plots of an asset, or of the sky."""
+    if asset is None:
+        return sky_tables.SAMPLES, sky_tables.PLOTS
+    kind = KIND_NAMED[asset["kind"]]
+    return kind.samples, kind.plots
+
+
 def views(assets: Iterable[Row]) -> str:
-    return " ".join(sorted({SKY.samples, *(PANELS[asset["kind"]].samples for asset in assets)}))
+    return " ".join(sorted({plots_of(asset)[0].name for asset in (None, *assets)}))
 
 
 @dataclass(frozen=True)
@@ -53,15 +64,15 @@ class Stretch:
 
     def charts(self, asset: Row | None, only: Sequence[str] | None = None) -> Iterator[Chart]:
         """An asset's, or the sky's. Those without a measured value are left out."""
-        panel, name = (PANELS[asset["kind"]], asset["asset"]) if asset else (SKY, None)
-        plots = {key: panel.plots[key] for key in only or panel.plots if key in panel.plots}
+        (samples, plots), name = plots_of(asset), asset["asset"] if asset else None
+        series = {key: plots[key].series(samples) for key in only or plots}
         wanted = [
-            f'{sql} as "{key}.{each.column}"'
-            for key, plot in plots.items()
-            for sql, each in plot.series.items()
+            f'{sql} as "{key}.{line.column}"'
+            for key, lines in series.items()
+            for sql, line in lines.items()
         ]
         table = self.lake.table(
-            f"""select epoch(time) as at, {", ".join(wanted)} from {panel.samples}
+            f"""select epoch(time) as at, {", ".join(wanted)} from {samples.name}
             where day between $first and $last and {"asset" if asset else "site"} = $name
             order by time""",
             first=self.first,
@@ -69,8 +80,8 @@ class Stretch:
             name=name or self.site.name,
         )
         rows = _with_gaps(table.to_pydict(), 90, self.site.zone)
-        for key, (title, unit, series) in plots.items():
-            drawn = list(series.values())
+        for key, lines in series.items():
+            title, unit, drawn = plots[key].title, plots[key].unit, list(lines.values())
             columns = {"time": rows["time"]} | {s.column: rows[f"{key}.{s.column}"] for s in drawn}
             label = f"{title}, {name}" if name else title
             chart = self._chart(f"{name}.{key}" if name else key, label, unit, columns, drawn, name)
@@ -85,8 +96,8 @@ class Stretch:
         asset = self.site.assets.get(owner)
         if quantity == "ghi":
             query, name = "clear_sky_ghi from sky_samples where site = $name", self.site.name
-        elif quantity == "poa_global" and asset and not PANELS[asset["kind"]].figures:
-            query, name = f"clear_sky_poa from {asset['kind']}_samples where asset = $name", owner
+        elif quantity == "poa_global" and asset and "clear_sky_poa" in plots_of(asset)[0].types:
+            query, name = f"clear_sky_poa from {plots_of(asset)[0].name} where asset = $name", owner
         else:
             return {}
         table = self.lake.table(
@@ -127,8 +138,7 @@ class Stretch:
         if clear:
             columns["clear_sky"] = rows["clear"]
             series.append(Series("clear_sky", "Clear sky", "model"))
-        unit = QUANTITIES[channel.partition(".")[2]].unit
-        unit = unit.replace("degC", "°C").replace("m2", "m²").replace("m3", "m³")
+        unit = typeset(QUANTITIES[channel.partition(".")[2]].unit)
         title = f"{' and '.join(names)}, as received"
         return self._chart(f"raw.{channel}", title, unit, columns, series, None)
 

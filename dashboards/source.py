@@ -9,10 +9,10 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from sunlake import views
 from sunlake.alerts import state
 from sunlake.config.operations import Operations
 from sunlake.errors import SunlakeError
-from sunlake.lake import views
 from sunlake.timeline import day_number, local
 
 Row = dict[str, Any]

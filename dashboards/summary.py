@@ -1,38 +1,16 @@
 """Each site's daily figures and faults, as tables for the terminal."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from sunlake.dashboards.panels import PANELS, Panel
+from sunlake.kinds.kind import Energy, Kind
+from sunlake.kinds.registry import KINDS
 
-_COLLECTORS = """
-select
-    day, asset, sky, {clearness_index} as clearness_index, {irradiation_kwh_m2} as kwh_m2,
-    {heat_kwh} as heat_kwh, {expected_heat_kwh} as expected_kwh, {efficiency} as efficiency,
-    daily_collector.{coverage} as coverage
-from daily_collector left join daily_sky using (site, day)
-where site = $site
-qualify count(heat_kwh) over (partition by asset) > 0 order by day, asset
-"""
-_ARRAYS = """
-select
-    day, asset, sky, {clearness_index} as clearness_index, {irradiation_kwh_m2} as kwh_m2,
-    {energy_kwh} as energy_kwh, {expected_energy_kwh} as expected_kwh,
-    {performance_ratio} as performance_ratio, daily_pv.{coverage} as coverage
-from daily_pv left join daily_sky using (site, day)
-where site = $site order by day, asset
-"""
 _FAULTS = (
     "select kind as fault, severity, evidence from faults where site = $site order by started_at"
 )
-
-
-class _Rounded(dict[str, str]):
-    """Energies to one decimal and ratios to three."""
-
-    def __missing__(self, column: str) -> str:
-        return f"{column}::decimal(18, {1 if column.endswith('_kwh') else 3})"
 
 
 def by_site(
@@ -43,18 +21,32 @@ def by_site(
         yield f"{site} ({label})", _tables(lake, site)
 
 
-def _latest(panel: Panel) -> str:
-    """Of the further kinds, the last day that has ended."""
-    figures = ", ".join(f"round({f.column}, 2) as {f.column}" for f in panel.figures[:5])
-    return f"""select day, asset, {figures} from {panel.daily} where site = $site and closed
+def _every_day(kind: Kind[Any], energy: Energy) -> str:
+    """Energies have one decimal, and ratios three."""
+    return f"""select day, asset, sky, clearness_index::decimal(18, 3) as clearness_index,
+            {kind.daily_or_null("irradiation_kwh_m2")}::decimal(18, 3) as kwh_m2,
+            {energy.column}::decimal(18, 1) as {energy.column},
+            {energy.expected}::decimal(18, 1) as expected_kwh,
+            {energy.ratio}::decimal(18, 3) as {energy.ratio},
+            days.coverage::decimal(18, 3) as coverage
+        from {kind.daily.name} as days left join daily_sky using (site, day) where site = $site
+        qualify count({energy.column}) over (partition by asset) > 0 order by day, asset"""
+
+
+def _last_closed_day(kind: Kind[Any]) -> str:
+    names = (figure.column.name for figure in kind.figures[:5])
+    figures = ", ".join(f"round({name}, 2) as {name}" for name in names)
+    return f"""select day, asset, {figures} from {kind.daily.name} where site = $site and closed
         qualify day = max(day) over () order by asset"""
 
 
 def _tables(lake: DuckDBPyConnection, site: str) -> Iterator[DuckDBPyRelation]:
-    kinds = lake.execute("select distinct kind from assets where site = ?", [site]).fetchall()
-    panels = {PANELS[kind].name: PANELS[kind] for (kind,) in kinds if kind in PANELS}
-    others = [_latest(panels[name]) for name in sorted(panels) if panels[name].figures]
-    for query in (_COLLECTORS, _ARRAYS, *others, _FAULTS):
-        rows = lake.sql(query.format_map(_Rounded()), params={"site": site}).to_arrow_table()
+    names = lake.execute("select distinct kind from assets where site = ?", [site]).fetchall()
+    kinds = [kind for kind in KINDS if any(name in kind.assets for (name,) in names)]
+    queries = [_every_day(kind, kind.compared_energy) for kind in kinds if kind.compared_energy]
+    kinds.sort(key=lambda kind: kind.daily.name)
+    queries += [_last_closed_day(kind) for kind in kinds if kind.figures]
+    for query in (*queries, _FAULTS):
+        rows = lake.sql(query, params={"site": site}).to_arrow_table()
         if len(rows):
             yield lake.from_arrow(rows)

@@ -5,7 +5,7 @@ import json
 import logging
 import sqlite3
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from sunlake.errors import SunlakeError
 from sunlake.ingest.feed import Feed
@@ -13,7 +13,7 @@ from sunlake.ingest.hints import Hints
 from sunlake.ingest.messages import Decoder
 from sunlake.ingest.monitoring import Status
 from sunlake.ingest.spool import Spool
-from sunlake.lake import intake, landing, manifest, rows, views
+from sunlake.lake import intake, landing, manifest, rows
 from sunlake.lake.store import Store
 from sunlake.lake.tables import INTERRUPTIONS, MESSAGES, REJECTED
 
@@ -29,7 +29,15 @@ _PIECE_BYTES = 4_000_000
 
 
 class Flusher:
-    def __init__(self, store: Store, feeds: Sequence[Feed], spool: Spool, status: Status) -> None:
+    def __init__(
+        self,
+        store: Store,
+        feeds: Sequence[Feed],
+        spool: Spool,
+        status: Status,
+        after_filing: Callable[[Store], None],
+    ) -> None:
+        self._after_filing = after_filing
         self._store, self._spool, self._status = store, spool, status
         self._decoder, self._sites = Decoder(feeds), sorted({feed.site for feed in feeds})
         self._births = json.loads(spool.note("births") or "{}")
@@ -88,4 +96,4 @@ class Flusher:
         # A backlog makes many files at once, and filing those is better left to the DAG.
         if len(waiting) > _MOST_WAITING_FILES and landing.age_s(waiting[0]) > _LONGEST_WAIT_S:
             intake.absorb(self._store, _PIECE_BYTES)
-            views.publish(self._store)
+            self._after_filing(self._store)

@@ -10,7 +10,8 @@ from sunlake.ingest.messages import Decoder
 from sunlake.ingest.numbers import shown
 from sunlake.ingest.spool import Message
 from sunlake.lake import rows
-from sunlake.lake.tables import READINGS, REJECTED, Table
+from sunlake.lake.schema import Table
+from sunlake.lake.tables import READINGS, REJECTED
 
 log = logging.getLogger(__name__)
 

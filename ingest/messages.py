@@ -18,7 +18,8 @@ from sunlake.ingest.settings import Source
 from sunlake.ingest.spool import Message
 from sunlake.ingest.stamps import DAY_US, SECOND_US, Stamp
 from sunlake.lake import rows
-from sunlake.lake.tables import MESSAGES, READINGS, REJECTED, Table
+from sunlake.lake.schema import Table
+from sunlake.lake.tables import MESSAGES, READINGS, REJECTED
 
 VIA = "mqtt"
 UNMATCHED = "_unmatched"

@@ -9,7 +9,7 @@ from sunlake.errors import SunlakeError
 from sunlake.ingest.feed import Feed
 from sunlake.ingest.messages import VIA, Decoder
 from sunlake.ingest.spool import Message
-from sunlake.lake import intake, manifest, rows, undo, views
+from sunlake.lake import intake, manifest, rows, undo
 from sunlake.lake.store import Store
 from sunlake.lake.tables import MESSAGES, READINGS, REJECTED
 from sunlake.lake.transaction import Transaction, transact
@@ -33,11 +33,9 @@ def replay(
     """`feeds` are all live ones, since a message may have been stored under another site."""
     if stuck := intake.absorb(store):
         raise SunlakeError("\n".join(f"{site}: {why}" for site, why in stuck.items()))
-    with views.connect(store) as lake:
-        stored = lake.sql("select distinct site, topic from messages order by all").fetchall()
     everyone = Decoder(feeds)
     shelves = {site: {site} for site in sites}
-    for shelf, topic in stored:
+    for shelf, topic in _stored_topics(store):
         routes = everyone.routes(topic)
         if not routes and shelf in shelves and not drop_unmatched:
             raise SunlakeError(
@@ -48,6 +46,15 @@ def replay(
             shelves.get(feed.site, set()).add(shelf)
     for site in sites:
         yield _replay_site(store, site, [f for f in feeds if f.site == site], shelves[site])
+
+
+def _stored_topics(store: Store) -> Iterator[tuple[str, str]]:
+    """Each topic with the site that its messages are stored under."""
+    for site in manifest.stored_sites(store):
+        snapshot, topics = Transaction(store, site), set()
+        for part in snapshot.parts(MESSAGES):
+            topics.update(snapshot.some(MESSAGES, part, ["topic"])["topic"].unique().to_pylist())
+        yield from ((site, topic) for topic in sorted(topics))
 
 
 def _replay_site(store: Store, site: str, feeds: Sequence[Feed], shelves: set[str]) -> Replayed:

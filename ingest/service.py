@@ -2,7 +2,7 @@
 
 import sqlite3
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, nullcontext
 from pathlib import Path
@@ -22,9 +22,13 @@ def ingest(
     store: Store,
     folder: Path,
     stop: threading.Event,
+    after_filing: Callable[[Store], None],
     metrics: tuple[str, int] | None = None,
 ) -> None:
-    """Run until `stop` is set, then move all that was received into the lake."""
+    """Run until `stop` is set, then move all that was received into the lake.
+
+    `after_filing` is called whenever the ingestor itself has filed landed rows under their sites.
+    """
     received_all, status = threading.Event(), monitoring.Status()
 
     def flush() -> bool:
@@ -33,7 +37,7 @@ def ingest(
             from sunlake.ingest.flusher import Flusher
 
             with closing(Spool(folder)) as spool:
-                return Flusher(store, feeds, spool, status).run(received_all)
+                return Flusher(store, feeds, spool, status, after_filing).run(received_all)
         finally:
             stop.set()
 

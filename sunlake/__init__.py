@@ -18,9 +18,9 @@ def connect(config: str | os.PathLike[str] | None = None) -> "duckdb.DuckDBPyCon
     `config` is a sunlake.yaml: by default SUNLAKE_CONFIG, or the one in the current folder.
     Connect again to see later data, and after an hour, when replaced files are deleted.
     """
+    from sunlake import views
     from sunlake.config import document
-    from sunlake.lake import views
-    from sunlake.lake.store import Store
+    from sunlake.lake.opening import open_lake
 
     file = document.Document(document.find(Path(config) if config else None))
-    return views.connect(Store.open(file.lake(), create=False))
+    return views.connect(open_lake(file.lake(), create=False))

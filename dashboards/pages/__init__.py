@@ -4,23 +4,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sunlake.dashboards.charts import Chart
+from sunlake.charts.chart import Chart
+from sunlake.kinds.registry import KINDS
 
 # The rows of the faults view, with plain seconds beside the times. An open fault stops now.
 FAULTS = """
 select *, epoch(started_at) as start, coalesce(epoch(ended_at), $now) as stop from faults
 """
-# Both daily views, in the same columns.
-DAILY = """(
-    select site, asset, day, 'Heat' as gives, heat_kwh as kwh, irradiation_kwh_m2,
-        efficiency as ratio, coverage, quality
-    from daily_collector
-    union all
-    select site, asset, day, 'Electricity', energy_kwh, irradiation_kwh_m2,
-        performance_ratio, coverage, quality
-    from daily_pv
-) left join daily_balance using (site, asset, day)"""
-DAILY_VIEWS = "daily_collector daily_pv daily_balance"
+_COMPARED = {kind: kind.compared_energy for kind in KINDS if kind.compared_energy}
+_DAYS = " union all ".join(
+    f"""select site, asset, day, '{energy.form}' as gives, {energy.column} as kwh,
+        {kind.daily_or_null("irradiation_kwh_m2")} as irradiation_kwh_m2, {energy.ratio} as ratio,
+        '{energy.ratio_label}' as ratio_label, coverage, quality
+    from {kind.daily.name}"""
+    for kind, energy in _COMPARED.items()
+)
+# The days of all kinds whose energy is shown beside the expected one, in the same columns.
+DAILY = f"({_DAYS}) left join daily_balance using (site, asset, day)"
+DAILY_VIEWS = " ".join([*(kind.daily.name for kind in _COMPARED), "daily_balance"])
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from datetime import timedelta
 
 from sunlake.dashboards import figures, samples
 from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page
-from sunlake.dashboards.panels import PANELS
 from sunlake.dashboards.source import Source, day_from
 from sunlake.timeline import midnight
 
@@ -20,8 +19,7 @@ def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
     assets = list(place.assets.values()) if few else [place.asset(asset)]
     start, end = (midnight(chosen + timedelta(n), place.zone) for n in (0, 1))
     shown = [each for each in assets if each]
-    systems = [each for each in shown if PANELS[each["kind"]].figures]
-    views = f"{samples.views(shown)} {figures.views(systems)} {DAILY_VIEWS} daily_sky faults"
+    views = f"{samples.views(shown)} {figures.views(shown)} {DAILY_VIEWS} daily_sky faults"
     with source.open(views, [site], (chosen, chosen)) as lake:
         faults = lake.rows(
             f"{FAULTS} where start < $end and stop > $start order by start",
@@ -33,7 +31,7 @@ def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
         charts = [chart for each in (None, *shown) for chart in stretch.charts(each)]
         sky = lake.rows("from daily_sky where day = $day and ghi_kwh_m2 is not null", day=chosen)
         totals = lake.rows(f"from {DAILY} where day = $day order by asset", day=chosen)
-        others = figures.totals(lake, systems, chosen, chosen)
+        others = figures.totals(lake, shown, chosen, chosen)
     values = {"site": place, "day": chosen, "faults": faults, "totals": totals, "others": others}
     values |= {
         "sky": sky[0] if sky else None,

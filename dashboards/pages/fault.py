@@ -3,26 +3,13 @@
 from datetime import date, timedelta
 
 from sunlake.alerts.state import Alarm
+from sunlake.charts.chart import Chart
 from sunlake.dashboards import figures, samples
-from sunlake.dashboards.charts import Chart
 from sunlake.dashboards.pages import DAILY_VIEWS, FAULTS, Page, history
-from sunlake.dashboards.panels import PANELS
 from sunlake.dashboards.source import NotFound, Row, Site, Source
+from sunlake.kinds.registry import KIND_NAMED
 from sunlake.timeline import local
 
-_MOVING = ("flow", "mass", "pump")
-# The charts of a collector or PV array that show each kind best. Any other kind gets the first.
-_PROOFS = {
-    None: ("output", "light"),
-    "no_flow": (*_MOVING, "light", "output", "temperatures"),
-    "stagnation": ("temperatures", *_MOVING),
-    "freeze_risk": ("temperatures",),
-    "pressure_loss": ("pressure", "temperatures"),
-    "night_circulation": (*_MOVING, "temperatures", "output"),
-    "short_cycling": (*_MOVING, "temperatures"),
-    "snow": ("output", "light", "temperatures"),
-    "sensors_swapped": _MOVING,
-}
 # These are best seen beside the healthy day before.
 _BY_THE_DAY = ("low_yield", "sensor_bias", "clock_offset", "pressure_loss", "sensors_swapped")
 _MOST_DAYS, _MOST_CHANNELS = 3, 4
@@ -59,8 +46,8 @@ def _charts(source: Source, row: Row, site: Site, first: date, last: date) -> li
         stretch = samples.Stretch(lake, site, first, last, [row])
         charts = [stretch.readings(*pair) for pair in pairs]
         if asset:
-            proofs = _PROOFS.get(row["kind"], _PROOFS[None])
-            charts += stretch.charts(asset, None if PANELS[asset["kind"]].figures else proofs)
+            plots = KIND_NAMED[asset["kind"]].fault_plots
+            charts += stretch.charts(asset, plots.get(row["kind"], plots.get(None)))
         if row["kind"] == "clock_offset":
             charts += stretch.charts(None)
     if row["kind"] == "low_yield" and asset:

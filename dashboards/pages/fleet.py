@@ -8,6 +8,7 @@ import duckdb
 from sunlake.dashboards.pages import Page
 from sunlake.dashboards.source import Row, Source
 from sunlake.errors import SunlakeError
+from sunlake.kinds.registry import KINDS
 from sunlake.timeline import local
 
 PER_PAGE = 50
@@ -69,17 +70,21 @@ def _add_energy(source: Source, sites: list[Row]) -> None:
     if not (shown := {site["site"]: site for site in sites if site["day"] and not site["held"]}):
         return
     days = [site["day"] for site in shown.values()]
+    forms = {kind.name: kind.energy.form for kind in KINDS if kind.energy}
     with source.open("daily_energy", shown, (min(days), max(days))) as lake:
         for row in lake.rows(
-            """select site, if(kind = 'collector', 'Heat', 'Electricity') as gives,
+            """select site, gives,
                 sum(energy_kwh) as kwh,
                 sum(measured_kwh) / nullif(greatest(sum(expected_kwh), 0), 0) as share,
                 sum(expected_kwh) as expected
             from daily_energy
+            inner join (select unnest($kinds) as kind, unnest($forms) as gives) using (kind)
             semi join (select unnest($sites) as site, unnest($days) as day) using (site, day)
             group by all having sum(energy_kwh) is not null order by gives""",
             sites=list(shown),
             days=days,
+            kinds=list(forms),
+            forms=list(forms.values()),
         ):
             shown[row["site"]]["energy"].append(row)
 

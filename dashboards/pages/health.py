@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from sunlake.dashboards.charts import Chart, Series
+from sunlake.charts.chart import Chart, Series
 from sunlake.dashboards.pages import Page
 from sunlake.dashboards.source import Lake, Row, Source
 

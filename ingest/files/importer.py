@@ -76,7 +76,7 @@ class Import:
                 raise Unreadable(_why_empty(report))
             if add:
                 feed, counts = self._feed, (report.readings, report.rejected)
-                row = (feed.site, self.id, feed.name, member.name, now_us, *report.span, *counts)
+                row = (self.id, feed.site, feed.name, member.name, now_us, *report.span, *counts)
                 add(IMPORTS, rows.from_tuples(IMPORTS, [row]))
         return report
 

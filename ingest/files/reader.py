@@ -30,7 +30,8 @@ from sunlake.ingest.files.clock import Micros
 from sunlake.ingest.files.containers import Member
 from sunlake.ingest.settings import Order
 from sunlake.lake import rows
-from sunlake.lake.tables import READINGS, REJECTED, Table
+from sunlake.lake.schema import Table
+from sunlake.lake.tables import READINGS, REJECTED
 from sunlake.timeline import Array, Mask
 
 

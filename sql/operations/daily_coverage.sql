@@ -1,16 +1,7 @@
 -- One row for each asset of any kind and day.
 create or replace view daily_coverage as
-select site, asset, day, coverage, quality from lake.daily_collector
-union all select site, asset, day, coverage, quality from lake.daily_pv
-union all select site, asset, day, coverage, quality from lake.daily_heating
-union all select site, asset, day, coverage, quality from lake.daily_chiller
-union all select site, asset, day, coverage, quality from lake.daily_climate
-union all select site, asset, day, coverage, quality from lake.daily_dryer
-union all select site, asset, day, coverage, quality from lake.daily_still
-union all select site, asset, day, coverage, quality from lake.daily_pump
-union all select site, asset, day, coverage, quality from lake.daily_engine
-union all select site, asset, day, coverage, quality from lake.daily_wind
-union all select site, asset, day, coverage, quality from lake.daily_roof;
+select site, asset, day, coverage, quality
+from lake.days_of_all_kinds;
 
 comment on view daily_coverage is 'One row for each asset of any kind and day.';
 comment on column daily_coverage.site is 'The site''s name in sunlake.yaml.';

@@ -1,21 +1,7 @@
 -- One row for each collector, PV array, engine or wind turbine and day, in the same columns.
 create or replace view daily_energy as
-with days as (
-    select site, asset, day, 'collector' as kind, heat_kwh as energy_kwh, irradiation_kwh_m2, coverage
-    from lake.daily_collector
-    union all
-    select site, asset, day, 'pv', energy_kwh, irradiation_kwh_m2, coverage
-    from lake.daily_pv
-    union all
-    select site, asset, day, 'engine', energy_kwh, irradiation_kwh_m2, coverage
-    from lake.daily_engine
-    union all
-    select site, asset, day, 'wind_turbine', energy_kwh, null, coverage
-    from lake.daily_wind
-)
-
 select days.*, expected_kwh, measured_kwh
-from days
+from lake.energy_of_all_kinds as days
 left join lake.balances using (site, asset, day);
 
 comment on view daily_energy is

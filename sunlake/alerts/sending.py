@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from sunlake import views
 from sunlake.alerts import alarms, delivery, lease, messages, policy
 from sunlake.alerts.messages import Message
 from sunlake.alerts.policy import Event, Fate, News
 from sunlake.alerts.state import Alarm, State
 from sunlake.config.operations import Operations, Route
 from sunlake.errors import SunlakeError
-from sunlake.lake import compaction, rows, views
+from sunlake.lake import compaction, rows
 from sunlake.lake.store import Store
 from sunlake.lake.tables import ALERTS
 from sunlake.lake.transaction import transact
@@ -129,7 +130,7 @@ class _Round:
         new = rows.from_records(ALERTS, unfiled)
         transact(self.store, _FOLDER, lambda change: change.rewrite(ALERTS, new, merged))
         self.change(lambda current: current.unfiled.clear())
-        compaction.compact(self.store, _FOLDER, self.now)
+        compaction.compact(self.store, _FOLDER, [ALERTS], self.now)
         # A damaged manifest has just been reported as a site that is held back.
         with suppress(SunlakeError):
             views.publish(self.store)

@@ -89,6 +89,11 @@ class Sensors:
         """`otherwise` stands in for a sensor that is not there, not for one that fails."""
         return self[quantity] if quantity in self else np.full(len(self.timeline.time), otherwise)
 
+    def unchanged_from(self, earlier: "Sensors") -> bool:
+        """Whether no channel has been masked, and the feeding collector not computed again."""
+        same = (self.channels[name] is channel for name, channel in earlier.channels.items())
+        return self.feed is earlier.feed and all(same)
+
     def fed(self, column: str) -> Array:
         return np.broadcast_to(self.feed.get(column, np.nan), self.timeline.time.shape)
 

@@ -9,7 +9,6 @@ import numpy as np
 from sunlake.assets.asset import Asset
 from sunlake.assets.channels import Sensors, known
 from sunlake.assets.irradiance.sky import Comparison, Sky
-from sunlake.lake.tables import Table
 from sunlake.models import ratio
 from sunlake.timeline import Array, Mask
 
@@ -26,8 +25,6 @@ class Figures:
 
 
 class System(Asset):
-    # Its samples and its days.
-    tables: ClassVar[tuple[Table, Table]]
     # Whether it works by night too, so that its coverage is of the whole day.
     round_the_clock: ClassVar[bool] = True
     follows_sun: ClassVar[bool] = False
@@ -36,17 +33,16 @@ class System(Asset):
         raise NotImplementedError
 
     def compare(self, name: str, sensors: Sensors, sky: Sky) -> Comparison:
-        found, (minutes, days), timeline = self.figures(sensors, sky), self.tables, sky.timeline
-        complete = known(*(found.inputs or sensors.own(name)))
-        measured = {column: sensors[column] for column in minutes.columns}
-        samples = {**measured, **found.samples, **sensors.quality(complete)}
+        figures, timeline = self.figures(sensors, sky), sky.timeline
+        complete = known(*(figures.inputs or sensors.own(name)))
+        samples = {**figures.samples, **sensors.quality(complete)}
         coverage = (
             ratio(timeline.count(complete), timeline.count(timeline.elapsed))
             if self.round_the_clock
             else sky.coverage(complete)
         )
-        daily, observed = found.daily | {"coverage": coverage}, sensors.present(name) | complete
-        return Comparison(minutes, samples, observed, days, daily, found.balance)
+        daily, observed = figures.daily | {"coverage": coverage}, sensors.present(name) | complete
+        return Comparison(samples, observed, daily, figures.balance)
 
     def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
         """A pump of fixed speed and a thermostat hold a loop's readings still."""

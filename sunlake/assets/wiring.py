@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from sunlake.assets.asset import Asset
 from sunlake.assets.irradiance.mounts import Shaped
 from sunlake.assets.irradiance.sky import WEATHER
-from sunlake.kinds.weather import Weather
+from sunlake.assets.weather import Weather
 
 # From a quantity to the asset whose channel is used.
 Wiring = dict[str, str]

@@ -31,11 +31,12 @@ def _named(place: str) -> Path | str:
 
 def _verify(store: "Store") -> None:
     from sunlake.lake import manifest, verification
+    from sunlake.views.catalogue import TABLES
 
     found, sites = verification.Findings(), manifest.stored_sites(store)
     with progress("Verifying", len(sites)) as advance:
         for done, site in enumerate(sites, 1):
-            verification.site(store, site, found)
+            verification.site(store, site, TABLES, found)
             advance(done)
     verification.landing(store, found)
     for problem in found.problems:
@@ -48,24 +49,27 @@ def _verify(store: "Store") -> None:
 
 def verify(config: ConfigOption = None) -> None:
     """Read every file of the lake, and check it against its manifest. Exits 1 on any problem."""
-    from sunlake.lake.store import MARKER, Store
+    from sunlake.lake.opening import open_lake
+    from sunlake.lake.store import MARKER
 
-    store = Store.open(_own(config), create=False)
+    store = open_lake(_own(config), create=False)
     if store.read(MARKER) is None:
         raise SunlakeError(f"There is no lake at {store.root}.")
     _verify(store)
 
 
 def _copy(source: Path | str, target: Path | str) -> None:
+    from sunlake import views
     from sunlake.lake import copying, manifest
-    from sunlake.lake.store import Store
+    from sunlake.lake.opening import open_lake, store_at
 
-    original, copy = Store.open(source, create=False), Store.at(target)
+    original, copy = open_lake(source, create=False), store_at(target)
     if f"{copy.root}/".startswith(f"{original.root}/"):
         raise SunlakeError(f"{copy.root} lies within {original.root}. Choose another place.")
     with progress("Copying", len(manifest.stored_sites(original))) as advance:
         for done, _ in enumerate(copying.copy(original, copy), 1):
             advance(done)
+    views.publish(copy)
     _verify(copy)
 
 

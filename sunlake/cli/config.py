@@ -28,10 +28,10 @@ def check(config: ConfigOption = None) -> None:
     from sunlake.alerts.delivery import is_understood
     from sunlake.config.explain import explain, misdirected
     from sunlake.config.loading import load
-    from sunlake.lake.store import Store
+    from sunlake.lake.opening import open_lake
 
     settings = load(config)
-    store = Store.open(settings.lake, create=False)
+    store = open_lake(settings.lake, create=False)
     print(*explain(settings), sep="\n")
     for line in misdirected(store, settings.sites):
         print(f"warning: {line}")

@@ -57,12 +57,14 @@ def export(
 
 def dictionary() -> None:
     """Print every view and column with its meaning, as Markdown."""
-    from sunlake.lake import views
-    from sunlake.lake.store import Store
+    from sunlake import views
+    from sunlake.lake.opening import store_at
 
-    with tempfile.TemporaryDirectory() as empty, views.connect(Store.at(Path(empty))) as lake:
+    with tempfile.TemporaryDirectory() as empty, views.connect(store_at(Path(empty))) as lake:
         columns = lake.sql(_COMMENTS).fetchall()
-    print("# Data dictionary\n\n`sunlake dictionary` writes this page from the comments in `sql/`.")
+    print(
+        "# Data dictionary\n\n`sunlake dictionary` writes this page from the columns' declarations."
+    )
     for (view, grain), group in groupby(columns, lambda row: row[:2]):
         print(f"\n## {view}\n\n{grain}\n\n| Column | Type | Meaning |\n|---|---|---|")
         for *_, name, kind, meaning in group:

@@ -60,7 +60,8 @@ def _tell(report: "Report", zone: str) -> None:
 
 
 def _absorb(store: "Store", site: str) -> None:
-    from sunlake.lake import intake, views
+    from sunlake import views
+    from sunlake.lake import intake
 
     if trouble := intake.absorb(store).get(site):
         raise SunlakeError(f"New readings for {site} are safe, but cannot be filed: {trouble}")
@@ -74,9 +75,9 @@ def undo(
     config: ConfigOption = None,
 ) -> None:
     """Take an import back. Readings that it overwrote return."""
+    from sunlake import views
     from sunlake.cli.results import write
     from sunlake.config.loading import load
-    from sunlake.lake import views
     from sunlake.lake.undo import undo_import
 
     store = load(config).store()
@@ -103,9 +104,9 @@ def replay(
     config: ConfigOption = None,
 ) -> None:
     """Decode the stored MQTT messages again, and replace the readings that came from them."""
+    from sunlake import views
     from sunlake.config.loading import load
     from sunlake.ingest import replay as replaying
-    from sunlake.lake import views
 
     settings = load(config)
     names = list(dict.fromkeys(feed.site for feed in settings.live_feeds(site)))

@@ -45,6 +45,7 @@ def ingest(
     # Arrow's own allocator would keep 80 MB that a backlog once needed.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     stop = stop_signal()
+    from sunlake import views
     from sunlake.config.loading import load
     from sunlake.ingest import service
 
@@ -65,7 +66,7 @@ def ingest(
     folder = spool or settings.work / f"spool{suffix}"
     metrics = (metrics_host, metrics_port) if metrics_port else None
     if feeds:
-        service.ingest(mqtt, feeds, settings.store(), folder, stop, metrics)
+        service.ingest(mqtt, feeds, settings.store(), folder, stop, views.publish, metrics)
     else:
         say(f"No site falls to share {share}, so there is nothing to do.")
         service.stand_by(folder, stop, metrics)

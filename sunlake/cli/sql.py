@@ -26,11 +26,11 @@ def sql(
     config: ConfigOption = None,
 ) -> None:
     """Query the views with DuckDB. Try: sunlake sql "from daily_sky"."""
+    from sunlake import views
     from sunlake.config import document
-    from sunlake.lake import views
-    from sunlake.lake.store import Store
+    from sunlake.lake.opening import open_lake
 
-    store = Store.open(document.Document(document.find(config)).lake(), create=False)
+    store = open_lake(document.Document(document.find(config)).lake(), create=False)
     if query is None and sys.stdin.isatty():
         with views.connect(store) as lake:
             return _prompt(lake, store, form)
@@ -51,7 +51,7 @@ def _execute(lake: "duckdb.DuckDBPyConnection", query: str, form: Format) -> Non
 
 
 def _prompt(lake: "duckdb.DuckDBPyConnection", store: "Store", form: Format) -> None:
-    from sunlake.lake import views
+    from sunlake import views
 
     with contextlib.suppress(ImportError):
         import readline  # noqa: F401  (importing it gives input() line editing and history)

@@ -3,13 +3,14 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 
+from sunlake import views
 from sunlake.assets import wiring
 from sunlake.assets.asset import Needs
 from sunlake.assets.irradiance.sky import measures_ghi
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError
-from sunlake.lake import manifest, views
+from sunlake.lake import manifest
 from sunlake.lake.store import Store
 from sunlake.timeline import local, midnight
 

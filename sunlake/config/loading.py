@@ -15,6 +15,7 @@ from sunlake.errors import SunlakeError, suggest
 from sunlake.ingest.feed import Feed
 from sunlake.ingest.settings import Mqtt
 from sunlake.lake.compaction import Retention
+from sunlake.lake.opening import open_lake
 from sunlake.lake.store import Store
 from sunlake.settings import SiteName, problem
 
@@ -52,7 +53,7 @@ class Config:
         return self.path.parent / WORK
 
     def store(self) -> Store:
-        return Store.open(self.lake)
+        return open_lake(self.lake)
 
     def site(self, name: str) -> Site:
         if name not in self.sites:

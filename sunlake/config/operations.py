@@ -19,7 +19,8 @@ from pydantic import (
 
 from sunlake.config import document
 from sunlake.errors import suggest
-from sunlake.faults.catalogue import RULES
+from sunlake.kinds.registry import RULES
+from sunlake.lake.opening import open_lake
 from sunlake.lake.store import Store
 from sunlake.settings import Settings, Text, Zone, listed, problem
 
@@ -131,7 +132,7 @@ class Operations:
     sites: list[str]
 
     def store(self, create: bool = True) -> Store:
-        return Store.open(self.lake, create)
+        return open_lake(self.lake, create)
 
 
 def load_operations(path: Path | None = None) -> Operations:

@@ -10,15 +10,14 @@ from sunlake.assets.asset import Asset
 from sunlake.assets.fault_settings import FaultSettings
 from sunlake.assets.irradiance.sky import Place
 from sunlake.errors import suggest
-from sunlake.faults import catalogue
 from sunlake.ingest.settings import Source
-from sunlake.kinds.registry import of_its_kind
+from sunlake.kinds.registry import check_faults, parse_asset
 from sunlake.settings import Name, problem
 from sunlake.timeline import local
 
 
 class Site(Place, FaultSettings):
-    assets: dict[Name, Annotated[Asset, BeforeValidator(of_its_kind)]] = Field(default_factory=dict)
+    assets: dict[Name, Annotated[Asset, BeforeValidator(parse_asset)]] = Field(default_factory=dict)
     sources: dict[Name, Source] = Field(default_factory=dict)
 
     @model_validator(mode="after")
@@ -44,11 +43,11 @@ class Site(Place, FaultSettings):
 
     @model_validator(mode="after")
     def _faults_name_rules(self) -> Self:
-        catalogue.check(self.faults, ("faults",))
+        check_faults(self.faults, ("faults",))
         for name, asset in self.assets.items():
-            catalogue.check(asset.faults, ("assets", name, "faults"))
+            check_faults(asset.faults, ("assets", name, "faults"))
             for day, era in asset.eras[1:]:
-                catalogue.check(era.faults, ("assets", name, "changes", str(day), "faults"))
+                check_faults(era.faults, ("assets", name, "changes", str(day), "faults"))
         return self
 
     @cached_property

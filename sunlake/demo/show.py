@@ -10,10 +10,10 @@ from pathlib import Path
 
 from iotcore import Broker
 
+from sunlake import views
 from sunlake.config.loading import Config
 from sunlake.demo import Plant, recordings, settings, sites, systems
 from sunlake.demo.publisher import Publisher
-from sunlake.lake import views
 from sunlake.services import stack
 from sunlake.services.airflow import DAILY, UPDATE, Airflow
 from sunlake.services.processes import Processes, free_port

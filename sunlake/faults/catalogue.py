@@ -1,27 +1,135 @@
-"""Every rule. A new module of rules is named here."""
+"""The faults of sensors, and those that several kinds of asset share.
 
-from collections.abc import Mapping
-from typing import Any
+A fault that only one kind can have is declared with that kind. docs/faults.md and docs/systems.md
+describe them all.
+"""
 
-from sunlake.errors import suggest
-from sunlake.faults import machines, tracker_stuck, water, wind
-from sunlake.faults.engine.rule import REGISTER as RULES
-from sunlake.faults.sensors import clock_offset, no_data, sensor_bias, sensor_range, sensor_stuck
-from sunlake.kinds.collector import safety_rules, sensors_swapped
-from sunlake.kinds.heating import rules
-from sunlake.settings import problem
+from sunlake.faults.engine.rule import Rule
 
-__all__ = ["MODULES", "RULES", "check"]
-
-MODULES = (
-    *(no_data, sensor_stuck, sensor_range, sensor_bias, sensors_swapped, clock_offset),
-    *(safety_rules, tracker_stuck, rules, machines, water, wind),
+NO_DATA = Rule(
+    "no_data",
+    severity="warning",
+    what="No readings from {}",
+    advice="Check the device's power and network, the broker, and that sunlake ingest is running.",
+    limits={"minutes": 30},
 )
+SENSOR_STUCK = Rule(
+    "sensor_stuck",
+    severity="warning",
+    what="{} stopped responding",
+    advice="Check the sensor, its cable and any cover, and restart the logger or gateway.",
+    limits={"still_minutes": 30},
+    recurs=True,
+    shared=True,
+)
+SENSOR_RANGE = Rule(
+    "sensor_range",
+    severity="warning",
+    what="{} gave impossible readings",
+    advice="Check the sensor and its wiring, and the channel's unit in sunlake.yaml.",
+    limits={"minutes": 5},
+    recurs=True,
+    shared=True,
+)
+SENSOR_BIAS = Rule(
+    "sensor_bias",
+    severity="warning",
+    what="{} read wrongly",
+    advice="Clean and level the pyranometer, look for shade on it, and check its sensitivity in"
+    " sunlake.yaml. If it was replaced, declare maintenance with relearn: true.",
+    limits={"error": 0.07},
+    shared=True,
+)
+SENSORS_SWAPPED = Rule(
+    "sensors_swapped",
+    severity="warning",
+    what="The inlet and outlet sensors of {} look swapped",
+    advice="Exchange temp_in and temp_out, at the logger or in sunlake.yaml. If they are right,"
+    " the fluid runs backwards.",
+    limits={"minutes": 20, "drop_k": 2},
+)
+CLOCK_OFFSET = Rule(
+    "clock_offset",
+    severity="warning",
+    what="The clock of {} was wrong",
+    advice="Set the logger's clock. If it is right, check daylight saving, the source's time.zone"
+    " and the site's longitude in sunlake.yaml.",
+    limits={"offset_minutes": 25},
+    shared=True,
+)
+SENSOR_RULES = (NO_DATA, SENSOR_STUCK, SENSOR_RANGE, SENSOR_BIAS, SENSORS_SWAPPED, CLOCK_OFFSET)
 
-
-def check(faults: Mapping[str, Any], place: tuple[str, ...]) -> None:
-    """Raises for a `faults` block that names an unknown kind or limit."""
-    for kind, given in faults.items():
-        if kind not in RULES:
-            raise problem((*place, kind), f"is not a kind of fault. {suggest(kind, RULES)}")
-        RULES[kind].check(given, (*place, kind))
+LOW_YIELD = Rule(
+    "low_yield",
+    severity="warning",
+    what="{} gave too little",
+    advice="Look for dirt, new shade or broken glass, air or a closed valve in a row, and check"
+    " the flow meter and both temperature sensors.",
+    limits={"loss": 0.06},
+)
+OUTAGE = Rule(
+    "outage",
+    severity="critical",
+    what="No power from {}",
+    advice="Check the inverter's display, its breakers and the grid. In frost, look for snow.",
+    limits={"minutes": 30, "light_w_m2": 200},
+)
+NO_FLOW = Rule(
+    "no_flow",
+    severity="critical",
+    what="No flow through {}",
+    advice="Check the pump, its fuse and relay, the valves, and the loop for air.",
+    limits={"minutes": 15, "rise_k": 50},
+    explains=("stagnation",),
+)
+TRACKER_STUCK = Rule(
+    "tracker_stuck",
+    severity="warning",
+    what="The tracker of {} did not follow the sun",
+    advice="Check the drive, its fuse and controller, the wind sensor, and that nothing blocks it.",
+    limits={"minutes": 30, "error_deg": 10, "stow_m_s": 15},
+    explains=("low_yield",),
+    recurs=True,
+)
+TOO_HOT = Rule(
+    "too_hot",
+    severity="warning",
+    what="{} was too hot",
+    advice="Check the shading, the vents and the fans, and that they open to the night air.",
+    limits={"minutes": 120, "margin_k": 2},
+    recurs=True,
+)
+NEEDLESS_AUXILIARY = Rule(
+    "needless_auxiliary",
+    severity="warning",
+    what="The auxiliary heater of {} ran when it was not needed",
+    advice="Check its thermostat, timer and relay. If it disinfects the tank, raise target_c.",
+    limits={"minutes": 30, "margin_k": 5},
+    recurs=True,
+)
+COOLING_WATER_WARM = Rule(
+    "cooling_water_warm",
+    severity="warning",
+    what="The cooling water of {} was too warm",
+    advice="Check the cooling tower's fan, its water supply and its pump.",
+    limits={"minutes": 60, "margin_k": 2},
+    explains=("chilled_water_warm", "low_yield"),
+    recurs=True,
+)
+ENERGY_BALANCE = Rule(
+    "energy_balance",
+    severity="warning",
+    what="The meters of {} did not add up",
+    advice="Check its flow meters, their temperature sensors, and their units in sunlake.yaml.",
+    limits={"minutes": 60, "error": 0.1},
+    explains=("low_yield",),
+    recurs=True,
+)
+DRY_RUNNING = Rule(
+    "dry_running",
+    severity="critical",
+    what="{} ran dry",
+    advice="Stop it. Check the water level, the dry-run switch, the intake and the valves.",
+    limits={"minutes": 15, "least_m": 0.01},
+    recurs=True,
+)

@@ -1,13 +1,14 @@
-"""tracker_stuck: a tracker does not follow the sun, by its own angle or by the light it gets."""
+"""tracker_stuck: a tracker does not follow the sun, by its own angle or by the irradiance on it."""
 
 import numpy as np
 
 from sunlake import windows
+from sunlake.assets.asset import Asset
 from sunlake.assets.channels import first_known, known
 from sunlake.assets.irradiance.mounts import Tracking
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, Minutes, median_note
-from sunlake.faults.engine.rule import Limits, rule
+from sunlake.faults.engine.rule import Limits
 from sunlake.models import plane, ratio
 from sunlake.models.clear_sky import Irradiance
 from sunlake.models.plane import Plane
@@ -15,14 +16,17 @@ from sunlake.timeline import Array, Mask
 
 # Under a lower sun trackers backtrack, and under clouds some lie flat.
 _ZENITH, _SUNNY_W_M2 = 70.0, 400.0
-# The light's course is judged over three hours, from a sample every five minutes.
+# A pose is fitted to 30 samples, five minutes apart, which must lie within three hours.
 _EVERY, _WINDOW, _LEAST = 5, 36, 30
-# Scatter about a model, as a share: one that fits, and one that does not.
+# The relative scatter of the irradiance about a pose's model, where that fits and where not.
 _FITS, _MISFITS = 0.025, 0.05
-_LEVEL, _WARM_CELLS, _FAR = 0.18, 0.93, 30.0
+# A model may be this much too high or low as a whole, as a logarithm.
+_LEVEL = 0.18
+# A fixed pose counts as stuck only if the sun has moved this many degrees away from it.
+_FAR = 30.0
 
 
-def _reported(context: AssetContext, tracker: Tracking, ideal: Plane) -> Plane | None:
+def _reported(context: AssetContext[Asset], tracker: Tracking, ideal: Plane) -> Plane | None:
     sensors = context.sensors
     if "tracker_angle" in sensors and tracker.axis != "two":
         return tracker.at(sensors["tracker_angle"], context.site.sky)
@@ -33,51 +37,58 @@ def _reported(context: AssetContext, tracker: Tracking, ideal: Plane) -> Plane |
 
 
 def _irradiance(
-    context: AssetContext, surface: Plane, sky: Irradiance, at: slice | Minutes
+    context: AssetContext[Asset], surface: Plane, sky: Irradiance, at: slice | Minutes
 ) -> Array:
-    here, parts = context.site.sky, Irradiance(*(part[at] for part in sky))
-    aoi = plane.incidence(surface, here.sun.zenith[at], here.sun.azimuth[at])
+    site_sky, parts = context.site.sky, Irradiance(*(part[at] for part in sky))
+    aoi = plane.incidence(surface, site_sky.sun.zenith[at], site_sky.sun.azimuth[at])
     return plane.hay_davies(
-        surface, parts, aoi, here.sun.zenith[at], here.dni_extra[at], here.place.albedo
+        surface, parts, aoi, site_sky.sun.zenith[at], site_sky.dni_extra[at], site_sky.place.albedo
     )
 
 
-def _signal(context: AssetContext) -> Array:
-    """The W/m2 on the tracker: by a pyranometer on it, or by its modules."""
+def _measured_poa(context: AssetContext[Asset], implied_poa: Array | None) -> Array:
+    """The irradiance on the tracker, by a pyranometer that turns with it if there is one."""
     own = context.sensors.channels.get("poa_global")
     if own and own.on_site and own.asset == context.name and not context.asset.optics:
         return own.raw
-    if context.asset.kind != "pv" or not context.asset.dc_rating_kw:
-        return context.timeline.blank()
-    power = np.where(context.samples["clipped"], np.nan, context["measured_power"])
-    return np.asarray(
-        power / (context.asset.dc_rating_kw * (1 - context.asset.losses) * _WARM_CELLS)
-    )
+    return context.timeline.blank() if implied_poa is None else implied_poa
 
 
-def _poses(context: AssetContext, tracker: Tracking) -> Plane:
+def _poses(context: AssetContext[Asset], tracker: Tracking) -> Plane:
     if tracker.axis != "two":
         return tracker.at(np.linspace(-1, 1, 37) * tracker.max_angle, context.site.sky)
     return Plane(*(grid.ravel() for grid in np.mgrid[0:81:10, 0:360:15].astype(np.float64)))
 
 
 def _turned_away(apart: Array, error: Array) -> bool:
-    """It has been elsewhere since the sun last called for that pose, as to cool a collector."""
+    """Whether the tracker has moved since that pose last faced the sun.
+
+    If so it is not stuck, and was turned away on purpose, as to cool a collector. `apart` is the
+    pose's angle from the ideal one, and `error` the logarithm of irradiance over the pose's model.
+    """
     since = max(np.flatnonzero(apart < 10), default=0)
     return bool((np.abs(error[since:]) > _LEVEL).sum() >= 4)
 
 
 def _inferred(
-    context: AssetContext, tracker: Tracking, ideal: Plane, sky: Irradiance, able: Mask
+    context: AssetContext[Asset],
+    tracker: Tracking,
+    ideal: Plane,
+    sky: Irradiance,
+    signal: Array,
+    judged: Mask,
 ) -> tuple[Plane, Mask]:
-    """The pose where a fixed one explains the light, and where only following the sun does."""
-    timeline, signal, poses = context.timeline, _signal(context), _poses(context, tracker)
+    """Infers the pose from the course of the irradiance, for a tracker that reports no angle.
+
+    Returns the fixed pose wherever one fits, and the minutes that fit only a tracker that follows.
+    """
+    timeline, poses = context.timeline, _poses(context, tracker)
     tilt, azimuth, following = timeline.blank(), timeline.blank(), np.zeros(len(signal), bool)
-    able = able & (signal > 50) & (timeline.minute % _EVERY == 0)
+    judged = judged & (signal > 50) & (timeline.minute % _EVERY == 0)
     tilts, azimuths = np.array(poses)
     fixed = Plane(tilts[:, None], azimuths[:, None])
-    for day in np.flatnonzero(timeline.count(able) >= _LEAST):
-        at = timeline.starts[day] + np.flatnonzero(able[timeline.span(day)])
+    for day in np.flatnonzero(timeline.count(judged) >= _LEAST):
+        at = timeline.starts[day] + np.flatnonzero(judged[timeline.span(day)])
         turning = Plane(np.asarray(ideal.tilt)[at], np.asarray(ideal.azimuth)[at])
         irradiances = np.vstack(
             [_irradiance(context, turning, sky, at), _irradiance(context, fixed, sky, at)]
@@ -100,51 +111,49 @@ def _inferred(
     return Plane(tilt, azimuth), windows.near(timeline, following, _EVERY - 1)
 
 
-@rule(
-    "collector",
-    "pv",
-    "pv_pump",
-    "engine",
-    severity="warning",
-    what="The tracker of {} did not follow the sun",
-    advice="Check the drive, its fuse and controller, the wind sensor, and that nothing blocks it.",
-    limits={"minutes": 30, "error_deg": 10, "stow_m_s": 15},
-    explains=("low_yield",),
-    recurs=True,
-)
-def tracker_stuck(context: AssetContext, limits: Limits) -> Detection | None:
-    """In sun and little wind, it points away from where it should."""
+def detect(
+    context: AssetContext[Asset],
+    limits: Limits,
+    implied_poa: Array | None = None,
+    parked: Mask | bool = False,
+) -> Detection | None:
+    """In sun and little wind, the tracker points away from where it should.
+
+    `implied_poa` is the irradiance that the asset's output implies, for a tracker that carries no
+    pyranometer. While it is `parked`, it has turned away on purpose.
+    """
     if not isinstance(tracker := context.asset.mount, Tracking):
         return None
-    timeline, sensors, here = context.timeline, context.sensors, context.site.sky
-    measured, ideal = here.measured(sensors), here.facing(tracker, tracker.plane).surface
-    sky = Irradiance(*map(first_known, measured, here.clear))
+    timeline, sensors, site_sky = context.timeline, context.sensors, context.site.sky
+    measured, ideal = site_sky.measured(sensors), site_sky.facing(tracker, tracker.plane).surface
+    sky = Irradiance(*map(first_known, measured, site_sky.clear))
     dull = first_known(sensors["dni"], measured.dni) < _SUNNY_W_M2
     stowed = windows.near(timeline, sensors["wind_speed"] >= limits["stow_m_s"], 60)
-    # A collector turns away on purpose once its tank is full.
-    stowed |= sensors["temp_tank"] >= getattr(context.asset, "tank_full_c", np.inf)
-    able = (here.sun.zenith < _ZENITH) & context.clock_right & ~dull & ~stowed
+    stowed |= parked
+    judged = (site_sky.sun.zenith < _ZENITH) & context.clock_right & ~dull & ~stowed
     if actual := _reported(context, tracker, ideal):
         earlier = (timeline.shifted(part + 0 * timeline.time, -20) for part in actual)
         moving = plane.incidence(actual, *earlier) > 1
         error = plane.incidence(actual, *ideal)
         following = moving & (error < limits["error_deg"] / 2)
     else:
-        actual, following = _inferred(context, tracker, ideal, sky, able)
+        signal = _measured_poa(context, implied_poa)
+        actual, following = _inferred(context, tracker, ideal, sky, signal, judged)
         error = plane.incidence(actual, *ideal)
-    faulty = able & (error > limits["error_deg"])
+    faulty = judged & (error > limits["error_deg"])
     expected, given = context.balance or (timeline.blank(), timeline.blank())
-    # A pyranometer on the tracker has turned away with it, and lowers what is expected.
+    # A pyranometer on the tracker turns away with it, so the expected output misses part of the
+    # loss. That part is added site_sky.
     gain = ratio(
         _irradiance(context, ideal, sky, slice(None)),
         _irradiance(context, actual, sky, slice(None)),
         20,
     )
-    rides = known(sensors["poa_global"]) & (context.asset.optics is None)
-    unseen = np.where(rides, expected * np.maximum(gain - 1, 0), 0)
+    on_tracker = known(sensors["poa_global"]) & (context.asset.optics is None)
+    unseen = np.where(on_tracker, expected * np.maximum(gain - 1, 0), 0)
     return Detection(
         faulty,
-        able & following & ~faulty,
+        judged & following & ~faulty,
         error,
         median_note(": about {:.0f} degrees off", error),
         np.maximum(expected + unseen - given, 0),

@@ -1,23 +1,97 @@
 """An engine that makes electricity from the sun's heat."""
 
 from collections.abc import Collection
-from typing import ClassVar
 
+import numpy as np
 from pydantic import Field
 
+from sunlake import windows
 from sunlake.assets.asset import Needs, lacking
 from sunlake.assets.channels import Sensors, first_known, known
+from sunlake.assets.irradiance.columns import poa_global
 from sunlake.assets.irradiance.concentrator import Concentrator
 from sunlake.assets.irradiance.plane_of_array import irradiance_needs, irradiance_on
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.metering.fluid import Fluid
 from sunlake.assets.system import Figures, System
-from sunlake.lake.tables import DAILY_ENGINE, ENGINE_SAMPLES, Table
+from sunlake.charts.plots import (
+    IRRADIANCE_PLOT,
+    Plot,
+    temperature_plot,
+)
+from sunlake.faults import heat_machines, tracker_stuck
+from sunlake.faults.catalogue import (
+    COOLING_WATER_WARM,
+    ENERGY_BALANCE,
+    LOW_YIELD,
+    OUTAGE,
+    TRACKER_STUCK,
+)
+from sunlake.faults.engine.context import AssetContext
+from sunlake.faults.engine.intervals import Detection, median_note
+from sunlake.faults.engine.rule import Limits
+from sunlake.faults.engine.variants import detects
+from sunlake.faults.performance import daily_yield
+from sunlake.kinds.kind import Energy, Kind
+from sunlake.lake.schema import (
+    DAY_COVERAGE,
+    NOT_NEGATIVE,
+    Column,
+    daily_table,
+    quantity,
+    samples_table,
+)
 from sunlake.models import cooling
 from sunlake.settings import Name
 
 _LEAST_KWH, _IDLE_W = 0.1, 20.0
+
+SAMPLES = samples_table(
+    "engine_samples",
+    "One row for each solar engine and minute with a reading.",
+    poa_global("Irradiance on its collector or mirrors."),
+    quantity("ac_power", "Electric power.", label="Electric"),
+    quantity("heat_power", "Heat taken in.", label="Heat"),
+    Column(
+        "carnot_power",
+        "The most that any engine could make of it.",
+        "W",
+        label="Carnot's limit",
+        modelled=True,
+    ),
+    Column("temp_hot", "The hot side.", "degC", label="Hot side"),
+    Column("temp_cold", "The cooling water, or else the air.", "degC", label="Cold side"),
+)
+DAILY = daily_table(
+    "daily_engine",
+    "One row for each solar engine and day.",
+    Column(
+        "irradiation_kwh_m2",
+        "Irradiation on its collector or mirrors over the valid samples.",
+        "kWh/m2",
+        plausible=NOT_NEGATIVE,
+    ),
+    Column("energy_kwh", "Electricity.", "kWh", label="Electricity", plausible=NOT_NEGATIVE),
+    Column("heat_kwh", "Heat taken in.", "kWh", label="Heat"),
+    Column("efficiency", "Electricity over heat.", "fraction", label="Efficiency"),
+    Column("carnot_efficiency", "Carnot's limit, weighted by the heat.", "fraction"),
+    Column(
+        "share_of_carnot",
+        "Electricity over what Carnot's limit allows.",
+        "fraction",
+        label="Of Carnot's limit",
+        plausible=(0, 1),
+    ),
+    Column(
+        "solar_efficiency",
+        "Electricity over irradiation times area.",
+        "fraction",
+        label="Of the sunlight",
+    ),
+    Column("running_hours", "Hours with power.", "h"),
+    coverage=DAY_COVERAGE,
+)
 
 
 class Engine(System):
@@ -27,8 +101,6 @@ class Engine(System):
     area_m2: float | None = Field(None, gt=0)
     cooling_c: float = Field(45.0, gt=0, le=200)
     fluid: Fluid = Fluid()
-
-    tables: ClassVar[tuple[Table, Table]] = ENGINE_SAMPLES, DAILY_ENGINE
 
     @property
     def fed_by(self) -> str | None:
@@ -84,3 +156,68 @@ class Engine(System):
             "share of Carnot and energy_balance faults": lacking({**power, **heat, **temps}),
             "output against sun, outage and low_yield faults": lacking({**power, **sun}),
         }
+
+
+@detects(COOLING_WATER_WARM)
+def cooling_water_warm(engine: AssetContext[Engine], limits: Limits) -> Detection:
+    return heat_machines.warm_cooling_water(engine, engine.asset.cooling_c + limits["margin_k"])
+
+
+@detects(ENERGY_BALANCE)
+def beats_carnot(engine: AssetContext[Engine], limits: Limits) -> Detection:
+    """No engine gives more than Carnot's limit, so a meter must be wrong."""
+    of_carnot = heat_machines.hourly_ratio(engine, engine["ac_power"], engine["carnot_power"])
+    note = median_note(": it gave {:.0%} of what any engine could at those temperatures", of_carnot)
+    return Detection(of_carnot > 1 + limits["error"], of_carnot < 1, of_carnot, note)
+
+
+@detects(
+    LOW_YIELD, advice="Clean the mirrors, and check the working fluid and the cooler.", loss=0.25
+)
+def low_power(engine: AssetContext[Engine], limits: Limits) -> Detection:
+    """Its power is compared with the heat that it takes if that is known, else with the sun."""
+    heat, irradiance = engine["heat_power"], engine["poa_global"]
+    by_heat = bool(engine.asset.collector) or meters.meters_heat(engine.sensors.channels)
+    supplied, words = (heat, "from this heat") if by_heat else (irradiance, "in this light")
+    steady = engine.once(heat_machines.settled) & (by_heat | (irradiance >= 500))
+    return daily_yield.short_days(
+        engine, engine["ac_power"], supplied, steady, limits["loss"], words
+    )
+
+
+@detects(
+    OUTAGE,
+    advice="Check its controller's alarms, its generator and the grid.",
+    minutes=60,
+    light_w_m2=600,
+)
+def outage(engine: AssetContext[Engine], limits: Limits) -> Detection:
+    """It stands still after an hour of strong sun, although its collector gives heat."""
+    irradiance, running = engine["poa_global"], engine.samples["running"]
+    sunny = irradiance >= limits["light_w_m2"]
+    sunny &= windows.so_far(engine.timeline, sunny) > 60
+    sunny &= ~(engine.sensors.fed("heat_power") <= 0)
+    down = sunny & engine.clock_right & known(engine["ac_power"]) & ~running
+    lost = daily_yield.usual_power(engine, engine["ac_power"], running & sunny)
+    note = median_note(" in {:.0f} W/m2", irradiance)
+    return Detection(down, running, None, note, np.where(down, lost, 0))
+
+
+KIND = Kind(
+    {"engine": Engine},
+    SAMPLES,
+    DAILY,
+    plots={
+        "power": Plot("Power", "kW", ["ac_power", "heat_power", "carnot_power"]),
+        "light": IRRADIANCE_PLOT,
+        "temperatures": temperature_plot("temp_hot", "temp_cold"),
+    },
+    rules=[
+        cooling_water_warm,
+        beats_carnot,
+        low_power,
+        outage,
+        detects(TRACKER_STUCK)(tracker_stuck.detect),
+    ],
+    energy=Energy("energy_kwh", "Electricity"),
+)

@@ -1,49 +1,89 @@
-"""Every kind of asset, by the name that sunlake.yaml gives it."""
+"""Every kind of asset. A new kind is imported here and added to `KINDS`."""
 
+from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from sunlake.assets.asset import Asset
+from sunlake.assets.weather import Weather
 from sunlake.errors import suggest
-from sunlake.kinds.chiller import Chiller
-from sunlake.kinds.climate.rooms import Building, ColdStore, Greenhouse, Silo
-from sunlake.kinds.collector.field import Collector
-from sunlake.kinds.dryer import Dryer
-from sunlake.kinds.engine import Engine
-from sunlake.kinds.heating.heater import Heater
-from sunlake.kinds.pump import PvPump
-from sunlake.kinds.pv.array import Pv
-from sunlake.kinds.roof import Roof
-from sunlake.kinds.still import Still
-from sunlake.kinds.weather import Weather
-from sunlake.kinds.wind import WindTurbine
+from sunlake.faults.catalogue import SENSOR_RULES
+from sunlake.faults.engine.rule import Rule
+from sunlake.faults.engine.variants import RuleVariant
+from sunlake.kinds import (
+    chiller,
+    climate,
+    collector,
+    dryer,
+    engine,
+    heating,
+    pump,
+    pv,
+    roof,
+    still,
+    wind,
+)
+from sunlake.kinds.kind import Kind
 from sunlake.settings import problem
 
-KINDS: dict[str, type[Asset]] = {
+KINDS: list[Kind[Any]] = [
+    collector.KIND,
+    pv.KIND,
+    heating.KIND,
+    chiller.KIND,
+    climate.KIND,
+    dryer.KIND,
+    still.KIND,
+    pump.KIND,
+    engine.KIND,
+    wind.KIND,
+    roof.KIND,
+]
+
+# By the name in sunlake.yaml. A weather station has no entry, since it only feeds the others.
+KIND_NAMED = {name: kind for kind in KINDS for name in kind.assets}
+ASSET_CLASSES: dict[str, type[Asset]] = {
     "weather": Weather,
-    "collector": Collector,
-    "pv": Pv,
-    "water_heater": Heater,
-    "space_heating": Heater,
-    "chiller": Chiller,
-    "building": Building,
-    "greenhouse": Greenhouse,
-    "cold_store": ColdStore,
-    "silo": Silo,
-    "dryer": Dryer,
-    "still": Still,
-    "pv_pump": PvPump,
-    "engine": Engine,
-    "wind_turbine": WindTurbine,
-    "roof": Roof,
+    **{name: kind.assets[name] for name, kind in KIND_NAMED.items()},
+}
+# Every kind of fault. Advice and default limits may differ by kind of asset: see `rule_for`.
+RULES = {
+    rule.kind: rule
+    for rule in (*SENSOR_RULES, *(variant.rule for kind in KINDS for variant in kind.rules))
 }
 
 
-def of_its_kind(given: Any) -> Asset:
+@cache
+def variants_for(asset_kind: str) -> dict[str, RuleVariant[Any]]:
+    """By kind of fault, the rules that judge an asset."""
+    variants = KIND_NAMED[asset_kind].rules if asset_kind in KIND_NAMED else ()
+    return {v.rule.kind: v for v in variants if not v.only or asset_kind in v.only}
+
+
+def rule_for(fault_kind: str, asset: Asset) -> Rule:
+    """With the advice and the default limits for that asset."""
+    variant = variants_for(asset.kind).get(fault_kind)
+    return variant.rule if variant else RULES[fault_kind]
+
+
+def parse_asset(given: Any) -> Asset:
+    """An asset's block of sunlake.yaml as the settings of its kind."""
     if isinstance(given, Asset):
         return given
     kind = given.get("kind") if isinstance(given, dict) else None
     if not isinstance(kind, str):
-        raise ValueError(f"needs a kind, as in `kind: pv`. The kinds are {', '.join(KINDS)}.")
-    if kind not in KINDS:
-        raise problem(("kind",), f'is "{kind}", which is not a kind. {suggest(kind, KINDS)}')
-    return KINDS[kind].model_validate(given)
+        raise ValueError(
+            f"needs a kind, as in `kind: pv`. The kinds are {', '.join(ASSET_CLASSES)}."
+        )
+    if kind not in ASSET_CLASSES:
+        hint = suggest(kind, ASSET_CLASSES)
+        raise problem(("kind",), f'is "{kind}", which is not a kind. {hint}')
+    return ASSET_CLASSES[kind].model_validate(given)
+
+
+def check_faults(faults: Mapping[str, Any], place: tuple[str, ...]) -> None:
+    """Raises for a `faults` block that names an unknown kind of fault or limit."""
+    for kind, given in faults.items():
+        if kind not in RULES:
+            raise problem((*place, kind), f"is not a kind of fault. {suggest(kind, RULES)}")
+        RULES[kind].check(given, (*place, kind))

@@ -1,6 +1,7 @@
 """Merges a site's small files, and deletes those that have expired or that nothing refers to."""
 
 import time
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -8,8 +9,9 @@ from pydantic import Field
 
 from sunlake.lake import manifest, rows
 from sunlake.lake.manifest import Manifest, Part
+from sunlake.lake.schema import Table
 from sunlake.lake.store import SCRATCH, Store
-from sunlake.lake.tables import MESSAGES, TABLES, Table
+from sunlake.lake.tables import MESSAGES
 from sunlake.lake.transaction import PART_ROWS, Transaction, periods, transact
 from sunlake.settings import Settings
 
@@ -42,12 +44,14 @@ def _expire(transaction: Transaction, table: Table, first_day: int) -> None:
             transaction.messages_from = expired[-1].last + 1
 
 
-def compact(store: Store, site: str, now: float, retention: Retention = _EVERYTHING) -> None:
+def compact(
+    store: Store, site: str, tables: Sequence[Table], now: float, retention: Retention = _EVERYTHING
+) -> None:
     """One file for each month of readings and samples, and each year of daily figures."""
     settled = int(now // 86_400) - _SETTLED_AFTER_DAYS
 
     def merge(transaction: Transaction) -> None:
-        for table in TABLES:
+        for table in tables:
             # A run may be told that it is any time, but that must not cost data.
             if first_day := retention.first_day(table, min(now, time.time())):
                 _expire(transaction, table, first_day)
@@ -77,8 +81,7 @@ def _sweep(store: Store, site: str) -> None:
     """Delete what crashed writers left behind."""
     found = [*store.walk(manifest.site_folder(site)), *store.walk(SCRATCH)]
     state = manifest.load(store, manifest.manifest_key(site), Manifest)
-    known = {manifest.part_key(site, t, part) for t in TABLES for part in state.parts(t)}
-    known |= {manifest.manifest_key(site), *state.retired}
+    known = {manifest.manifest_key(site), *manifest.live_keys(site, state), *state.retired}
     for key in (key for key in found if key not in known):
         written_at = store.written_at(key)
         if written_at is not None and time.time() - written_at > _ORPHANED_AFTER_S:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import msgspec
 
 from sunlake.errors import SunlakeError
-from sunlake.lake import intake, manifest, views
+from sunlake.lake import intake, manifest
 from sunlake.lake.manifest import ALERTS_KEY, Manifest
+from sunlake.lake.opening import mark
 from sunlake.lake.store import MARKER, Store
-from sunlake.lake.tables import TABLES
 
 
 def copy(source: Store, target: Store) -> Iterator[str]:
@@ -30,12 +30,11 @@ def copy(source: Store, target: Store) -> Iterator[str]:
         target.swap(ALERTS_KEY, None, told)
     for site in manifest.stored_sites(source):
         state = manifest.load(source, manifest.manifest_key(site), Manifest)
-        for key in (manifest.part_key(site, t, part) for t in TABLES for part in state.parts(t)):
+        for key in manifest.live_keys(site, state):
             with source.reading(key) as original, target.create(key) as file:
                 shutil.copyfileobj(original, file)
         # The copy counts its rounds of intake anew.
         state.retired, state.round = {}, 0
         target.swap(manifest.manifest_key(site), None, msgspec.json.encode(state))
         yield site
-    views.publish(target)
-    target.mark()
+    mark(target)

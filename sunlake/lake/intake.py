@@ -14,8 +14,9 @@ import pyarrow.parquet as pq
 from sunlake.errors import SunlakeError
 from sunlake.lake import manifest, rows
 from sunlake.lake.manifest import INTAKE_KEY, Intake
+from sunlake.lake.schema import Table
 from sunlake.lake.store import Store, Unreachable
-from sunlake.lake.tables import LANDED, READINGS, REPLACED, Table
+from sunlake.lake.tables import LANDED, READINGS, REPLACED
 from sunlake.lake.transaction import Conflict, Transaction
 
 # Merging takes several times this much memory. Smaller pieces rewrite files more often.

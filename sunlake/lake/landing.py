@@ -9,8 +9,9 @@ from contextlib import ExitStack, contextmanager
 import pyarrow as pa
 
 from sunlake.lake import rows
+from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
-from sunlake.lake.tables import LANDED, Table
+from sunlake.lake.tables import LANDED
 
 
 def batch_name(arrived_us: int) -> str:

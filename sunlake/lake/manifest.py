@@ -10,8 +10,8 @@ from urllib.parse import unquote
 import msgspec
 
 from sunlake.errors import SunlakeError
+from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
-from sunlake.lake.tables import Table
 
 # How long a replaced file stays for the queries that may still be reading it.
 GRACE_S = 3600.0
@@ -85,6 +85,14 @@ def manifest_key(site: str) -> str:
 
 def part_key(site: str, table: Table, part: Part) -> str:
     return f"{site_folder(site)}/{table.name}/{part.name}"
+
+
+def live_keys(site: str, state: Manifest) -> list[str]:
+    """Every file that a manifest lists, also those of tables that this version does not know."""
+    folder = site_folder(site)
+    return [
+        f"{folder}/{name}/{part.name}" for name, parts in state.tables.items() for part in parts
+    ]
 
 
 def stored_sites(store: Store) -> list[str]:

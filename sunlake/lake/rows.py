@@ -12,8 +12,8 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from sunlake.errors import SunlakeError
+from sunlake.lake.schema import Table
 from sunlake.lake.store import Store, Unreachable
-from sunlake.lake.tables import Table
 
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -38,13 +38,19 @@ _ENCODINGS = {"time": "DELTA_BINARY_PACKED", "float": "BYTE_STREAM_SPLIT"}
 
 @cache
 def schema(table: Table) -> pa.Schema:
-    columns = table.columns.items()
-    return pa.schema(pa.field(n, _TYPES[kind], n not in table.required) for n, kind in columns)
+    return pa.schema(pa.field(c.name, _TYPES[c.type], not c.required) for c in table.columns)
 
 
 def conformed(table: Table, rows: pa.Table) -> pa.Table:
-    """Rows from a file, whose writer may have allowed NULLs where there are none."""
-    return rows if rows.schema == schema(table) else rows.cast(schema(table))
+    """A file's rows in today's columns. A column that was added since the file is all NULL."""
+    wanted = schema(table)
+    if rows.schema == wanted:
+        return rows
+    arrays = [
+        rows[field.name] if field.name in rows.column_names else pa.nulls(len(rows), field.type)
+        for field in wanted
+    ]
+    return pa.table(arrays, wanted.names).cast(wanted)
 
 
 def build(table: Table, columns: Mapping[str, Any], length: int) -> pa.Table:
@@ -97,7 +103,7 @@ def from_tuples(table: Table, tuples: Sequence[tuple[Any, ...]]) -> pa.Table:
     """Each tuple has the table's columns in order."""
     if not tuples:
         return _empty(table)
-    columns = zip(table.columns, map(list, zip(*tuples, strict=True)), strict=True)
+    columns = zip(table.types, map(list, zip(*tuples, strict=True)), strict=True)
     return build(table, dict(columns), len(tuples))
 
 
@@ -197,7 +203,7 @@ def days(table: Table, rows: pa.Table) -> Integers:
     if table.dated_by is None:
         return np.zeros(len(rows), np.int64)
     values = integers(rows, table.dated_by)
-    return values // 86_400_000_000 if table.columns[table.dated_by] == "time" else values
+    return values // 86_400_000_000 if table.types[table.dated_by] == "time" else values
 
 
 def _one_key(rows: pa.Table, key: Sequence[str]) -> Integers:
@@ -264,15 +270,15 @@ def latest(rows: pa.Table, key: Sequence[str]) -> pa.Table:
 def writer(table: Table, file: BinaryIO, lasting: bool = True) -> pq.ParquetWriter:
     """A file that is not `lasting` is written sooner, and is a little larger."""
     encodings = _ENCODINGS if lasting else _ENCODINGS | {"double": "BYTE_STREAM_SPLIT"}
-    special = {name: encodings[kind] for name, kind in table.columns.items() if kind in encodings}
+    special = {name: encodings[kind] for name, kind in table.types.items() if kind in encodings}
     return pq.ParquetWriter(
         file,
         schema(table),
         compression="zstd",
-        use_dictionary=[name for name in table.columns if name not in special],
+        use_dictionary=[name for name in table.types if name not in special],
         column_encoding=special,
         write_page_checksum=True,
-        write_statistics=lasting and [n for n in table.columns if n in (*table.key, "day")],
+        write_statistics=lasting and [n for n in table.types if n in (*table.key, "day")],
         # Values with more digits than a sensor resolves seldom repeat, and are stored as they are.
         dictionary_pagesize_limit=131_072,
         write_batch_size=65_536,

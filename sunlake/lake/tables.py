@@ -1,340 +1,322 @@
-"""The tables of lake format 1. Schemas are declared here and never inferred from data."""
+"""The tables that belong to no kind of asset. `sunlake.views.catalogue` lists all tables."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import replace
 
-# A `label` is text with few distinct values.
-Type = Literal["label", "text", "bytes", "time", "date", "double", "float", "int", "bool"]
+from sunlake.lake.schema import ASSET, DAY, SITE, Column, Table, Type
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
-    name: str
-    columns: dict[str, Type]
-    # The columns that identify a row within a site. Files are sorted by them.
-    key: tuple[str, ...]
-    # The column whose day decides the file. Without one, a site has a single file.
-    dated_by: str | None = None
-    # The longest calendar period that one file may cover, as a numpy date unit.
-    period: Literal["D", "M", "Y"] = "M"
-    # Columns that are never NULL, and so are written and read in half the time.
-    required: frozenset[str] = frozenset()
+def _plain(stored_as: Type, **descriptions: str) -> list[Column]:
+    """Columns of one type that have no unit."""
+    return [Column(name, description, type=stored_as) for name, description in descriptions.items()]
 
 
-def _each(kind: Type, names: str) -> dict[str, Type]:
-    return dict.fromkeys(names.split(), kind)
-
-
-_READING: dict[str, Type] = {
-    **_each("label", "site asset quantity"),
-    "time": "time",
-    "value": "double",
-    **_each("label", "source clock via"),
-}
-_GIVEN = frozenset(_READING) - {"value"}
-READINGS = Table("readings", _READING, ("asset", "quantity", "time"), "time", required=_GIVEN)
-# Readings that another import or the broker overwrote, kept so that an import can be undone.
-REPLACED = Table("replaced", _READING, READINGS.key, "time", required=_GIVEN)
+_VIA = Column("via", "mqtt, or the id of the import.", type="label")
+_PAYLOAD = Column("payload", "The original bytes.", type="bytes")
+_READING = (
+    SITE,
+    ASSET,
+    *_plain("label", quantity="What was measured, such as ghi or temp_in."),
+    *_plain("time", time="The device's time stamp, or the arrival time where clock says so."),
+    Column("value", "The value in the quantity's stored unit. Impossible values are kept here."),
+    *_plain(
+        "label",
+        source="The source that delivered it.",
+        clock="device; arrival when the message had no time; unset when its time was before 2000"
+        " or in the future; queued when it had no usable time and waited at the broker, which"
+        " keeps it out of all figures.",
+    ),
+    _VIA,
+)
+READINGS = Table(
+    "readings",
+    "One row for each stored value, with no duplicates; visible without a run.",
+    tuple(replace(column, required=column.name != "value") for column in _READING),
+    ("asset", "quantity", "time"),
+    "time",
+    derived=False,
+)
+REPLACED = replace(
+    READINGS,
+    name="replaced",
+    description="Readings that an import or the broker overwrote, kept for `sunlake undo`.",
+    view=None,
+)
 MESSAGES = Table(
     "messages",
-    {
-        "site": "label",
-        "received_at": "time",
-        "topic": "label",
-        "payload": "bytes",
-        **_each("bool", "retained queued"),
-    },
+    "One row for each MQTT message and site that it was meant for, as received.",
+    (
+        *_plain("label", site="The site whose source matched the topic; _unmatched when none did."),
+        *_plain("time", received_at="When the ingestor received it."),
+        *_plain("label", topic="The message's topic."),
+        _PAYLOAD,
+        *_plain(
+            "bool",
+            retained="Whether the broker replayed it from its store of retained messages.",
+            queued="Whether it had waited at the broker for the ingestor.",
+        ),
+    ),
     ("received_at", "topic"),
     "received_at",
     "D",
+    derived=False,
 )
 REJECTED = Table(
     "rejected",
-    {
-        **_each("label", "site source"),
-        "received_at": "time",
-        "place": "label",
-        "line": "int",
-        "reason": "text",
-        "payload": "bytes",
-        "via": "label",
-    },
+    "One row for each message or line that could not be read, in whole or in part.",
+    (
+        SITE,
+        *_plain("label", source="The source that it was meant for."),
+        *_plain("time", received_at="When the message arrived or the file was imported."),
+        *_plain("label", place="The topic, or the file's name."),
+        *_plain("int", line="The line's number in the file. NULL for a message."),
+        *_plain("text", reason="Why it could not be read."),
+        _PAYLOAD,
+        _VIA,
+    ),
     ("received_at", "source", "place", "line"),
     "received_at",
+    derived=False,
 )
 IMPORTS = Table(
     "imports",
-    {
-        **_each("label", "site id source file"),
-        **_each("time", "imported_at first_reading last_reading"),
-        **_each("int", "readings rejected"),
-    },
+    "One row for each imported file.",
+    (
+        *_plain(
+            "label",
+            id="The import's id, which sunlake undo takes. Files imported together share it.",
+        ),
+        SITE,
+        *_plain(
+            "label",
+            source="The source that the file was imported as.",
+            file="The file as it was named on the command line.",
+        ),
+        *_plain(
+            "time",
+            imported_at="When it was imported.",
+            first_reading="Time of the file's earliest reading.",
+            last_reading="Time of the file's latest reading.",
+        ),
+        *_plain(
+            "int",
+            readings="Number of readings taken from it.",
+            rejected="Number of its lines that are listed in rejected.",
+        ),
+    ),
     ("id", "file"),
+    derived=False,
 )
 INTERRUPTIONS = Table(
-    "interruptions", {"site": "label", **_each("time", "started_at ended_at")}, ("ended_at",)
+    "interruptions",
+    "One row for each site and period in which the broker kept nothing for the ingestor.",
+    (
+        SITE,
+        *_plain(
+            "time",
+            started_at="When the ingestor was last known to be subscribed, to within a minute.",
+            ended_at="When it subscribed again and found that the broker had forgotten its"
+            " session.",
+        ),
+    ),
+    ("ended_at",),
+    derived=False,
 )
+# Writers drop these in the landing area, without looking at any manifest.
+LANDED = (READINGS, MESSAGES, REJECTED, IMPORTS, INTERRUPTIONS)
 
-
-def _samples(name: str, figures: str, labels: str = "") -> Table:
-    columns: dict[str, Type] = {
-        **_each("label", "site asset"),
-        "day": "date",
-        "time": "time",
-        **_each("float", figures),
-        **_each("label", f"{labels} quality marks"),
-    }
-    return Table(name, columns, ("asset", "time"), "day")
-
-
-def _daily(name: str, figures: str, labels: str = "") -> Table:
-    columns: dict[str, Type] = {
-        **_each("label", "site asset"),
-        "day": "date",
-        **_each("double", f"{figures} coverage"),
-        **_each("label", f"{labels} quality"),
-        "closed": "bool",
-    }
-    return Table(name, columns, ("asset", "day"), "day", "Y")
-
-
-SKY_SAMPLES = _samples(
-    "sky_samples",
-    "zenith azimuth solar_time ghi dni dhi temp_air wind_speed extraterrestrial clear_sky_ghi"
-    " half_sine_ghi clearness_index clear_sky_index",
-)
-COLLECTOR_SAMPLES = _samples(
-    "collector_samples",
-    "poa_global clear_sky_poa incidence shaded_share temp_air temp_in temp_out temp_absorber"
-    " temp_tank flow mass_flow pump pressure heat_power expected_heat_power",
-)
-PV_SAMPLES = _samples(
-    "pv_samples",
-    "poa_global clear_sky_poa incidence shaded_share temp_cell ac_power dc_power expected_ac_power",
-)
-DAILY_SKY = _daily(
-    "daily_sky",
-    "ghi_kwh_m2 extraterrestrial_kwh_m2 clear_sky_kwh_m2 half_sine_kwh_m2 clearness_index"
-    " clear_sky_index half_sine_nrmse sunshine_hours",
-    "sky",
-)
-DAILY_COLLECTOR = _daily(
-    "daily_collector",
-    "irradiation_kwh_m2 heat_kwh expected_heat_kwh efficiency heat_over_expected pump_hours",
-    "irradiation_from",
-)
-DAILY_PV = _daily(
-    "daily_pv",
-    "irradiation_kwh_m2 energy_kwh expected_energy_kwh performance_ratio energy_over_expected",
-    "irradiation_from energy_from",
-)
-HEATING_SAMPLES = _samples(
-    "heating_samples",
-    "poa_global temp_air temp_tank temp_tank_top load_flow load_temp_in load_temp_out "
-    "solar_power load_power aux_power",
-)
-DAILY_HEATING = _daily(
-    "daily_heating",
-    "irradiation_kwh_m2 solar_kwh load_kwh aux_kwh design_load_kwh solar_fraction solar_share"
-    " efficiency tank_cooling_per_h tank_loss_w_k tank_loss_kwh",
-)
-CHILLER_SAMPLES = _samples(
-    "chiller_samples",
-    "temp_in temp_out chilled_temp_in chilled_temp_out cooling_temp_in cooling_temp_out "
-    "heat_power chilled_power cooling_power aux_power",
-)
-DAILY_CHILLER = _daily(
-    "daily_chiller",
-    "generator_kwh chilled_kwh rejected_kwh electricity_kwh cop solar_share balance_residual "
-    "running_hours hot_enough_hours generator_temp_c",
-)
-CLIMATE_SAMPLES = _samples(
-    "climate_samples",
-    "temp_inside temp_coldest temp_warmest temp_air temp_mass temp_supply humidity_inside "
-    "vent flow aux_power",
-)
-DAILY_CLIMATE = _daily(
-    "daily_climate",
-    "hours_in_band cold_degree_hours hot_degree_hours longest_excursion_h temp_min_c "
-    "temp_mean_c temp_max_c swing_k damping probe_spread_k humidity_hours_in_band "
-    "cooling_hours_offered cooling_hours_missed night_cooling_kwh wet_bulb_effectiveness "
-    "aux_kwh solar_fraction pond_cooling_w_m2 clear_night_w_m2",
-)
-DRYER_SAMPLES = _samples(
-    "dryer_samples",
-    "poa_global temp_air temp_in temp_out temp_inside humidity_in humidity_out flow mass_flow"
-    " vent mass drying_kg_h",
-)
-DAILY_DRYER = _daily(
-    "daily_dryer",
-    "irradiation_kwh_m2 water_kg efficiency temp_max_c hot_degree_hours",
-    "water_from",
-)
-STILL_SAMPLES = _samples(
-    "still_samples", "poa_global temp_air temp_tank flow level conductivity aux_power"
-)
-DAILY_STILL = _daily("daily_still", "irradiation_kwh_m2 water_kg yield_kg_m2 efficiency gain_ratio")
-PUMP_SAMPLES = _samples("pump_samples", "poa_global power flow head level hydraulic_power")
-DAILY_PUMP = _daily(
-    "daily_pump",
-    "irradiation_kwh_m2 energy_kwh water_m3 hydraulic_kwh performance_ratio pump_efficiency "
-    "m3_per_kwh_m2 pump_hours",
-)
-ENGINE_SAMPLES = _samples(
-    "engine_samples", "poa_global ac_power heat_power carnot_power temp_hot temp_cold"
-)
-DAILY_ENGINE = _daily(
-    "daily_engine",
-    "irradiation_kwh_m2 energy_kwh heat_kwh efficiency carnot_efficiency share_of_carnot "
-    "solar_efficiency running_hours",
-)
-WIND_SAMPLES = _samples("wind_samples", "wind_speed temp_air ac_power expected_ac_power")
-DAILY_WIND = _daily(
-    "daily_wind",
-    "energy_kwh expected_energy_kwh energy_over_expected wind_speed_m_s power_coefficient "
-    "capacity_factor availability",
-)
-ROOF_SAMPLES = _samples("roof_samples", "poa_global absorbed_w_m2 flat_w_m2 temp_mass temp_air")
-DAILY_ROOF = _daily(
-    "daily_roof", "irradiation_kwh_m2 absorbed_kwh_m2 absorbed_kwh flat_kwh_m2 over_flat temp_max_c"
-)
-COLLECTOR_HOURS = Table(
-    "collector_hours",
-    {
-        **_each("label", "site asset"),
-        "day": "date",
-        "hour_end": "time",
-        **_each("double", "heat_w_m2 poa_global beam modifier temp_air temp_in temp_mean"),
-        **_each("double", "warming_k_h wind_speed running most_incidence"),
-        **_each("bool", "shaded beam_measured"),
-    },
-    ("asset", "hour_end"),
-    "day",
-    "Y",
-)
-ORIENTATIONS = Table(
-    "orientations",
-    {**_each("label", "site asset"), "day": "date", **_each("double", "tilt azimuth misfit")},
-    ("asset", "day"),
-    "day",
-    "Y",
-)
-# Expected and measured energy over the samples that have both.
 BALANCES = Table(
     "balances",
-    {**_each("label", "site asset"), "day": "date", **_each("double", "expected_kwh measured_kwh")},
+    "One row for each asset and day with both an expected and a measured energy, over the same"
+    " samples. daily_losses splits the difference.",
+    (
+        *(SITE, ASSET, DAY),
+        Column("expected_kwh", "Heat or AC energy by the model.", "kWh"),
+        Column("measured_kwh", "Heat or AC energy as measured.", "kWh"),
+    ),
     ("asset", "day"),
     "day",
     "Y",
+    view="daily_balance",
 )
-# What each day taught the fault rules about a channel or an asset.
+_SUBJECT = Column("subject", "An asset's name, or asset.quantity.", type="label")
 BASELINES = Table(
     "baselines",
-    {**_each("label", "site subject trait"), "day": "date", "slot": "int", "value": "double"},
+    "What each day taught the fault rules about a channel or an asset.",
+    (
+        *(SITE, _SUBJECT),
+        *_plain(
+            "label", trait="The key of what was learned. It is never shown, and never changes."
+        ),
+        DAY,
+        *_plain("int", slot="The value's place in the day's row, such as the solar hour."),
+        Column("value", "What was learned."),
+    ),
     ("subject", "trait", "day", "slot"),
     "day",
+    view=None,
 )
-# What each fault rule saw, stretch by stretch within a day. Faults are assembled from these.
 FAULT_INTERVALS = Table(
     "fault_spells",
-    {
-        **_each("label", "site kind subject"),
-        "day": "date",
-        **_each("double", "start end minutes level lost_kwh foreseen_kwh"),
-        "faulty": "bool",
-        "note": "text",
-    },
+    "Each stretch of a day in which a rule saw a fault, or saw that all was well.",
+    (
+        SITE,
+        *_plain("label", kind="The kind of fault."),
+        *(_SUBJECT, DAY),
+        Column("start", "Its beginning, since 1970.", "s"),
+        Column("end", "Its end, since 1970.", "s"),
+        Column("minutes", "Those that count toward opening or closing an episode.", "min"),
+        Column("level", "How bad it was, in the rule's own measure."),
+        Column("lost_kwh", "Energy lost.", "kWh"),
+        Column("foreseen_kwh", "The part of that which the model already allows for.", "kWh"),
+        *_plain("bool", faulty="False if all was well."),
+        *_plain("text", note="The evidence, as the end of a sentence."),
+    ),
     ("kind", "subject", "start"),
     "day",
     "Y",
+    view=None,
 )
-# Each fault's share in each day's shortfall.
 LOSSES = Table(
     "losses",
-    {**_each("label", "site asset cause fault_id"), "day": "date", "lost_kwh": "double"},
+    "Each fault's part in each day's shortfall.",
+    (
+        *(SITE, ASSET),
+        *_plain("label", cause="A kind of fault, or maintenance.", fault_id="The episode."),
+        DAY,
+        Column("lost_kwh", "Energy lost.", "kWh"),
+    ),
     ("day", "asset", "cause", "fault_id"),
+    view=None,
 )
 FAULTS = Table(
     "faults",
-    {
-        **_each("label", "site id asset kind severity"),
-        **_each("time", "started_at ended_at"),
-        "lost_kwh": "double",
-        **_each("text", "evidence advice subjects"),
-    },
+    "One row for each fault episode.",
+    (
+        *_plain(
+            "label",
+            id="Stays the same when the episode is recomputed, grows or absorbs a later one.",
+        ),
+        SITE,
+        *_plain(
+            "label",
+            asset="The asset at fault. NULL when the sensors of several assets showed it together.",
+            kind="The cause: no_data, sensor_stuck, sensor_range, sensor_bias, sensors_swapped,"
+            " clock_offset, no_flow, stagnation, freeze_risk, pressure_loss, low_yield,"
+            " night_circulation, short_cycling, outage, snow, clipping, tracker_stuck, or one of"
+            " another system, such as too_hot.",
+            severity="info, warning or critical.",
+        ),
+        *_plain(
+            "time",
+            started_at="When the fault first showed.",
+            ended_at="When it last showed. NULL while it is open.",
+        ),
+        Column("lost_kwh", "Energy lost. NULL when unknown or when the fault loses none.", "kWh"),
+        *_plain(
+            "text",
+            evidence="What was seen, in numbers and words. Times are local.",
+            advice="What to do.",
+            subjects="The asset's name, or for a sensor fault each channel as asset.quantity.",
+        ),
+    ),
     ("started_at", "id"),
 )
-# All sites' alerts lie in one folder.
 ALERTS = Table(
     "alerts",
-    {
-        **_each("label", "site message_id route event about_site fault_id kind severity"),
-        "sent_at": "time",
-        **_each("text", "title body"),
-    },
+    "One row for each fault in each message that was delivered, and for each digest.",
+    (
+        Column("site", "The one folder that holds all sites' alerts.", type="label", in_view=None),
+        *_plain("label", message_id="The same for faults that shared a message."),
+        *_plain("time", sent_at="When the round of sending began."),
+        *_plain(
+            "label",
+            route="The route's name, or its scheme and a digest of its address.",
+            event="opened, returned, reminder, cleared, passed (opened and cleared before it was"
+            " sent), withdrawn or digest.",
+        ),
+        Column(
+            "about_site",
+            "The site's name. NULL for a digest or a failed DAG.",
+            type="label",
+            in_view="site",
+        ),
+        *_plain(
+            "label",
+            fault_id="The id in the faults view, unless the kind is held_back or dag_failed. NULL"
+            " for a digest.",
+            kind="The kind of fault. NULL for a digest.",
+            severity="The fault's severity. NULL for a digest.",
+        ),
+        *_plain("text", title="The message's title.", body="The message's text."),
+    ),
     ("sent_at", "message_id", "fault_id"),
     "sent_at",
+    derived=False,
 )
 VALIDATIONS = Table(
     "validations",
-    {
-        **_each("label", "site asset suite expectation column_name"),
-        **_each("date", "first_day last_day"),
-        "checked_at": "time",
-        **_each("bool", "blocking success"),
-        **_each("int", "rows_checked rows_unexpected"),
-        "detail": "text",
-    },
+    "One row for each expectation checked on the latest computation of a span of days.",
+    (
+        SITE,
+        *_plain(
+            "label",
+            asset="The asset whose table was checked. NULL for the sky and for the site as a"
+            " whole.",
+            suite="The table that was checked, or run when the site could not be computed.",
+            expectation="The Great Expectations check.",
+            column_name="The column that it looked at.",
+        ),
+        *_plain("date", first_day="First day of the batch.", last_day="Last day of the batch."),
+        *_plain("time", checked_at="The run's time."),
+        *_plain(
+            "bool",
+            blocking="Whether a failure holds the site back. Otherwise it marks the rows as"
+            " suspect.",
+            success="Whether the expectation held.",
+        ),
+        *_plain("int", rows_checked="Rows in the batch.", rows_unexpected="Rows that failed."),
+        *_plain("text", detail="What was expected and what was found, after a failure."),
+    ),
     ("first_day", "last_day", "suite"),
 )
 SITES = Table(
     "sites",
-    {
-        **_each("label", "site timezone clear_sky"),
-        **_each("double", "latitude longitude elevation_m albedo"),
-    },
+    "One row for each site, as of its last run.",
+    (
+        SITE,
+        Column("latitude", "North is positive.", "deg"),
+        Column("longitude", "East is positive.", "deg"),
+        Column("elevation_m", "Height above sea level.", "m"),
+        *_plain(
+            "label",
+            timezone="The zone whose calendar day is the site's day.",
+            clear_sky="The clear-sky model in use.",
+        ),
+        Column("albedo", "Share of the irradiance that the ground reflects.", "fraction"),
+    ),
     ("site",),
 )
 ASSETS = Table(
     "assets",
-    {
-        **_each("label", "site asset kind"),
-        **_each("date", "valid_from valid_to"),
-        **_each("double", "tilt azimuth area_m2 dc_rating_kw"),
-        "settings": "text",
-    },
+    "One row for each asset and period with unchanged settings, as of the site's last run.",
+    (
+        *(SITE, ASSET),
+        *_plain("label", kind="As in sunlake.yaml, such as weather, collector or pv."),
+        *_plain(
+            "date",
+            valid_from="First day of these settings. NULL for the earliest.",
+            valid_to="Last day of these settings. NULL for the present ones.",
+        ),
+        Column("tilt", "From the horizontal.", "deg"),
+        Column("azimuth", "Clockwise from true north.", "deg"),
+        Column("area_m2", "The collector area that efficiency and curve refer to.", "m2"),
+        Column("dc_rating_kw", "The PV array's nameplate power.", "kW"),
+        *_plain("text", settings="All of the asset's settings as JSON."),
+    ),
     ("asset",),
 )
 
-# Writers drop these in the landing area, without looking at any manifest.
-LANDED = (READINGS, MESSAGES, REJECTED, IMPORTS, INTERRUPTIONS)
-TABLES = (
-    *LANDED,
-    REPLACED,
-    SKY_SAMPLES,
-    COLLECTOR_SAMPLES,
-    PV_SAMPLES,
-    DAILY_SKY,
-    DAILY_COLLECTOR,
-    DAILY_PV,
-    *(HEATING_SAMPLES, DAILY_HEATING),
-    *(CHILLER_SAMPLES, DAILY_CHILLER),
-    *(CLIMATE_SAMPLES, DAILY_CLIMATE),
-    *(DRYER_SAMPLES, DAILY_DRYER),
-    *(STILL_SAMPLES, DAILY_STILL),
-    *(PUMP_SAMPLES, DAILY_PUMP),
-    *(ENGINE_SAMPLES, DAILY_ENGINE),
-    *(WIND_SAMPLES, DAILY_WIND),
-    *(ROOF_SAMPLES, DAILY_ROOF),
-    COLLECTOR_HOURS,
-    ORIENTATIONS,
-    BALANCES,
-    BASELINES,
-    FAULT_INTERVALS,
-    LOSSES,
-    FAULTS,
-    ALERTS,
-    VALIDATIONS,
-    SITES,
-    ASSETS,
+COMMON = (
+    *(*LANDED, REPLACED, BALANCES, BASELINES, FAULT_INTERVALS, LOSSES, FAULTS),
+    *(ALERTS, VALIDATIONS, SITES, ASSETS),
 )

@@ -12,8 +12,8 @@ import pyarrow as pa
 
 from sunlake.lake import manifest, rows
 from sunlake.lake.manifest import Computed, Manifest, Part
+from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
-from sunlake.lake.tables import Table
 
 # Files are rewritten in memory, so days are not packed together beyond this.
 PART_ROWS = 2_000_000

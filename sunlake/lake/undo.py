@@ -3,8 +3,9 @@
 import pyarrow as pa
 
 from sunlake.lake import rows
+from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
-from sunlake.lake.tables import IMPORTS, READINGS, REJECTED, REPLACED, Table
+from sunlake.lake.tables import IMPORTS, READINGS, REJECTED, REPLACED
 from sunlake.lake.transaction import Transaction, transact
 
 

@@ -1,14 +1,15 @@
 """Checks a lake's files against its manifests."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from sunlake.errors import SunlakeError
 from sunlake.lake import manifest, rows
 from sunlake.lake.manifest import INTAKE_KEY, Intake, Manifest, Part
+from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
-from sunlake.lake.tables import LANDED, REPLACED, TABLES, VALIDATIONS, Table
+from sunlake.lake.tables import LANDED, REPLACED, VALIDATIONS
 
 # These may hold several rows for a key.
 _LISTS = (REPLACED, VALIDATIONS)
@@ -21,7 +22,7 @@ class Findings:
     problems: list[str] = field(default_factory=list)
 
 
-def site(store: Store, name: str, found: Findings) -> None:
+def site(store: Store, name: str, tables: Sequence[Table], found: Findings) -> None:
     key = manifest.manifest_key(name)
     try:
         state = manifest.load(store, key, Manifest)
@@ -30,7 +31,7 @@ def site(store: Store, name: str, found: Findings) -> None:
         return
     if not state.version and (files := sum(1 for _ in store.walk(manifest.site_folder(name)))):
         found.problems.append(f"{store.address(key)} is missing, and {files} files lie beside it.")
-    for table in TABLES:
+    for table in tables:
         for before, after in pairwise(state.parts(table)):
             if before.last >= after.first:
                 found.problems.append(

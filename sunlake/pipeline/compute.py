@@ -1,4 +1,4 @@
-"""One site's samples, daily figures and fault spells for a run of days."""
+"""One site's samples, daily figures and fault intervals for a run of days."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -9,12 +9,15 @@ import pyarrow as pa
 
 from sunlake.assets.asset import Asset
 from sunlake.assets.channels import Channel, known
+from sunlake.assets.irradiance import sky_tables
 from sunlake.assets.irradiance.sky import Comparison, Sky
 from sunlake.config.site import Site
 from sunlake.faults.engine.baseline_store import WINDOW_DAYS, BaselineStore
 from sunlake.faults.engine.context import SiteContext
+from sunlake.kinds.registry import KIND_NAMED
 from sunlake.lake import rows
-from sunlake.lake.tables import BALANCES, BASELINES, FAULT_INTERVALS, Table
+from sunlake.lake.schema import Table
+from sunlake.lake.tables import BALANCES, BASELINES, FAULT_INTERVALS
 from sunlake.lake.transaction import Transaction
 from sunlake.pipeline.detect import Detector
 from sunlake.pipeline.readings import Key, Stored
@@ -53,23 +56,26 @@ def compute(
     clock_wrong = np.zeros(len(timeline.time), bool)
     for channel in weather.channels.values():
         clock_wrong |= context.clock_wrong[channel.asset]
-    batches = list(_batches(name, None, sky.compare(weather), timeline, clock_wrong))
+    tables = sky_tables.SAMPLES, sky_tables.DAILY
+    batches = list(_batches(name, None, tables, sky.compare(weather), timeline, clock_wrong))
     records = defaultdict(
         list, {FAULT_INTERVALS: [rows.from_tuples(FAULT_INTERVALS, context.intervals)]}
     )
     records[BASELINES].append(baselines.learned(name))
     for asset, comparison in detector.comparisons.items():
-        batches += _batches(name, asset, comparison, timeline, context.clock_wrong[asset])
+        kind = KIND_NAMED[assets[asset].kind]
+        tables = kind.samples, kind.daily
+        batches += _batches(name, asset, tables, comparison, timeline, context.clock_wrong[asset])
         if comparison.balance:
             records[BALANCES].append(_balance(name, asset, *comparison.balance, timeline))
-        # They rest on the sun's position, and on a plant that is left to itself.
-        odd = np.array(timeline.days, "datetime64[D]")[
+        # The further tables leave out days with maintenance or a wrong clock.
+        disturbed = np.array(timeline.days, "datetime64[D]")[
             timeline.count(~context.undisturbed(asset)) > 0
         ]
         for table, make in comparison.further.items():
             columns = make() | {"site": name, "asset": asset}
             made = rows.build(table, columns, len(columns["day"]))
-            records[table].append(rows.chosen(made, ~np.isin(columns["day"], odd)))
+            records[table].append(rows.chosen(made, ~np.isin(columns["day"], disturbed)))
     return batches, records
 
 
@@ -99,18 +105,20 @@ def _channels(
 
 
 def _batches(
-    site: str, asset: str | None, comparison: Comparison, timeline: Timeline, clock_wrong: Mask
+    site: str,
+    asset: str | None,
+    tables: tuple[Table, Table],
+    comparison: Comparison,
+    timeline: Timeline,
+    clock_wrong: Mask,
 ) -> Iterator[Batch]:
     days = np.array(timeline.days, "datetime64[D]")
     names = {"site": site, "asset": asset}
     minutes = {"day": days[timeline.day_index], "time": timeline.time.astype(np.int64) * 1_000_000}
-    table = comparison.samples_table
+    table, daily = tables
     samples = rows.build(table, {**comparison.samples, **names, **minutes}, len(timeline.time))
     yield Batch(table, asset, rows.chosen(samples, comparison.observed))
     # Under a wrong clock the totals are still true, but not what they are compared with.
     quality = ["suspect" if minutes else "ok" for minutes in timeline.count(clock_wrong)]
-    table, state = (
-        comparison.daily_table,
-        {"day": days, "quality": quality, "closed": timeline.closed},
-    )
-    yield Batch(table, asset, rows.build(table, {**comparison.daily, **names, **state}, len(days)))
+    state = {"day": days, "quality": quality, "closed": timeline.closed}
+    yield Batch(daily, asset, rows.build(daily, {**comparison.daily, **names, **state}, len(days)))

@@ -11,12 +11,13 @@ import numpy as np
 import pyarrow as pa
 
 from sunlake.config.site import Site
-from sunlake.faults.catalogue import RULES
+from sunlake.faults.catalogue import NO_DATA
 from sunlake.faults.engine import episodes
 from sunlake.faults.engine.episodes import Episode, EpisodeDraft
 from sunlake.faults.engine.intervals import FaultInterval
 from sunlake.faults.engine.rule import Rule
 from sunlake.faults.sensors import no_data
+from sunlake.kinds.registry import RULES, rule_for
 from sunlake.lake import rows
 from sunlake.lake.tables import FAULT_INTERVALS, FAULTS, LOSSES
 from sunlake.lake.transaction import Transaction
@@ -30,9 +31,9 @@ def update(transaction: Transaction, site: Site, now: float) -> None:
     for interval in _deciding(transaction.read(FAULT_INTERVALS)):
         if interval.subject.partition(".")[0] in site.assets:
             stored[interval.kind].setdefault(interval.subject, []).append(interval)
-    found = [*_silences(stored.pop(no_data.RULE.kind, {}), site, now), *_by_rules(stored, site)]
+    found = [*_silences(stored.pop(NO_DATA.kind, {}), site, now), *_by_rules(stored, site)]
     earlier = [_episode(row) for row in transaction.read(FAULTS).to_pylist()]
-    found = episodes.assign_ids(transaction.site, episodes.drop_explained(found), earlier)
+    found = episodes.assign_ids(transaction.site, episodes.drop_explained(found, RULES), earlier)
     transaction.replace_all(FAULTS, [_row(transaction.site, episode) for episode in found])
     with_loss = [(episode.id, interval) for episode in found for interval in episode.intervals]
     upkeep = [
@@ -55,7 +56,7 @@ def _deciding(intervals: pa.Table) -> Iterator[FaultInterval]:
     well = before - (before + minutes)[latest]
     closing = faulty[latest] & (well < episodes.CLEARING_MINUTES)
     heard, gap = (
-        rows.matching(intervals, "kind", no_data.RULE.kind)[order],
+        rows.matching(intervals, "kind", NO_DATA.kind)[order],
         np.roll(start, -1) > end,
     )
     wanted = np.where(heard, first | last | gap | np.roll(gap, 1), closing)
@@ -68,7 +69,7 @@ def _deciding(intervals: pa.Table) -> Iterator[FaultInterval]:
 
 def _lasting(site: Site, rule: Rule, subject: str, day: date) -> float:
     asset = site.assets[subject.partition(".")[0]].on(day)
-    limits = rule.limits_for(asset, site.faults)
+    limits = rule_for(rule.kind, asset).limits_for(asset, site.faults)
     return math.inf if limits is None else limits.get("minutes", 0)
 
 
@@ -81,7 +82,7 @@ def _by_rules(stored: Stored, site: Site) -> Iterator[Episode]:
             )
         for draft in episodes.merge_simultaneous(found) if rule.shared else found:
             asset = site.assets[draft.intervals[0].subject.partition(".")[0]]
-            yield episodes.describe_episode(rule, draft, asset.kind, site.timezone)
+            yield episodes.describe_episode(rule_for(rule.kind, asset), draft, site.timezone)
 
 
 def _silences(heard: dict[str, list[FaultInterval]], site: Site, now: float) -> Iterator[Episode]:
@@ -93,7 +94,7 @@ def _silences(heard: dict[str, list[FaultInterval]], site: Site, now: float) -> 
         f"{asset}.{quantity}": no_data.Watched(
             live=any(source.topic for source in sources),
             sleeps_at_night=site.assets[asset].sleeps_at_night,
-            lasting_minutes=partial(_lasting, site, no_data.RULE, asset),
+            lasting_minutes=partial(_lasting, site, NO_DATA, asset),
             maintenance=site.maintained[asset],
         )
         for (asset, quantity), sources in site.channels.items()
@@ -114,7 +115,7 @@ def _losses(intervals: Iterable[tuple[str | None, FaultInterval]]) -> list[tuple
 def _row(site: str, episode: Episode) -> tuple[Any, ...]:
     ended_us = None if math.isinf(episode.end) else round(episode.end * 1e6)
     return (
-        *(site, episode.id, episode.asset, episode.kind, episode.severity),
+        *(episode.id, site, episode.asset, episode.kind, episode.severity),
         *(round(episode.start * 1e6), ended_us, episode.lost_kwh),
         *(episode.evidence, episode.advice, "\n".join(sorted(episode.subjects))),
     )

@@ -17,7 +17,7 @@ _PASSES_KEPT_US = 31 * 86_400 * 1_000_000
 
 def save_settings(transaction: Transaction, site: Site) -> None:
     place = {**dict(site), "site": transaction.site, "clear_sky": site.clear_sky_model}
-    transaction.replace_all(SITES, [tuple(place[name] for name in SITES.columns)])
+    transaction.replace_all(SITES, [tuple(place[name] for name in SITES.types)])
     assets = []
     for name, asset in site.assets.items():
         ends = [first - timedelta(1) for first, _ in asset.eras[1:]]
@@ -25,7 +25,7 @@ def save_settings(transaction: Transaction, site: Site) -> None:
             settings = era.model_dump_json(exclude={"changes"}, exclude_none=True)
             valid = {"valid_from": None if first == date.min else first, "valid_to": last}
             names = {"site": transaction.site, "asset": name, "settings": settings}
-            assets.append(tuple(map({**dict(era), **names, **valid}.get, ASSETS.columns)))
+            assets.append(tuple(map({**dict(era), **names, **valid}.get, ASSETS.types)))
     transaction.replace_all(ASSETS, assets)
 
 

@@ -12,8 +12,9 @@ from sunlake.config.site import Site
 from sunlake.errors import SunlakeError
 from sunlake.faults.engine.baseline_store import WINDOW_DAYS
 from sunlake.lake import rows
+from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
-from sunlake.lake.tables import BASELINES, TABLES, Table
+from sunlake.lake.tables import BASELINES
 from sunlake.lake.transaction import Conflict, Transaction, transact
 from sunlake.pipeline import faults, records
 from sunlake.pipeline.compute import compute
@@ -21,6 +22,7 @@ from sunlake.pipeline.plan import Plan, plan
 from sunlake.pipeline.readings import Stored
 from sunlake.quality import gate
 from sunlake.timeline import Timeline, day_number
+from sunlake.views.catalogue import TABLES
 
 log = logging.getLogger(__name__)
 

@@ -8,15 +8,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from typing import Any, ClassVar
 
-from sunlake import tuning
+from sunlake import tuning, views
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError
-from sunlake.lake import compaction, intake, manifest, views
+from sunlake.lake import compaction, intake, manifest
 from sunlake.lake.compaction import Retention
 from sunlake.lake.store import Store
 from sunlake.pipeline.plan import has_work
 from sunlake.pipeline.site_run import Advance, Days, Outcome, hold_back, run_sites, unwatched
+from sunlake.views.catalogue import TABLES
 
 log = logging.getLogger(__name__)
 
@@ -114,7 +115,7 @@ def compact(
     """Yields the sites that could not be compacted."""
     for name in names:
         try:
-            compaction.compact(store, name, now, retention)
+            compaction.compact(store, name, TABLES, now, retention)
         except SunlakeError as error:
             yield hold_back(store, name, str(error), now)
 

@@ -5,10 +5,10 @@ import time
 from collections.abc import Iterable
 from datetime import date
 
+from sunlake import views
 from sunlake.alerts import alarms, sending
 from sunlake.config.loading import load
 from sunlake.config.operations import load_operations
-from sunlake.lake import views
 from sunlake.pipeline import steps
 from sunlake.pipeline.site_run import Outcome
 

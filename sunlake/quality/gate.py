@@ -16,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sunlake.lake.tables import Table
+from sunlake.lake.schema import Table
 from sunlake.quality.suites import Check, suite
 
 

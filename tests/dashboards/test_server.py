@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from sunlake.dashboards.charts import Chart, Series
+from sunlake.charts.chart import Chart, Series
 from support.installation import served_at
 from support.pages import every_page
 from support.plants import kwh, site

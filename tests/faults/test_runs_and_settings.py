@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from sunlake.faults.catalogue import RULES
+from sunlake.kinds.registry import KINDS, RULES
 from support.plants import ROOF, kwh, site
 from support.weather import ARRAY, LISTED, LOOP, SKY, brief, days_of, lifelike, on, watched
 
@@ -184,6 +184,7 @@ def test_the_manual_gives_each_kind_with_its_severity_and_defaults():
         rows = re.findall(rf"^\| `{rule.kind}` \| {rule.severity} \|.*", systems, re.M)
         text = " ".join([*(part.split("\n#")[0] for part in parts), *rows])
         assert text, rule.kind
-        for way in (rule, *rule.on.values()):
-            for key, value in way.limits.items():
+        variants = [v.rule for kind in KINDS for v in kind.rules if v.rule.kind == rule.kind]
+        for variant in (rule, *variants):
+            for key, value in variant.limits.items():
                 assert f"`{key}: {value:g}`" in text, rule.kind

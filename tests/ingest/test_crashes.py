@@ -35,9 +35,9 @@ main()
 COMPACTING = DYING.replace(
     "main()\n",
     "from sunlake.config.loading import load\n"
-    "from sunlake.lake import compaction, intake\n"
+    "from sunlake.lake import compaction, intake, tables\n"
     "intake.absorb(load().store())\n"
-    "compaction.compact(load().store(), 'site', 2e9)\n",
+    "compaction.compact(load().store(), 'site', tables.COMMON, 2e9)\n",
 )
 
 

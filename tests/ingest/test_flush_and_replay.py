@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 import pytest
 from pytest import approx
 
+from sunlake import views
 from sunlake.config.loading import load
 from sunlake.ingest import flusher, payloads
 from sunlake.ingest.flusher import Flusher
@@ -30,7 +31,7 @@ def receive(home, *messages):
         spool.append(
             [each._replace(received_us=each.received_us + n) for n, each in enumerate(messages)]
         )
-        Flusher(config.store(), config.live_feeds(), spool, Status()).flush()
+        Flusher(config.store(), config.live_feeds(), spool, Status(), views.publish).flush()
 
 
 def sent(minute, topic="t", **fields):

@@ -7,8 +7,7 @@ from unittest import mock
 
 import pytest
 
-from sunlake.faults.catalogue import RULES
-from sunlake.kinds.registry import KINDS
+from sunlake.kinds.registry import ASSET_CLASSES, RULES
 from sunlake.quantities import QUANTITIES
 from support import interface
 
@@ -18,7 +17,7 @@ RELEASES = sorted(Path(__file__).parent.glob("*.json"))
 @pytest.fixture(scope="module")
 def current(tmp_path_factory):
     with mock.patch.dict(os.environ, AIRFLOW_HOME=str(tmp_path_factory.mktemp("airflow"))):
-        return interface.describe(KINDS, RULES, QUANTITIES)
+        return interface.describe(ASSET_CLASSES, RULES, QUANTITIES)
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.stem)

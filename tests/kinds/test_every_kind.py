@@ -5,17 +5,14 @@ import json
 import httpx
 from pytest import approx
 
-from sunlake.dashboards.panels import PANELS
-from sunlake.faults.catalogue import RULES
-from sunlake.kinds.registry import KINDS
+from sunlake.kinds.registry import KIND_NAMED, RULES
 from support.installation import served_at, until
 from support.plants import DEMO_FAULTS
 from support.systems import CASES, readings, sites
 
 
 def test_the_cases_and_the_demo_cover_every_kind_of_asset_and_of_fault():
-    assert {case.settings["kind"] for case in CASES.values()} == KINDS.keys() - {"weather"}
-    assert PANELS.keys() == KINDS.keys() - {"weather"}
+    assert {case.settings["kind"] for case in CASES.values()} == KIND_NAMED.keys()
     faults = {case.fault for case in CASES.values()}.union(*DEMO_FAULTS.values())
     assert faults - {None} == RULES.keys()
 

@@ -15,9 +15,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sunlake
-from sunlake.lake import compaction, intake, landing, manifest, rows, views
+from sunlake import views
+from sunlake.lake import compaction, intake, landing, manifest, rows
 from sunlake.lake.folder import Folder
-from sunlake.lake.tables import READINGS, Table
+from sunlake.lake.schema import Column, Table
+from sunlake.lake.tables import READINGS
 from support.installation import Installation
 from support.plants import plant, site, times
 
@@ -31,6 +33,10 @@ def land(store, seconds, value, name="site"):
     columns = {**names, "time": stamps, "value": float(value), "clock": "device", "via": "mqtt"}
     with landing.land(store, landing.batch_name(time.time_ns() // 1000)) as add:
         add(READINGS, rows.build(READINGS, columns, len(stamps)))
+
+
+def table_of(**types):
+    return Table("t", "", tuple(Column(name, "", type=kind) for name, kind in types.items()), ())
 
 
 def parts(store, name="site"):
@@ -60,7 +66,7 @@ def test_compaction_leaves_one_zstd_file_a_month_and_recent_days_alone(home):
     for day in np.random.default_rng(0).permutation(40):
         land(store, [JUNE + day * DAY_S], day)
         intake.absorb(store)
-    compaction.compact(store, "site", JUNE + 39 * DAY_S)
+    compaction.compact(store, "site", [READINGS], JUNE + 39 * DAY_S)
     assert [part.rows for part in parts(store)] == [30, 8, 1, 1]
     assert home.column("select value from readings order by time") == list(range(40))
     address = store.address(manifest.part_key("site", READINGS, parts(store)[0]))
@@ -154,7 +160,7 @@ def test_queries_beside_writers_intakes_and_compaction_never_fail_or_miscount(ho
     def tidy():
         while not done.is_set():
             intake.absorb(store)
-            compaction.compact(store, "site", time.time())
+            compaction.compact(store, "site", [READINGS], time.time())
             views.publish(store)
 
     with ThreadPoolExecutor(3) as pool:
@@ -250,7 +256,7 @@ def test_undoing_imports_in_any_order_brings_back_what_they_overwrote(home):
 
 @given(st.lists(st.tuples(st.sampled_from("bac"), *[st.sampled_from([0, 1, 2**62])] * 2)))
 def test_rows_sort_stably_also_where_a_key_does_not_fit_64_bits(keys):
-    table = Table("t", {"name": "label", "one": "int", "two": "int", "place": "int"}, ())
+    table = table_of(name="label", one="int", two="int", place="int")
     given_rows = [(*key, place) for place, key in enumerate(keys)]
     ordered, _, _ = rows.sort(rows.from_tuples(table, given_rows), ["name", "one", "two"])
     assert [tuple(row.values()) for row in ordered.to_pylist()] == sorted(given_rows)
@@ -260,7 +266,7 @@ def test_rows_sort_stably_also_where_a_key_does_not_fit_64_bits(keys):
     st.lists(st.tuples(st.sampled_from("ab"), st.integers(0, 3), st.integers(1, 9000)), max_size=5)
 )
 def test_long_stretches_are_sorted_and_chosen_like_single_rows(stretches):
-    table = Table("t", {"name": "label", "number": "int"}, ())
+    table = table_of(name="label", number="int")
     keys = [(name, 9000 * place + n) for name, place, length in stretches for n in range(length)]
     content = rows.from_tuples(table, keys)
 

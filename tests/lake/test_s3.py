@@ -5,7 +5,8 @@ import itertools
 import pytest
 
 from sunlake.lake import bucket, manifest
-from sunlake.lake.store import Store, Unreachable
+from sunlake.lake.opening import open_lake
+from sunlake.lake.store import Unreachable
 from support import buckets
 from support.plants import plant, site, times
 
@@ -34,7 +35,7 @@ def proxy(server, monkeypatch):
 
 @pytest.fixture
 def store(server, proxy):
-    return Store.open(server.new_lake())
+    return open_lake(server.new_lake())
 
 
 def test_a_throttled_lake_on_s3_gives_the_tables_of_a_folder_and_can_be_copied(

@@ -5,15 +5,15 @@ from datetime import date
 import numpy as np
 import pytest
 
+from sunlake.assets.irradiance.sky_tables import SAMPLES as SKY_SAMPLES
 from sunlake.lake import rows
-from sunlake.lake.tables import SKY_SAMPLES
 from sunlake.quality import gate
 
 ROWS, MINUTE_US = 5000, 60_000_000
 
 
 def batch(**wrong):
-    columns = dict.fromkeys(SKY_SAMPLES.columns) | {"site": "s", "quality": "ok"}
+    columns = dict.fromkeys(SKY_SAMPLES.types) | {"site": "s", "quality": "ok"}
     columns |= {"day": date(2025, 6, 1), "time": [n * MINUTE_US for n in range(ROWS)]}
     columns |= {"ghi": np.linspace(0, 900, ROWS), "clearness_index": np.full(ROWS, 0.5)}
     for name, value in wrong.items():

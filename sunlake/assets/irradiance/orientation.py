@@ -7,6 +7,7 @@ import numpy as np
 from sunlake import windows
 from sunlake.assets.channels import Sensors, first_known
 from sunlake.assets.irradiance.sky import Sky
+from sunlake.lake.schema import ASSET, DAY, SITE, Column, Table
 from sunlake.models import collector, plane
 from sunlake.models.clear_sky import Irradiance
 from sunlake.timeline import Array
@@ -15,6 +16,21 @@ _EVERY_MINUTES, _ZENITH, _CLEAR_SHARE = 15, 78.0, 0.7
 # Around an equinox, every tilt gives a day of the same shape.
 _LEAST_DECLINATION = 10.0
 _WORST_MISFIT = 0.04
+
+ORIENTATIONS = Table(
+    "orientations",
+    "The direction that each clear day implies for a fixed asset.",
+    (
+        *(SITE, ASSET, DAY),
+        Column("tilt", "From the horizontal.", "deg"),
+        Column("azimuth", "Clockwise from true north.", "deg"),
+        Column("misfit", "RMS distance from the model, over the mean.", "fraction"),
+    ),
+    ("asset", "day"),
+    "day",
+    "Y",
+    view=None,
+)
 
 
 def _best(

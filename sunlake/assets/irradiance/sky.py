@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from sunlake.assets.channels import Channel, Sensors, first_known, known
-from sunlake.lake.tables import DAILY_SKY, SKY_SAMPLES, Table
+from sunlake.lake.schema import Table
 from sunlake.models import almanac, clear_sky, plane, ratio, sun
 from sunlake.models.clear_sky import Irradiance
 from sunlake.settings import Settings, Zone
@@ -45,11 +45,9 @@ class Place(Settings):
 class Comparison:
     """Measurements beside a model, by minute and by day. Either may hold more than is stored."""
 
-    samples_table: Table
     samples: dict[str, Any]
     # The minutes worth storing.
     observed: Mask
-    daily_table: Table
     daily: dict[str, Any]
     # Expected and measured power in W, for an asset that gives any.
     balance: tuple[Array, Array] | None = None
@@ -158,7 +156,7 @@ class Sky:
             "sky": _classes(np.where(judged, index, np.nan), self._misfit(ghi, self.clear.ghi)),
             "coverage": coverage if has_irradiance else None,
         }
-        return Comparison(SKY_SAMPLES, samples, sensors.present(), DAILY_SKY, daily)
+        return Comparison(samples, sensors.present(), daily)
 
     def _misfit(self, ghi: Array, shape: Array) -> Array:
         """RMS distance from a shape scaled to each day by least squares, over the mean."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, Generic, Self, TypeGuard, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from sunlake.timeline import Array, Mask, Timeline
 # A day can be judged as a whole from this long after sunset.
 _DUSK_S = 1800
 Result = TypeVar("Result")
+A = TypeVar("A", bound=Asset)
+A_co = TypeVar("A_co", bound=Asset, covariant=True)
 
 
 class SiteContext:
@@ -38,11 +40,11 @@ class SiteContext:
         for asset, periods in maintenance.items():
             for start, end in periods:
                 self.maintained[asset] |= (time >= start) & (time < end)
-        # For each asset, the minutes whose stamps cannot be set against the sun.
+        # For each asset, the minutes in which its logger's clock was wrong.
         self.clock_wrong = {asset: np.zeros(len(time), bool) for asset in assets}
         sunset = windows.daily_quantile(self.timeline, time, 1, sky.sun.up)
         latest = time[self.timeline.elapsed].max(initial=0)
-        # For each day, whether the rules that need all of it may speak.
+        # For each day, whether its sun has set, so that it can be judged as a whole.
         self.evening: Mask = self.timeline.closed | (latest >= sunset + _DUSK_S)
 
     def limits(self, rule: Rule, asset: str) -> Limits | None:
@@ -50,13 +52,15 @@ class SiteContext:
         return rule.limits_for(self.assets[asset], self._faults)
 
     def undisturbed(self, asset: str) -> Mask:
-        """The minutes from which something may be concluded or learned."""
+        """The minutes without maintenance or a wrong clock. Only they are judged and learned."""
         return ~(self.maintained[asset] | self.clock_wrong[asset])
 
     def whole_days(self, asset: str) -> Mask:
+        """The undisturbed minutes of the days whose sun has set."""
         return self.undisturbed(asset) & self.evening[self.timeline.day_index]
 
     def report(self, rule: Rule, subject: str, detection: Detection) -> None:
+        """Stores what a rule saw outside maintenance. `subject` is an asset or a channel."""
         asset = subject.partition(".")[0]
         if self.limits(rule, asset) is None:
             return
@@ -67,25 +71,25 @@ class SiteContext:
         self.intervals += to_intervals(self.name, rule.kind, subject, detection, self.timeline)
 
     def record(self, kind: str, subject: str, detection: Detection) -> None:
-        """Keeps the exact stretches of something that is not a fault in itself."""
+        """Stores the exact intervals of something that is no fault, such as maintenance."""
         self.intervals += to_intervals(
             self.name, kind, subject, detection, self.timeline, unbroken=True
         )
 
 
 @dataclass(frozen=True, eq=False)
-class AssetContext:
-    """One asset before the rules. `case["flow"]` is a column of its comparison."""
+class AssetContext(Generic[A_co]):
+    """One asset as the rules see it. `context["flow"]` gives a column of its samples."""
 
     site: SiteContext
     name: str
-    asset: Any
+    asset: A_co
     sensors: Sensors
     samples: Mapping[str, Any]
     # Expected and measured power in W, if it gives any.
     balance: tuple[Array, Array] | None
-    # The site's cases, this one among them.
-    peers: Mapping[str, "AssetContext"]
+    # All of the site's assets by name, this one among them.
+    peers: Mapping[str, "AssetContext[Asset]"]
     _shared: dict[Any, Any] = field(default_factory=dict)
 
     def __getitem__(self, column: str) -> Array:
@@ -99,25 +103,35 @@ class AssetContext:
     def clock_right(self) -> Mask:
         return ~self.site.clock_wrong[self.name]
 
-    def once(self, work: Callable[["AssetContext"], Result]) -> Result:
-        """For what several rules need."""
+    def once(self, work: Callable[[Self], Result]) -> Result:
+        """Computes something that several rules need, and keeps it for the others."""
         if work not in self._shared:
             self._shared[work] = work(self)
         result: Result = self._shared[work]
         return result
 
+    def peers_of_class(self, asset_class: type[A]) -> dict[str, "AssetContext[A]"]:
+        def fits(peer: AssetContext[Asset]) -> TypeGuard[AssetContext[A]]:
+            return isinstance(peer.asset, asset_class)
+
+        return {name: peer for name, peer in self.peers.items() if fits(peer)}
+
     def inside_horizon(self, working: Mask) -> Mask:
-        """False at the ends of the day in which it has lately never worked, as behind a hill."""
+        """False at the hours of morning and evening in which it has not worked for 14 days.
+
+        A hill or a building may shade it then, so standing still is no fault.
+        """
         timeline, hour = self.timeline, self.site.sky.sun.solar_time
         working = working & self.site.sky.sun.up & self.site.whole_days(self.name)
         seen = timeline.count(self.sensors.present(self.name) & self.site.sky.sun.up)
         complete = seen >= 0.8 * timeline.count(self.site.sky.sun.up)
         ends = []
-        for name, share in (("starts", 0), ("stops", 1)):
+        for key, quantile in (("starts", 0), ("stops", 1)):
             today = np.where(
-                complete, windows.daily_quantile(timeline, hour, share, working), np.nan
+                complete, windows.daily_quantile(timeline, hour, quantile, working), np.nan
             )
-            past = self.site.baselines.state(self.name, name).record_daily(today)
-            ends.append(windows.quantile(past[:, -14:], share, 3)[timeline.day_index])
-        # The margin lets the shade grow with the season. No horizon hides the middle of the day.
+            past = self.site.baselines.state(self.name, key).record_daily(today)
+            ends.append(windows.quantile(past[:, -14:], quantile, 3)[timeline.day_index])
+        # A quarter of an hour allows for shade that grows with the season. The hours from 11 to 13
+        # always count.
         return ~((hour < np.minimum(ends[0] + 0.25, 11)) | (hour > np.maximum(ends[1] - 0.25, 13)))

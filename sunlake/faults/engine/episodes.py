@@ -2,13 +2,13 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import count
 
 from sunlake.faults.engine.intervals import FaultInterval
-from sunlake.faults.engine.rule import REGISTER, Rule
+from sunlake.faults.engine.rule import Rule
 from sunlake.timeline import local
 
 # A fault ends only once all has been well for this long.
@@ -116,7 +116,7 @@ def merge_simultaneous(found: Iterable[EpisodeDraft]) -> list[EpisodeDraft]:
     return groups
 
 
-def describe_episode(rule: Rule, draft: EpisodeDraft, asset_kind: str, zone: str) -> Episode:
+def describe_episode(rule: Rule, draft: EpisodeDraft, zone: str) -> Episode:
     intervals = draft.intervals
     subjects = frozenset(interval.subject for interval in intervals)
     assets = {subject.partition(".")[0] for subject in subjects}
@@ -139,19 +139,19 @@ def describe_episode(rule: Rule, draft: EpisodeDraft, asset_kind: str, zone: str
         draft.end,
         lost,
         f"{evidence}.",
-        rule.on[asset_kind].advice if asset_kind in rule.on else rule.advice,
+        rule.advice,
         intervals=tuple(intervals),
     )
 
 
-def drop_explained(episodes: Sequence[Episode]) -> list[Episode]:
+def drop_explained(episodes: Sequence[Episode], rules: Mapping[str, Rule]) -> list[Episode]:
     """Without those that lie within another that explains them."""
-    causes = [each for each in episodes if REGISTER[each.kind].explains]
+    causes = [each for each in episodes if rules[each.kind].explains]
 
     def explained(effect: Episode) -> bool:
         return all(
             any(
-                effect.kind in REGISTER[cause.kind].explains
+                effect.kind in rules[cause.kind].explains
                 and cause.asset == effect.asset
                 and cause.start < interval.end
                 and interval.start < cause.end

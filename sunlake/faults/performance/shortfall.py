@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sunlake import windows
+from sunlake.assets.asset import Asset
 from sunlake.assets.channels import first_known
 from sunlake.faults.engine.context import AssetContext
-from sunlake.faults.performance import references
 from sunlake.faults.performance.baseline import HOURS, SIGMAS, Baseline
 from sunlake.faults.performance.references import Reference
-from sunlake.kinds.pv import production
 from sunlake.timeline import Array, Mask
 
 _LEAST_HOURS, _RATED_HOURS = 2, 3
@@ -55,9 +54,9 @@ class _State(NamedTuple):
 
 @dataclass(frozen=True)
 class Assessment:
-    # For each day: what it showed, and the share of its healthy output that the asset gave.
+    # For each day: what it showed, and the asset's output over its healthy output.
     days: Sequence[Day]
-    share: Array
+    performance_index: Array
     words: Sequence[str]
     # For each day: whether the shortfall is put down to snow.
     snowy: Mask
@@ -74,7 +73,7 @@ def _judge(
 ) -> _Finding:
     # Shade spares the best hours, which is all that can be asked of a plant with no past.
     past, physics = (
-        baseline.from_past(day, reference.name != "light"),
+        baseline.from_past(day, reference.key != "light"),
         baseline.from_physics(day, 0.75),
     )
     past = past if past and past.hours >= _LEAST_HOURS else None
@@ -84,7 +83,8 @@ def _judge(
         top = float(windows.quantile(baseline.usual(day), 0.75)) - math.log(baseline.prior.ratio)
         physics = physics if sharp and not (past and top > physics.size / 2) else None
     if past and reference.bounded:
-        # Coming down to the data sheet from above is the pyranometer's doing, or the season's.
+        # A fall from above the rated output to the rated output is sensor drift or season, not a
+        # loss.
         surplus = float(np.clip(windows.quantile(baseline.usual(day), 0.5), 0, least))
         past = None if -least < past.size + surplus and past.size < -least else past
     seen = [each for each in (past, physics) if each]
@@ -117,22 +117,23 @@ def _deciding(candidates: Sequence[Reference], findings: Sequence[_Finding], sta
     return able[0] if able else -1
 
 
-def assess(context: AssetContext, loss: float) -> Assessment:
-    site, timeline, candidates = (
-        context.site,
-        context.timeline,
-        references.build_references(context),
-    )
+def assess(
+    context: AssetContext[Asset], candidates: Sequence[Reference], least: float, frost: Mask
+) -> Assessment:
+    """`candidates` are the asset's references, the best first.
+
+    `least` is the smallest loss that counts, as a logarithm. A sudden loss on a day of `frost` is
+    put down to snow.
+    """
+    site, timeline = context.site, context.timeline
     baselines = [
-        Baseline(site.baselines, (context.name, s.name), s.hourly, s.prior, s.share)
+        Baseline(site.baselines, (context.name, s.key), s.hourly, s.prior, s.quantile)
         for s in candidates
     ]
     states = site.baselines.state(context.name, "shortfall", len(_State._fields))
-    frost = timeline.count(production.frost_days(context) & (context.asset.kind == "pv")) > 0
     loss_reference = next(
         (place for place, reference in enumerate(candidates) if reference.estimates_losses), None
     )
-    least = -math.log1p(-loss) * references.threshold_factor(context)
     days, words, sizes, snowy = [], [], [], []
     usual = np.full((len(timeline.days), HOURS), np.nan)
     for day in range(len(timeline.days)):
@@ -162,9 +163,9 @@ def assess(context: AssetContext, loss: float) -> Assessment:
             usual[day] = baselines[loss_reference].usual(day)
         healthy = not (state.size < -_SEASONAL * least or found.day is Day.DOUBTFUL)
         for reference, baseline in zip(candidates, baselines, strict=True):
-            baseline.learn(day, healthy, references.drift(context, reference))
+            baseline.learn(day, healthy, reference.drift)
     typical = windows.quantile(usual, 0.5)[timeline.day_index]
     hour = site.sky.sun.solar_time.astype(np.intp) % HOURS
     factor = np.exp(first_known(usual[timeline.day_index, hour], typical))
-    modelled = timeline.blank() if loss_reference is None else candidates[loss_reference].reference
+    modelled = timeline.blank() if loss_reference is None else candidates[loss_reference].expected
     return Assessment(days, np.exp(sizes), words, np.array(snowy), factor, factor * modelled)

@@ -7,22 +7,12 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel
+from sunlake.faults.catalogue import CLOCK_OFFSET
 from sunlake.faults.engine.context import SiteContext
 from sunlake.faults.engine.intervals import Detection, Minutes
-from sunlake.faults.engine.rule import register
 from sunlake.quality.marks import Mark
 from sunlake.quantities import IRRADIANCES
 from sunlake.timeline import Array, Mask
-
-CLOCK = register(
-    "clock_offset",
-    severity="warning",
-    what="The clock of {} was wrong",
-    advice="Set the logger's clock. If it is right, check daylight saving, the source's time.zone"
-    " and the site's longitude in sunlake.yaml.",
-    limits={"offset_minutes": 25},
-    shared=True,
-)
 
 # The best witness first.
 _DAYLIGHT_SIGNALS = ("ghi", "poa_global", "dhi", "ac_power", "dc_power", "temp_absorber")
@@ -66,14 +56,14 @@ def check(
 def _check(
     site: SiteContext, check: Channel, assets: set[str], site_channels: Sequence[Channel]
 ) -> None:
-    if (limits := site.limits(CLOCK, check.asset)) is None:
+    if (limits := site.limits(CLOCK_OFFSET, check.asset)) is None:
         return
     if check.quantity == "temp_absorber":
         tanks = [c for c in site_channels if (c.asset, c.quantity) == (check.asset, "temp_tank")]
         days = _by_heat(site, check.aligned.values, tanks[0].aligned.values if tanks else 50.0)
     else:
         days = _by_irradiance(site, check, limits["offset_minutes"] / 60)
-    day, state = site.timeline.day_index, site.baselines.state(check.name, CLOCK.kind)
+    day, state = site.timeline.day_index, site.baselines.state(check.name, CLOCK_OFFSET.kind)
     able_days = site.evening & (site.timeline.count(site.maintained[check.asset]) == 0)
     hours, offset = np.full((2, len(able_days)), np.nan)
     for each in range(len(hours)):
@@ -94,7 +84,7 @@ def _check(
         return f": about {amount} {'ahead of' if minutes > 0 else 'behind'} the sun"
 
     detection = Detection((np.abs(hours) > 0)[day], (hours == 0)[day], hours[day], note)
-    site.report(CLOCK, check.name, detection)
+    site.report(CLOCK_OFFSET, check.name, detection)
 
 
 def _middle(solar_time: Array, lit: Mask) -> tuple[float, float]:

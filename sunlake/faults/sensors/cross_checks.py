@@ -10,11 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunlake import windows
+from sunlake.assets.asset import Asset
 from sunlake.assets.channels import Channel, Sensors
 from sunlake.assets.irradiance.mounts import Fixed, Flat
 from sunlake.faults.engine.context import AssetContext, SiteContext
 from sunlake.faults.performance import references
 from sunlake.faults.performance.baseline import Baseline, Hourly, Prior, Residual
+from sunlake.faults.performance.references import Reference
 from sunlake.models import almanac, clear_sky, cosd, cosd_or_0, plane, ratio
 from sunlake.timeline import Array, Mask
 
@@ -23,6 +25,9 @@ _ZENITH, _MAX_AOI = 78.0, 65.0
 _AGREE = Prior(1.0, 0.04)
 # Healthy pyranometers read 5 to 19 % above Hottel's clear sky.
 _CLEAR = Prior(1.08, 0.1)
+
+# Each asset with its output over its model in the measured irradiance, if it has such a model.
+Outputs = Mapping[AssetContext[Asset], Reference | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +62,11 @@ class _Facing:
     usable: Mask
 
 
-def _facing(site: SiteContext, channel: Channel, contexts: Mapping[str, AssetContext]) -> _Facing:
+def _facing(site: SiteContext, channel: Channel, outputs: Outputs) -> _Facing:
     sky, mount = site.sky, site.assets[channel.asset].mount
     if channel.quantity == "ghi":
         mount = Fixed(0.0, 180.0)
-    users = (c for c in contexts.values() if c.sensors.channels.get("poa_global") is channel)
+    users = (c for c in outputs if c.sensors.channels.get("poa_global") is channel)
     mount = mount or next((context.asset.mount for context in users), None)
     usable = (sky.sun.zenith < _ZENITH) & site.whole_days(channel.asset)
     if not isinstance(mount, Flat):
@@ -121,7 +126,7 @@ def build_checks(
     site: SiteContext,
     channel: Channel,
     sky: Sensors,
-    contexts: Mapping[str, AssetContext],
+    outputs: Outputs,
     channels: Sequence[Channel],
 ) -> list[CrossCheck]:
     def check(
@@ -135,7 +140,7 @@ def build_checks(
         key = channel.name, f"against {words}"
         return CrossCheck(role, words, Baseline(site.baselines, key, hourly, prior), sign, partner)
 
-    ours = _facing(site, channel, contexts)
+    ours = _facing(site, channel, outputs)
     prior = _CLEAR if ours.surface else None
     found = [check(CLEAR_SKY, "the clear sky", _in_clear_hours(site, ours), prior)]
     horizontal = channel.quantity == "ghi"
@@ -144,7 +149,7 @@ def build_checks(
     for other in sorted(
         others, key=lambda each: (not each.on_site, each.quantity == channel.quantity)
     ):
-        theirs = _facing(site, other, contexts)
+        theirs = _facing(site, other, outputs)
         flipped = horizontal and other.quantity != "ghi"
         pair = _plane_over(site, *((theirs, ours) if flipped else (ours, theirs)))
         if pair and len(pairs) < 2:
@@ -155,21 +160,18 @@ def build_checks(
         share = ratio(channel.aligned.values, summed, 100)
         hourly = Hourly.from_samples(site.sky, share, ours.usable, 0.015 + _low_sun(site))
         found.append(check(SENSOR, "DNI and DHI", hourly, _AGREE))
-    if output := _output(channel, contexts, pairs):
+    if output := _output(channel, outputs, pairs):
         found.append(check(OUTPUT, "the plant's output", *output, -1))
     return found
 
 
 def _output(
-    channel: Channel, contexts: Mapping[str, AssetContext], pairs: Mapping[str, Hourly]
+    channel: Channel, outputs: Outputs, pairs: Mapping[str, Hourly]
 ) -> tuple[Hourly, Prior | None] | None:
     """The output of the assets over what this sensor's light should give."""
     ratios, priors = [], []
-    for context in contexts.values():
-        if not (
-            context.asset.follows_sun
-            and (reference := context.once(references.irradiance_reference))
-        ):
+    for context, reference in outputs.items():
+        if not reference:
             continue
         used, ours = (
             context.sensors.channels[str(references.irradiance_sensor(context))],

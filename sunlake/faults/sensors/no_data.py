@@ -8,19 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from sunlake.faults.catalogue import NO_DATA
 from sunlake.faults.engine.episodes import Episode, list_subjects, period
 from sunlake.faults.engine.intervals import Detection, FaultInterval
-from sunlake.faults.engine.rule import register
 from sunlake.models.almanac import Daylight
 from sunlake.quality.align import SLOWEST_S, Aligned
 
-RULE = register(
-    "no_data",
-    severity="warning",
-    what="No readings from {}",
-    advice="Check the device's power and network, the broker, and that sunlake ingest is running.",
-    limits={"minutes": 30},
-)
 # Inverters wake well before the sun is this high.
 AWAKE_ALTITUDE = 10.0
 _LASTING_INTERVALS = 1.5
@@ -102,15 +95,17 @@ def episodes(
     for (start, end), names in zip(spans.tolist(), members, strict=True):
         assets = {name.partition(".")[0] for name in names}
         whom = f"any of the site's {len(names)} channels"
-        what = RULE.what.format(whom if len(names) == len(channels) > 1 else list_subjects(names))
+        what = NO_DATA.what.format(
+            whom if len(names) == len(channels) > 1 else list_subjects(names)
+        )
         yield Episode(
-            RULE.kind,
-            RULE.severity,
+            NO_DATA.kind,
+            NO_DATA.severity,
             assets.pop() if len(assets) == 1 else None,
             frozenset(names),
             start,
             end,
             None,
             f"{what} {period(start, end, zone)}.",
-            RULE.advice,
+            NO_DATA.advice,
         )

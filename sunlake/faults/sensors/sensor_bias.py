@@ -7,23 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sunlake.assets.channels import Channel, Sensors
-from sunlake.faults.engine.context import AssetContext, SiteContext
+from sunlake.faults.catalogue import SENSOR_BIAS
+from sunlake.faults.engine.context import SiteContext
 from sunlake.faults.engine.intervals import Detection, Minutes
-from sunlake.faults.engine.rule import Limits, register
+from sunlake.faults.engine.rule import Limits
 from sunlake.faults.performance.baseline import SIGMAS, Residual
 from sunlake.faults.sensors import cross_checks
 from sunlake.faults.sensors.cross_checks import CLEAR_SKY, OUTPUT, SENSOR, CrossCheck
 from sunlake.quality.marks import Mark
-
-BIAS = register(
-    "sensor_bias",
-    severity="warning",
-    what="{} read wrongly",
-    advice="Clean and level the pyranometer, look for shade on it, and check its sensitivity in"
-    " sunlake.yaml. If it was replaced, declare maintenance with relearn: true.",
-    limits={"error": 0.07},
-    shared=True,
-)
 
 # How much better "the sensor is off" must explain the other witnesses than "it is right", as a
 # difference of squared standard scores. No one witness counts for more than the cap.
@@ -82,7 +73,7 @@ class _Pyranometer:
         self.channel, self.checks = channel, heard
         self._watch, self._error = site, math.log1p(limits["error"])
         self._impossible = cross_checks.beyond_the_sun(site, channel)
-        self._open = site.baselines.state(channel.name, BIAS.kind)
+        self._open = site.baselines.state(channel.name, SENSOR_BIAS.kind)
         days = len(site.timeline.days)
         self._found, self._words = np.full(days, np.nan), [""] * days
         self.distrusted = np.zeros(days, bool)
@@ -157,21 +148,21 @@ def _judge(sensors: Sequence[_Pyranometer], day: int) -> None:
 def without_biased(
     site: SiteContext,
     sky: Sensors,
-    contexts: Mapping[str, AssetContext],
+    outputs: cross_checks.Outputs,
     channels: Sequence[Channel],
 ) -> list[Channel]:
     """The pyranometers that are off, masked on the days on which they are."""
     sensors = [
         _Pyranometer(
-            site, each, cross_checks.build_checks(site, each, sky, contexts, channels), limits
+            site, each, cross_checks.build_checks(site, each, sky, outputs, channels), limits
         )
         for each in channels
         if each.quantity in ("ghi", "poa_global") and each.on_site
-        if (limits := site.limits(BIAS, each.asset))
+        if (limits := site.limits(SENSOR_BIAS, each.asset))
     ]
     for day in range(len(site.timeline.days)):
         _judge(sensors, day)
     for sensor in sensors:
-        site.report(BIAS, sensor.channel.name, sensor.detection())
+        site.report(SENSOR_BIAS, sensor.channel.name, sensor.detection())
     day_of = site.timeline.day_index
     return [s.channel.without(s.distrusted[day_of], Mark.BIASED, overriding=True) for s in sensors]

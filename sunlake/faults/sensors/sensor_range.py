@@ -4,22 +4,12 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel, Sensors
+from sunlake.faults.catalogue import SENSOR_RANGE
 from sunlake.faults.engine.context import SiteContext
 from sunlake.faults.engine.intervals import Detection, Minutes
-from sunlake.faults.engine.rule import register
 from sunlake.quality import radiation
 from sunlake.quality.marks import Mark
 from sunlake.quantities import IRRADIANCES, QUANTITIES
-
-RANGE = register(
-    "sensor_range",
-    severity="warning",
-    what="{} gave impossible readings",
-    advice="Check the sensor and its wiring, and the channel's unit in sunlake.yaml.",
-    limits={"minutes": 5},
-    recurs=True,
-    shared=True,
-)
 
 _CLOSURE_MINUTES, _UNTIMELY_MINUTES = 15, 60
 _REASONS: dict[int, str] = {
@@ -85,4 +75,4 @@ def report(site: SiteContext, channel: Channel) -> None:
         return f", such as {channel.raw[example]:.6g} {unit}{reason}"
 
     healthy = ~np.isnan(channel.aligned.values) & ~faulty
-    site.report(RANGE, channel.name, Detection(faulty, healthy, note=note))
+    site.report(SENSOR_RANGE, channel.name, Detection(faulty, healthy, note=note))

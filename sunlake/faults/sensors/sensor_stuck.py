@@ -7,25 +7,15 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel, Sensors
+from sunlake.faults.catalogue import SENSOR_STUCK
 from sunlake.faults.engine.context import SiteContext
 from sunlake.faults.engine.intervals import Detection, Minutes, median_over
-from sunlake.faults.engine.rule import register
 from sunlake.faults.sensors import power_peaks
 from sunlake.models import ratio
 from sunlake.quality import runs
 from sunlake.quality.marks import Mark
 from sunlake.quantities import IRRADIANCES, PROBES, QUANTITIES
 from sunlake.timeline import STEP_S, Array, Mask
-
-STUCK = register(
-    "sensor_stuck",
-    severity="warning",
-    what="{} stopped responding",
-    advice="Check the sensor, its cable and any cover, and restart the logger or gateway.",
-    limits={"still_minutes": 30},
-    recurs=True,
-    shared=True,
-)
 
 # At a turning point a smooth signal stays within one step of its sensor for a time that grows with
 # the root of the step. These are generous hours for a step of 1 K, or as large as the value.
@@ -61,7 +51,7 @@ def _excuse(site: SiteContext, channel: Channel, sensors: Sensors) -> Callable[[
 
 def without_runs(site: SiteContext, channel: Channel, sensors: Sensors) -> Channel:
     """`sensors` are those of the channel's asset."""
-    limits, hours = site.limits(STUCK, channel.asset), _STILL_HOURS.get(channel.quantity)
+    limits, hours = site.limits(SENSOR_STUCK, channel.asset), _STILL_HOURS.get(channel.quantity)
     if limits is None or hours is None or not channel.on_site:
         return channel
     timeline, readings, least_s = site.timeline, channel.readings, 60 * limits["still_minutes"]
@@ -118,7 +108,7 @@ def sunlit(site: SiteContext, channels: Iterable[Channel]) -> Mask:
 
 def without_dead(site: SiteContext, channel: Channel, daylight: Mask) -> Channel:
     always_lit = channel.quantity in IRRADIANCES and channel.quantity != "dni"
-    if not (always_lit and channel.on_site and site.limits(STUCK, channel.asset)):
+    if not (always_lit and channel.on_site and site.limits(SENSOR_STUCK, channel.asset)):
         return channel
     dark = (channel.aligned.values <= _DEAD_W_M2) & (site.sky.sun.zenith < _DEAD_ZENITH)
     dark &= ~site.clock_wrong[channel.asset]
@@ -144,4 +134,4 @@ def report(site: SiteContext, channel: Channel) -> None:
         return f", at {median_over(values, at):.6g} {unit}"
 
     faulty = channel.marked(Mark.STUCK, Mark.INTERPOLATED)
-    site.report(STUCK, channel.name, Detection(faulty, moving, note=note))
+    site.report(SENSOR_STUCK, channel.name, Detection(faulty, moving, note=note))

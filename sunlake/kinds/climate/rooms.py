@@ -14,7 +14,6 @@ from sunlake.assets.irradiance.sky import Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.metering.fluid import Fluid
 from sunlake.assets.system import Figures, System
-from sunlake.lake.tables import CLIMATE_SAMPLES, DAILY_CLIMATE, Table
 from sunlake.models import air, cooling, ratio
 from sunlake.models.fluids import WATER_J_L_K
 from sunlake.quantities import PROBES
@@ -33,7 +32,6 @@ class Climate(System):
     humidity_band: Band | None = None
     loss_w_k: float | None = Field(None, gt=0)
 
-    tables: ClassVar[tuple[Table, Table]] = CLIMATE_SAMPLES, DAILY_CLIMATE
     borrows: ClassVar[tuple[str, ...]] = ("relative_humidity",)
 
     @property

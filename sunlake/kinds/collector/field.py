@@ -11,6 +11,7 @@ from sunlake.assets.channels import Sensors, first_known, known
 from sunlake.assets.irradiance import orientation
 from sunlake.assets.irradiance.concentrator import Concentrator
 from sunlake.assets.irradiance.mounts import Fixed
+from sunlake.assets.irradiance.orientation import ORIENTATIONS
 from sunlake.assets.irradiance.plane_of_array import (
     PlaneIrradiance,
     has_irradiance,
@@ -23,11 +24,9 @@ from sunlake.assets.metering.fluid import Fluid
 from sunlake.kinds.collector import hours
 from sunlake.kinds.collector.curve import ANY_FLAT_PLATE, Curve, by_name
 from sunlake.kinds.collector.loop import Loop
-from sunlake.lake.tables import COLLECTOR_HOURS, COLLECTOR_SAMPLES, DAILY_COLLECTOR, ORIENTATIONS
 from sunlake.models import collector, concentrators
 from sunlake.timeline import Array, Mask
 
-_MEASURED = ("temp_air", "temp_in", "temp_out", "temp_absorber", "temp_tank", "flow", "pump")
 # A meter at rest reads a little. Real loops move 7 to 70 kg/h for each m2.
 _IDLE_KG_H, _IDLE_KG_H_M2 = 10.0, 0.5
 _DARK_W_M2 = 10.0
@@ -93,7 +92,6 @@ class Collector(Asset):
         )
         samples = {
             **irradiance.samples(),
-            **{quantity: sensors[quantity] for quantity in (*_MEASURED, "pressure")},
             "mass_flow": mass_flow,
             "heat_power": heat,
             "expected_heat_power": expected,
@@ -122,15 +120,13 @@ class Collector(Asset):
         }
         observed, balance = sensors.present(name), (expected, heat)
         further = {
-            COLLECTOR_HOURS: lambda: hours.means(
+            hours.HOURS: lambda: hours.means(
                 sensors, irradiance, irradiance.iam(self._iam), heat / area, running
             )
         }
         if sensors.on_site("poa_global") and isinstance(self.mount, Fixed | None):
             further[ORIENTATIONS] = lambda: orientation.by_day(sky, sensors, sensors["poa_global"])
-        return Comparison(
-            COLLECTOR_SAMPLES, samples, observed, DAILY_COLLECTOR, daily, balance, further
-        )
+        return Comparison(samples, observed, daily, balance, further)
 
     def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
         if quantity not in ("temp_in", "temp_out", "flow", "mass_flow", "heat_power"):

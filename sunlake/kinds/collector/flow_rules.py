@@ -1,13 +1,20 @@
-"""Faults in how a collector's fluid moves: not at all, at night, or in fits."""
+"""Faults of a collector's pump and tracker."""
 
 import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import first_known
+from sunlake.faults import tracker_stuck
+from sunlake.faults.catalogue import (
+    NO_FLOW,
+    TRACKER_STUCK,
+)
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, Minutes, median_note, median_over
-from sunlake.faults.engine.rule import Limits, rule
-from sunlake.faults.performance import low_yield
+from sunlake.faults.engine.rule import Limits
+from sunlake.faults.engine.variants import detects, rule
+from sunlake.kinds.collector import performance
+from sunlake.kinds.collector.field import Collector
 from sunlake.timeline import STEP_S, Mask
 
 # A controller's own sensor may sit higher in the tank than ours, and read this much more.
@@ -17,7 +24,7 @@ _DARK_W_M2, _NIGHT_ZENITH, _RUN_ON_MINUTES = 10.0, 92.0, 75
 _BURSTS = ((12, 1.0), (7, 1.6))
 
 
-def _seen_twice(field: AssetContext, state: Mask) -> Mask:
+def _seen_twice(field: AssetContext[Collector], state: Mask) -> Mask:
     """One slow reading may have caught a pause of a minute."""
     names = [q for q in ("flow", "mass_flow", "pump", "heat_power") if q in field.sensors]
     seen = state.copy()
@@ -27,7 +34,7 @@ def _seen_twice(field: AssetContext, state: Mask) -> Mask:
     return seen
 
 
-def _blocked(field: AssetContext, rise_k: float) -> Mask:
+def _blocked(field: AssetContext[Collector], rise_k: float) -> Mask:
     """Without a flow meter: the collector is far hotter than a tank that could take its heat."""
     if "flow" in field.sensors or "mass_flow" in field.sensors:
         return np.zeros(len(field.timeline.time), bool)
@@ -38,15 +45,8 @@ def _blocked(field: AssetContext, rise_k: float) -> Mask:
     return np.asarray(hot & ((field["pump"] > 0) | ((absorber > tank) & (was_full == 0))))
 
 
-@rule(
-    "collector",
-    severity="critical",
-    what="No flow through {}",
-    advice="Check the pump, its fuse and relay, the valves, and the loop for air.",
-    limits={"minutes": 15, "rise_k": 50},
-    explains=("stagnation",),
-)
-def no_flow(field: AssetContext, limits: Limits) -> Detection:
+@detects(NO_FLOW)
+def no_flow(field: AssetContext[Collector], limits: Limits) -> Detection:
     """The fluid stands still though the sun is strong or the pump is switched on."""
     stopped, running = field["running"] == 0, field["running"] == 1
     blocked = _blocked(field, limits["rise_k"]) & field.clock_right
@@ -59,7 +59,7 @@ def no_flow(field: AssetContext, limits: Limits) -> Detection:
         median_note(" in {:.0f} W/m2", field["poa_global"]),
         median_note(", with the collector {:.0f} K above the tank", above_tank),
     ]
-    usual = field.once(low_yield.assessed).usual
+    usual = field.once(performance.assess).usual
     would_give = field["restart_w_m2"] * first_known(usual, 1.0 if field.asset.curve else np.nan)
     would_give *= field.asset.area_m2 or np.where(np.isnan(usual), np.nan, 1)
     return Detection(
@@ -70,7 +70,7 @@ def no_flow(field: AssetContext, limits: Limits) -> Detection:
     )
 
 
-def _thermosiphon(field: AssetContext, dark: Mask, rise_k: float) -> Mask:
+def _thermosiphon(field: AssetContext[Collector], dark: Mask, rise_k: float) -> Mask:
     """With the pump off, only the tank's heat can warm the collector at night, or keep it warm."""
     timeline, absorber = field.timeline, field["temp_absorber"]
     resting = dark & (field["running"] != 1) & ~(absorber > field["temp_tank"] + 5)
@@ -87,7 +87,6 @@ def _thermosiphon(field: AssetContext, dark: Mask, rise_k: float) -> Mask:
 
 
 @rule(
-    "collector",
     severity="warning",
     what="Fluid moved through {} in the dark",
     advice="Check the controller's manual mode and its collector sensor. If the pump was off,"
@@ -95,7 +94,7 @@ def _thermosiphon(field: AssetContext, dark: Mask, rise_k: float) -> Mask:
     limits={"minutes": 30, "rise_k": 10},
     recurs=True,
 )
-def night_circulation(field: AssetContext, limits: Limits) -> Detection:
+def night_circulation(field: AssetContext[Collector], limits: Limits) -> Detection:
     """The loop carries stored heat up to the collector, by pump or by its own buoyancy."""
     absorber, running = field["temp_absorber"], field["running"] == 1
     irradiance = first_known(field["poa_global"], field.sensors["ghi"])
@@ -129,7 +128,6 @@ def night_circulation(field: AssetContext, limits: Limits) -> Detection:
 
 
 @rule(
-    "collector",
     severity="warning",
     what="The pump of {} kept starting and stopping",
     advice="Widen the controller's switching difference or lower the pump's speed, and check"
@@ -138,7 +136,7 @@ def night_circulation(field: AssetContext, limits: Limits) -> Detection:
     explains=("night_circulation",),
     recurs=True,
 )
-def short_cycling(field: AssetContext, limits: Limits) -> Detection:
+def short_cycling(field: AssetContext[Collector], limits: Limits) -> Detection:
     """The pump starts many times in quick succession, or very often in one day."""
     timeline, running = field.timeline, field["running"]
     starts = (running == 1) & (timeline.shifted(running, -1) == 0)
@@ -158,3 +156,9 @@ def short_cycling(field: AssetContext, limits: Limits) -> Detection:
 
     calm = ~np.isnan(running) & ~windows.near(timeline, starts, 20)
     return Detection(cycling, calm & ~cycling, note=note)
+
+
+@detects(TRACKER_STUCK)
+def tracker(field: AssetContext[Collector], limits: Limits) -> Detection | None:
+    """A collector turns away from the sun on purpose once its tank is full."""
+    return tracker_stuck.detect(field, limits, parked=field["temp_tank"] >= field.asset.tank_full_c)

@@ -7,12 +7,39 @@ import numpy as np
 from sunlake import windows
 from sunlake.assets.channels import Sensors, known
 from sunlake.assets.irradiance.plane_of_array import PlaneIrradiance
+from sunlake.lake.schema import ASSET, DAY, SITE, Column, Table
 from sunlake.models import ratio
 from sunlake.timeline import STEP_S, Array
 
 # ISO 24194 allows a tenth of an hour to be missing, and readings about ten minutes apart.
 _LEAST_MINUTES, _SLOWEST_S = 54, 612
 _SLOPE_STEPS, _LEAST_W_M2 = 3, 300.0
+
+HOURS = Table(
+    "collector_hours",
+    "A collector's means over each bright hour that has all its inputs.",
+    (
+        *(SITE, ASSET, DAY),
+        Column("hour_end", "The end of the hour.", type="time"),
+        Column("heat_w_m2", "Useful heat over area_m2.", "W/m2"),
+        Column("poa_global", "Irradiance on the plane.", "W/m2"),
+        Column("beam", "Its beam part.", "W/m2"),
+        Column("modifier", "The incidence angle modifier of the beam."),
+        Column("temp_air", "Air temperature.", "degC"),
+        Column("temp_in", "Inlet temperature.", "degC"),
+        Column("temp_mean", "Mean of the inlet and outlet temperatures.", "degC"),
+        Column("warming_k_h", "How fast that mean rose.", "K/h"),
+        Column("wind_speed", "Wind speed.", "m/s"),
+        Column("running", "The part of the hour in which fluid moved.", "fraction"),
+        Column("most_incidence", "The largest angle of incidence.", "deg"),
+        Column("shaded", "Whether the rows shaded each other at any time.", type="bool"),
+        Column("beam_measured", "Whether the beam comes from DNI or DHI.", type="bool"),
+    ),
+    ("asset", "hour_end"),
+    "day",
+    "Y",
+    view=None,
+)
 
 
 def means(

@@ -6,7 +6,9 @@ from sunlake import windows
 from sunlake.assets.channels import first_known
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, Minutes, median_note
-from sunlake.faults.engine.rule import Limits, rule
+from sunlake.faults.engine.rule import Limits
+from sunlake.faults.engine.variants import rule
+from sunlake.kinds.collector.field import Collector
 
 _ABOVE_WORKING_K, _COOLED_K = 40.0, 10.0
 # Pressure is compared between times at which the fluid was in the same band of temperature.
@@ -14,7 +16,6 @@ _BAND_K, _BANDS, _COLDEST_C = 10.0, 12, -30.0
 
 
 @rule(
-    "collector",
     severity="critical",
     what="{} overheated",
     advice="If the tank was full, add load or heat dumping; if not, check the pump. After long"
@@ -22,7 +23,7 @@ _BAND_K, _BANDS, _COLDEST_C = 10.0, 12, -30.0
     limits={"minutes": 10, "above_c": 120},
     recurs=True,
 )
-def stagnation(field: AssetContext, limits: Limits) -> Detection:
+def stagnation(field: AssetContext[Collector], limits: Limits) -> Detection:
     """The collector is far above working temperature because no heat is carried away."""
     hottest = np.fmax(field["temp_absorber"], field["temp_out"])
     limit = max(limits["above_c"], field.asset.working_temp_c + _ABOVE_WORKING_K)
@@ -42,14 +43,13 @@ def stagnation(field: AssetContext, limits: Limits) -> Detection:
 
 
 @rule(
-    "collector",
     severity="critical",
     what="The fluid in {} was close to freezing",
     advice="Run the pump or drain the loop now, and test the glycol before the next frost.",
     limits={"minutes": 15, "margin_k": 3},
     recurs=True,
 )
-def freeze_risk(field: AssetContext, limits: Limits) -> Detection | None:
+def freeze_risk(field: AssetContext[Collector], limits: Limits) -> Detection | None:
     """The coldest fluid is near its freezing point. A fluid that is not named is not judged."""
     if (freezes := field.asset.freezes_at_c) is None:
         return None
@@ -63,13 +63,12 @@ def freeze_risk(field: AssetContext, limits: Limits) -> Detection | None:
 
 
 @rule(
-    "collector",
     severity="critical",
     what="{} lost pressure",
     advice="Look for a leak and under the relief valve, check the expansion vessel, and refill.",
     limits={"minutes": 30, "least_bar": 0.5, "drop_bar": 0.3},
 )
-def pressure_loss(field: AssetContext, limits: Limits) -> Detection | None:
+def pressure_loss(field: AssetContext[Collector], limits: Limits) -> Detection | None:
     """Pressure is below a floor, or lower than it used to be at the same temperature."""
     if "pressure" not in field.sensors:
         return None

@@ -4,30 +4,22 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel
+from sunlake.faults.catalogue import SENSORS_SWAPPED
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, median_note
-from sunlake.faults.engine.rule import register
+from sunlake.kinds.collector.field import Collector
 from sunlake.quality.marks import Mark
 from sunlake.timeline import Mask
-
-SWAPPED = register(
-    "sensors_swapped",
-    severity="warning",
-    what="The inlet and outlet sensors of {} look swapped",
-    advice="Exchange temp_in and temp_out, at the logger or in sunlake.yaml. If they are right,"
-    " the fluid runs backwards.",
-    limits={"minutes": 20, "drop_k": 2},
-)
 
 _SUNNY_W_M2, _SUNNY_ZENITH = 400.0, 65.0
 # A large field takes this long to push out the night's cold fluid, and a few minutes after a pause.
 _WARMING_MINUTES, _SETTLING_MINUTES = 60, 10
 
 
-def without_swapped(field: AssetContext) -> list[Channel]:
+def without_swapped(field: AssetContext[Collector]) -> list[Channel]:
     site, timeline, sensors = field.site, field.timeline, field.sensors
-    limits = site.limits(SWAPPED, field.name)
-    if limits is None or field.asset.kind != "collector":
+    limits = site.limits(SENSORS_SWAPPED, field.name)
+    if limits is None:
         return []
     rise, irradiance = sensors["temp_out"] - sensors["temp_in"], field["poa_global"]
     running = field["running"] == 1
@@ -41,16 +33,16 @@ def without_swapped(field: AssetContext) -> list[Channel]:
     judged &= windows.so_far(timeline, running) > _WARMING_MINUTES
     faulty, healthy = judged & (rise < -limits["drop_k"]), judged & (rise > 0)
     note = median_note(": with fluid moving in the sun, the outlet was {:.1f} K colder", -rise)
-    site.report(SWAPPED, field.name, Detection(faulty, healthy, -rise, note))
+    site.report(SENSORS_SWAPPED, field.name, Detection(faulty, healthy, -rise, note))
     proven = windows.lasting(timeline, faulty, max(round(limits["minutes"]), 1))
     swapped = _until_mended(field, proven, windows.lasting(timeline, healthy, _SETTLING_MINUTES))
     pipes = (sensors.channels[name] for name in ("temp_in", "temp_out") if name in sensors)
     return [pipe.without(swapped, Mark.SWAPPED) for pipe in pipes]
 
 
-def _until_mended(field: AssetContext, faulty: Mask, healthy: Mask) -> Mask:
+def _until_mended(field: AssetContext[Collector], faulty: Mask, healthy: Mask) -> Mask:
     """Each minute goes by the last verdict before it, or by its day's first."""
-    timeline, state = field.timeline, field.site.baselines.state(field.name, SWAPPED.kind)
+    timeline, state = field.timeline, field.site.baselines.state(field.name, SENSORS_SWAPPED.kind)
     swapped = np.zeros(len(faulty), bool)
     for day in range(len(timeline.days)):
         ours = timeline.span(day)

@@ -1,7 +1,7 @@
 """A tank that heats water or rooms: its load, the sun's part in that, and its losses."""
 
 from collections.abc import Collection
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,7 +14,6 @@ from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.metering.fluid import Fluid
 from sunlake.assets.system import Figures, System
-from sunlake.lake.tables import DAILY_HEATING, HEATING_SAMPLES, Table
 from sunlake.models import ratio
 from sunlake.models.fluids import WATER_J_L_K
 from sunlake.settings import Name, Settings, problem
@@ -56,8 +55,6 @@ class Heater(System):
     room_c: float = Field(20.0, ge=-30, le=50)
     fluid: Fluid = Fluid()
     demand: Demand | None = None
-
-    tables: ClassVar[tuple[Table, Table]] = HEATING_SAMPLES, DAILY_HEATING
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

@@ -1,1 +1,25 @@
 """A PV array with its inverter."""
+
+from sunlake.charts.plots import (
+    PLANE_OF_ARRAY_PLOT,
+    Plot,
+    output_plot,
+)
+from sunlake.kinds.kind import Energy, Kind
+from sunlake.kinds.pv import performance, rules, tables
+from sunlake.kinds.pv.array import Pv
+
+KIND = Kind(
+    {"pv": Pv},
+    tables.SAMPLES,
+    tables.DAILY,
+    plots={
+        "output": output_plot("Power", "ac_power"),
+        "light": PLANE_OF_ARRAY_PLOT,
+        "temperatures": Plot("Cell temperature", "°C", ["temp_cell"]),
+    },
+    rules=[rules.outage, rules.snow, rules.clipping, rules.low_output, rules.tracker],
+    energy=Energy("energy_kwh", "Electricity", "expected_energy_kwh", "performance_ratio"),
+    fault_plots={None: ["output", "light"], "snow": ["output", "light", "temperatures"]},
+    irradiance_reference=performance.irradiance_reference,
+)

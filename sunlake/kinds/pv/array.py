@@ -11,6 +11,7 @@ from sunlake.assets.asset import Asset, Needs, lacking
 from sunlake.assets.channels import Sensors, first_known, known
 from sunlake.assets.irradiance import orientation
 from sunlake.assets.irradiance.mounts import Fixed
+from sunlake.assets.irradiance.orientation import ORIENTATIONS
 from sunlake.assets.irradiance.plane_of_array import (
     PlaneIrradiance,
     has_irradiance,
@@ -19,7 +20,6 @@ from sunlake.assets.irradiance.plane_of_array import (
 )
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Comparison, Sky
 from sunlake.assets.metering import meters
-from sunlake.lake.tables import DAILY_PV, ORIENTATIONS, PV_SAMPLES
 from sunlake.models import pv, ratio
 from sunlake.quality import plateaus
 from sunlake.timeline import Array
@@ -95,9 +95,7 @@ class Pv(Asset):
         free = np.where(clipped, np.nan, measured)
         fixed = isinstance(self.mount, Fixed | None)
         further = {ORIENTATIONS: lambda: self._facing(sensors, sky, free)} if fixed else {}
-        return Comparison(
-            PV_SAMPLES, samples, observed, DAILY_PV, daily, (expected, power), further
-        )
+        return Comparison(samples, observed, daily, (expected, power), further)
 
     def _facing(self, sensors: Sensors, sky: Sky, power: Array) -> dict[str, Any]:
         """By its power, and not by a pyranometer or a model that would assume the answer."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.faults.engine.context import AssetContext
+from sunlake.kinds.pv.array import Pv
 from sunlake.models import pv
 from sunlake.timeline import Array, Mask
 
@@ -14,7 +15,7 @@ _SHADED_K = 12.0
 _FROST_C = 2.0
 
 
-def off_threshold_w(array: AssetContext) -> Array:
+def off_threshold_w(array: AssetContext[Pv]) -> Array:
     """Without a rating and a pyranometer, only a few watts can be told from poor weather."""
     rating = array["rating_w"]
     trusted = array.sensors.on_site("poa_global") or array.sensors.on_site("ghi")
@@ -22,7 +23,7 @@ def off_threshold_w(array: AssetContext) -> Array:
     return np.asarray(np.fmax(0.03 * at_this_irradiance, np.fmax(0.001 * rating, 5)))
 
 
-def frost_days(array: AssetContext) -> Mask:
+def frost_days(array: AssetContext[Pv]) -> Mask:
     """The minutes of days that began in frost, as far as any thermometer tells."""
     coldest = np.fmin(array.sensors["temp_air"], array.sensors["temp_module"])
     morning = array.site.sky.sun.solar_time < 12
@@ -30,7 +31,7 @@ def frost_days(array: AssetContext) -> Mask:
     return np.asarray((daily <= _FROST_C)[array.timeline.day_index])
 
 
-def snow_covered(array: AssetContext) -> Mask:
+def snow_covered(array: AssetContext[Pv]) -> Mask:
     """From dawn until the array first gives half of what it should, on a day that shows snow."""
     timeline, power, irradiance = array.timeline, array["measured_power"], array["irradiance"]
     cold = frost_days(array)
@@ -52,7 +53,7 @@ def snow_covered(array: AssetContext) -> Mask:
     return np.asarray(waiting & (signs >= 20)[timeline.day_index])
 
 
-def producing(array: AssetContext) -> Mask:
+def producing(array: AssetContext[Pv]) -> Mask:
     """Neither off, capped nor covered, which are faults of their own."""
     power = array["measured_power"]
     free = (power > 3 * off_threshold_w(array)) & ~array.samples["clipped"]

@@ -4,26 +4,39 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import first_known
+from sunlake.faults import tracker_stuck
+from sunlake.faults.catalogue import (
+    LOW_YIELD,
+    OUTAGE,
+    TRACKER_STUCK,
+)
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, median_note
-from sunlake.faults.engine.rule import Limits, rule
+from sunlake.faults.engine.rule import Limits
+from sunlake.faults.engine.variants import detects, rule
 from sunlake.faults.performance import low_yield
 from sunlake.faults.performance.shortfall import Day
-from sunlake.kinds.pv import neighbours, production
+from sunlake.kinds.pv import neighbours, performance, production
+from sunlake.kinds.pv.array import Pv
 from sunlake.timeline import Array, Mask
 
-_HIGH_SUN, _STORM_MINUTES = 75.0, 150
+# Below this zenith angle an inverter gives some power under any sky but a thunderstorm's.
+_HIGH_SUN = 75.0
+# A storm can darken the sky for this long.
+_STORM_MINUTES = 150
+# Modules in the sun give about this fraction of their output at 25 degC.
+_WARM_CELLS = 0.93
 
 
-def _working(array: AssetContext) -> Mask:
+def _working(array: AssetContext[Pv]) -> Mask:
     least = np.fmax(3 * production.off_threshold_w(array), 0.02 * array["rating_w"])
     return np.asarray(array["measured_power"] > least)
 
 
-def _not_a_storm(array: AssetContext, dead: Mask) -> Mask:
+def _not_a_storm(array: AssetContext[Pv], dead: Mask) -> Mask:
     """Without a pyranometer: a storm fades the light, passes, and darkens the neighbours too."""
     timeline, power = array.timeline, array["measured_power"]
-    others = [c for c in array.peers.values() if c is not array and c.asset.kind == "pv"]
+    others = [peer for peer in array.peers_of_class(Pv).values() if peer is not array]
     beside = np.any(
         [np.zeros(len(dead), bool), *(c.once(_in_good_irradiance) for c in others)], axis=0
     )
@@ -39,14 +52,14 @@ def _not_a_storm(array: AssetContext, dead: Mask) -> Mask:
     return np.asarray(found)
 
 
-def _in_good_irradiance(array: AssetContext) -> Mask:
+def _in_good_irradiance(array: AssetContext[Pv]) -> Mask:
     if "ac_power" not in array.sensors:
         return np.zeros(len(array.timeline.time), bool)
     top = first_known(array["rating_w"], array.once(neighbours.peak))
     return np.asarray(array["measured_power"] > np.fmax(0.15 * top, 50))
 
 
-def _whole_readings(array: AssetContext, down: Mask) -> Mask:
+def _whole_readings(array: AssetContext[Pv], down: Mask) -> Mask:
     """Between slow readings power is interpolated, but each speaks for half the interval."""
     timeline, wider = array.timeline, down.copy()
     half = array.sensors.channels["ac_power"].aligned.cadence // 120
@@ -57,20 +70,14 @@ def _whole_readings(array: AssetContext, down: Mask) -> Mask:
     return wider
 
 
-def _missing_w(array: AssetContext) -> Array:
-    healthy = first_known(array.once(low_yield.assessed).healthy_w, array["expected_ac_power"])
+def _missing_w(array: AssetContext[Pv]) -> Array:
+    healthy = first_known(array.once(performance.assess).healthy_w, array["expected_ac_power"])
     healthy = np.minimum(healthy, 1000 * (array.asset.ac_rating_kw or np.inf))
     return np.asarray(np.maximum(healthy - array["measured_power"], 0))
 
 
-@rule(
-    "pv",
-    severity="critical",
-    what="No power from {}",
-    advice="Check the inverter's display, its breakers and the grid. In frost, look for snow.",
-    limits={"minutes": 30, "light_w_m2": 200},
-)
-def outage(array: AssetContext, limits: Limits) -> Detection | None:
+@detects(OUTAGE)
+def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     """The inverter gives next to nothing in good light, or nothing at all under a high sun."""
     if "ac_power" not in array.sensors:
         return None
@@ -94,7 +101,6 @@ def outage(array: AssetContext, limits: Limits) -> Detection | None:
 
 
 @rule(
-    "pv",
     severity="info",
     what="Snow or frost covered {}",
     advice="Nothing, as a rule: it slides off or melts. If power stays low after a thaw, check"
@@ -102,9 +108,9 @@ def outage(array: AssetContext, limits: Limits) -> Detection | None:
     limits={"minutes": 30},
     recurs=True,
 )
-def snow(array: AssetContext, limits: Limits) -> Detection:
+def snow(array: AssetContext[Pv], limits: Limits) -> Detection:
     """In frost the array gives little from dawn on, and the sun does not warm it."""
-    found, day = array.once(low_yield.assessed), array.timeline.day_index
+    found, day = array.once(performance.assess), array.timeline.day_index
     lit, covered = array["irradiance"] >= 100, array.once(production.snow_covered)
     partly = (found.showed(Day.SHORT) & found.snowy)[day] & array.site.sky.sun.up
     coldest = first_known(array.sensors["temp_module"], array.sensors["temp_air"])
@@ -117,12 +123,11 @@ def snow(array: AssetContext, limits: Limits) -> Detection:
             array["irradiance"],
             coldest,
         ),
-        lost_w=np.where(covered, _missing_w(array), low_yield.shortfall_w(array)),
+        lost_w=np.where(covered, _missing_w(array), performance.shortfall_w(array)),
     )
 
 
 @rule(
-    "pv",
     severity="info",
     what="{} was held at its limit",
     advice="Nothing, if the inverter is smaller than the array by design. Otherwise check its"
@@ -130,7 +135,7 @@ def snow(array: AssetContext, limits: Limits) -> Detection:
     limits={"minutes": 30},
     recurs=True,
 )
-def clipping(array: AssetContext, limits: Limits) -> Detection:
+def clipping(array: AssetContext[Pv], limits: Limits) -> Detection:
     """Power stays flat at the top of the day while the light goes on changing."""
     power, clipped, model = (
         array["measured_power"],
@@ -138,7 +143,7 @@ def clipping(array: AssetContext, limits: Limits) -> Detection:
         array["unclipped_power"],
     )
     rated = model if array.asset.dc_rating_kw else array.timeline.blank()
-    free = first_known(array.once(low_yield.assessed).healthy_w, rated)
+    free = first_known(array.once(performance.assess).healthy_w, rated)
     lost = np.where(clipped, np.maximum(free - power, 0), 0 * free)
     return Detection(
         faulty=clipped,
@@ -147,3 +152,20 @@ def clipping(array: AssetContext, limits: Limits) -> Detection:
         lost_w=lost,
         foreseen_w=np.clip(free - np.fmax(array["expected_ac_power"], power), 0, lost),
     )
+
+
+@detects(
+    LOW_YIELD, advice="Look for dirt and new shade, and compare the strings' currents and fuses."
+)
+def low_output(array: AssetContext[Pv], limits: Limits) -> Detection:
+    return low_yield.detect(array, array.once(performance.assess), performance.shortfall_w(array))
+
+
+@detects(TRACKER_STUCK)
+def tracker(array: AssetContext[Pv], limits: Limits) -> Detection | None:
+    """Without a pyranometer on the tracker, the unclipped power tells the irradiance on it."""
+    if not array.asset.tracking:
+        return None
+    power = np.where(array.samples["clipped"], np.nan, array["measured_power"])
+    w_per_w_m2 = (array.asset.dc_rating_kw or np.nan) * (1 - array.asset.losses) * _WARM_CELLS
+    return tracker_stuck.detect(array, limits, implied_poa=power / w_per_w_m2)

@@ -1,29 +1,18 @@
 """The SQL that opens a lake in DuckDB."""
 
 import re
-import threading
-import uuid
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cache
-from typing import TYPE_CHECKING
 
 from sunlake import sql
-from sunlake.errors import SunlakeError
 from sunlake.lake import manifest
-from sunlake.lake.manifest import INTAKE_KEY, Intake, Manifest, Part
+from sunlake.lake.manifest import Manifest, Part
+from sunlake.lake.schema import Table
 from sunlake.lake.store import FORMAT, Store
-from sunlake.lake.tables import LANDED, TABLES, Table
-
-if TYPE_CHECKING:
-    import duckdb
+from sunlake.views import catalogue
+from sunlake.views.catalogue import TABLES, literal
 
 _VIEWS_KEY = "views.sql"
-_SERVING = threading.Lock()
-_CATALOGUE = re.compile(
-    r"lake|show|export|database|query.*|information_schema|(pg|duckdb|sqlite|pragma).*"
-)
 _TYPES = {
     "label": "varchar",
     "text": "varchar",
@@ -54,93 +43,30 @@ class Scope:
 WHOLE = Scope()
 
 
-def _database() -> "duckdb.DuckDBPyConnection":
-    import duckdb
-
-    connection = duckdb.connect(
-        config={"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-    )
-    connection.execute("set enable_progress_bar = false")
-    return connection
-
-
-def connect(store: Store, scope: Scope = WHOLE) -> "duckdb.DuckDBPyConnection":
-    """An in-memory database whose views show the lake as it is now."""
-    connection = _database()
-    refresh(connection, store, scope)
-    return connection
-
-
-def enough_for(query: str) -> Scope:
-    """The views that a query names, unless it may also look at the catalogue."""
-    words = set(re.findall(r"\w+", query.lower()))
-    named = words & sql.names()
-    return Scope(named) if named and not any(map(_CATALOGUE.fullmatch, words)) else WHOLE
-
-
-@cache
-def _shared() -> "duckdb.DuckDBPyConnection":
-    """Files never change, so what DuckDB has read of them stays true."""
-    database = _database()
-    database.execute("set memory_limit = '1GB'; set parquet_metadata_cache = true")
-    return database
-
-
-@contextmanager
-def glimpse(store: Store, scope: Scope) -> Iterator["duckdb.DuckDBPyConnection"]:
-    """Like `connect`, but quick to repeat, and safe in several threads."""
-    name = f"glimpse_{uuid.uuid4().hex}"
-    with _shared().cursor() as connection:
-        connection.execute(
-            f"set enable_progress_bar = false; attach ':memory:' as {name}; use {name}"
-        )
-        try:
-            refresh(connection, store, scope)
-            yield connection
-        finally:
-            connection.execute(f"use memory; detach {name}")
-
-
-def refresh(connection: "duckdb.DuckDBPyConnection", store: Store, scope: Scope = WHOLE) -> None:
-    """Landed rows are copied into memory, so their files can go as soon as they are filed."""
-    import duckdb
-
-    with _SERVING:
-        store.serve(connection)
-    while True:
-        # Landed files are listed before the sites are, so a row being filed is in one or both.
-        intake = manifest.load(store, INTAKE_KEY, Intake)
-        landed = {table: manifest.waiting(store, table, intake) for table in LANDED}
-        try:
-            connection.execute(_script(store, landed, scope))
-            return
-        except duckdb.Error as error:
-            if manifest.load(store, INTAKE_KEY, Intake) == intake:
-                raise SunlakeError(f"The lake at {store.root} cannot be opened: {error}") from None
-
-
 def publish(store: Store) -> None:
     """Bring views.sql up to date, for the plain DuckDB client."""
     while True:
         before = store.read(_VIEWS_KEY)
-        after = _script(store, {}).encode()
+        after = build_script(store, {}).encode()
         if after == before or store.swap(_VIEWS_KEY, before, after):
             return
 
 
-def _script(store: Store, landed: dict[Table, list[str]], scope: Scope = WHOLE) -> str:
+def build_script(store: Store, landed: dict[Table, list[str]], scope: Scope = WHOLE) -> str:
     sites = {
         site: manifest.load(store, manifest.manifest_key(site), Manifest)
         for site in (manifest.stored_sites(store) if scope.sites is None else scope.sites)
     }
-    views = sql.views() if scope.views is None else sql.definitions(scope.views)
-    used = set(re.findall(r"lake\.(\w+)", "".join(views)))
+    views = catalogue.in_order(catalogue.view_names() if scope.views is None else scope.views)
+    used = set(re.findall(r"lake\.(\w+)", "".join(view.definition for view in views)))
     lines = [
         f"-- A sunlake lake of format {FORMAT}. Open it with: duckdb -init views.sql",
         "-- Each run writes this file anew; `.read` it again to see that run's results.",
         "set timezone = 'UTC';",
         "create schema if not exists lake;",
     ]
+    if "student_95" in used:
+        lines.append(sql.MACROS)
     if "last_readings" in used:
         lines.append(_last_readings(sites))
     for table in (each for each in TABLES if scope.views is None or each.name in used):
@@ -155,13 +81,15 @@ def _script(store: Store, landed: dict[Table, list[str]], scope: Scope = WHOLE) 
             lines.append(_copy_landed(store, table, landed[table]))
             query = _with_landed(table, query)
         lines.append(f"create or replace view lake.{table.name} as\n{query};")
-    return "\n".join([*lines, *views])
+    for view in views:
+        lines += [view.definition, view.comments if scope.views is None else ""]
+    return "\n".join(lines)
 
 
 def _last_readings(sites: dict[str, Manifest]) -> str:
     """From the manifests, since it changes with every run and would take a scan to find."""
     known = (
-        "('{}', {!r})".format(site.replace("'", "''"), state.computed.last_reading)
+        f"({literal(site)}, {state.computed.last_reading!r})"
         for site, state in sites.items()
         if state.computed.last_reading is not None
     )
@@ -174,22 +102,29 @@ def _last_readings(sites: dict[str, Manifest]) -> str:
 
 
 def _columns(table: Table) -> str:
-    return ", ".join(f'"{name}"' for name in table.columns)
+    return ", ".join(f'"{name}"' for name in table.types)
 
 
-def _files(store: Store, keys: list[str]) -> str:
+def _read_parquet(store: Store, table: Table, keys: list[str], options: str) -> str:
     # DuckDB takes each name as a pattern.
-    names = (re.sub(r"[*?[]", r"[\g<0>]", store.address(key)).replace("'", "''") for key in keys)
-    return "[\n" + ",\n".join(f"  '{name}'" for name in names) + "\n]"
+    names = (literal(re.sub(r"[*?[]", r"[\g<0>]", store.address(key))) for key in keys)
+    # Given the schema, DuckDB opens only the files that a query needs, and reads a column that a
+    # file lacks as NULL.
+    columns = (
+        f"'{name}': {{name: '{name}', type: '{_TYPES[kind]}', default_value: null}}"
+        for name, kind in table.types.items()
+    )
+    files, schema = ",\n  ".join(names), ", ".join(columns)
+    return f"read_parquet([\n  {files}\n], schema = map {{{schema}}}, {options})"
 
 
 def _stored(store: Store, table: Table, keys: list[str]) -> str:
     if not keys:
-        nulls = ", ".join(f'null::{_TYPES[kind]} as "{n}"' for n, kind in table.columns.items())
+        nulls = ", ".join(f'null::{_TYPES[kind]} as "{n}"' for n, kind in table.types.items())
         return f"select {nulls} where false"
     # Taking the site from the folder's name lets DuckDB skip other sites' files unopened.
     hive = "hive_partitioning = true, hive_types = {'site': 'varchar'}"
-    return f"select {_columns(table)} from read_parquet({_files(store, keys)}, {hive})"
+    return f"select {_columns(table)} from {_read_parquet(store, table, keys, hive)}"
 
 
 def _key(table: Table) -> list[str]:
@@ -199,7 +134,7 @@ def _key(table: Table) -> list[str]:
 def _copy_landed(store: Store, table: Table, keys: list[str]) -> str:
     return f"""create or replace table lake.landed_{table.name} as
 select {_columns(table)}
-from read_parquet({_files(store, keys)}, hive_partitioning = false)
+from {_read_parquet(store, table, keys, "hive_partitioning = false")}
 qualify 1 = row_number() over (
   partition by {", ".join(_key(table))} order by filename desc, file_row_number desc
 );"""

@@ -1,0 +1,104 @@
+"""How declared columns are shown: by the minute in a plot, or by the day as a figure."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sunlake.charts.chart import Series
+from sunlake.lake.schema import Column, Table
+
+# The factor from a stored unit to another that charts use.
+_FACTORS = {
+    ("W", "kW"): 0.001,
+    ("m3/s", "l/min"): 60_000,
+    ("m3/s", "l/h"): 3_600_000,
+    ("m3/s", "m³/h"): 3600,
+    ("m", "cm"): 100,
+    ("fraction", "%"): 100,
+}
+# Daily values in these units may be added up over a month.
+_ADDITIVE = ("kWh", "kWh/m2", "kg", "kg/m2", "m3", "h", "K h")
+# The CSV headings of columns that several kinds have.
+_HEADINGS = {"poa_global": "poa_w_m2", "clear_sky_poa": "clear_sky_w_m2"}
+
+
+def typeset(unit: str) -> str:
+    for stored, shown in (("degC", "°C"), ("m2", "m²"), ("m3", "m³"), ("uS", "µS")):
+        unit = unit.replace(stored, shown)
+    return unit
+
+
+def _in_unit(column: Column, unit: str) -> str:
+    """The SQL for a column's value in a unit."""
+    factor = 1 if typeset(column.unit) == unit else _FACTORS[column.unit, unit]
+    return f"{column.name} * {factor}"
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A chart by the minute, of sample columns that can be shown in one unit."""
+
+    title: str
+    unit: str
+    columns: Sequence[str]
+    # By column, its heading in the CSV file. The default is its name and the unit.
+    headings: Mapping[str, str] = field(default_factory=dict)
+    # An SQL condition for the minutes to show.
+    where: str = "true"
+
+    def series(self, samples: Table) -> dict[str, Series]:
+        """By the SQL that gives each."""
+        return {
+            f"if({self.where}, {_in_unit(column, self.unit)}, null)": Series(
+                self._heading(column.name), column.label, "model" if column.modelled else "line"
+            )
+            for column in map(samples.column, self.columns)
+        }
+
+    def _heading(self, column: str) -> str:
+        spelled = self.unit.lower().replace("%", "percent").translate(str.maketrans("²³µ", "23u"))
+        ending = re.sub(r"[^a-z0-9]+", "_", spelled).strip("_")
+        default = column if column.endswith(ending) else f"{column}_{ending}"
+        return {**_HEADINGS, **self.headings}.get(column, default)
+
+
+def output_plot(title: str, column: str) -> Plot:
+    """A power beside the column of the same name with `expected_` before it."""
+    headings = {column: "measured_kw", f"expected_{column}": "expected_kw"}
+    return Plot(title, "kW", list(headings), headings)
+
+
+def temperature_plot(*columns: str) -> Plot:
+    return Plot("Temperatures", "°C", columns)
+
+
+IRRADIANCE_PLOT = Plot("Irradiance", "W/m²", ["poa_global"])
+PLANE_OF_ARRAY_PLOT = Plot("Irradiance on the plane", "W/m²", ["poa_global", "clear_sky_poa"])
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A daily column as the pages show it."""
+
+    column: Column
+
+    @property
+    def label(self) -> str:
+        return self.column.label
+
+    @property
+    def unit(self) -> str:
+        return "%" if self.column.unit == "fraction" else typeset(self.column.unit)
+
+    @property
+    def sql(self) -> str:
+        return _in_unit(self.column, self.unit)
+
+    @property
+    def heading(self) -> str:
+        """In a CSV file."""
+        return f"{self.column.name}_percent" if self.unit == "%" else self.column.name
+
+    @property
+    def adds_up(self) -> bool:
+        return self.column.unit in _ADDITIVE

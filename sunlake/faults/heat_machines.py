@@ -1,0 +1,31 @@
+"""Detections that machines which run on heat share, such as absorption chillers and engines."""
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.assets.asset import Asset
+from sunlake.assets.channels import known
+from sunlake.faults.engine.context import AssetContext
+from sunlake.faults.engine.intervals import Detection
+from sunlake.faults.engine.thresholds import beyond
+from sunlake.models import ratio
+from sunlake.timeline import Array, Mask
+
+# For this long after a start, the machine's own mass takes up heat and upsets its balance.
+_SETTLING_MINUTES = 30
+
+
+def settled(machine: AssetContext[Asset]) -> Mask:
+    """The minutes in which it has run for long enough to be in a steady state."""
+    return windows.throughout(machine.timeline, machine.samples["running"], _SETTLING_MINUTES)
+
+
+def hourly_ratio(machine: AssetContext[Asset], numerator: Array, denominator: Array) -> Array:
+    """The ratio of two powers over the last hour; NaN unless it ran steadily through that hour."""
+    timeline, steady = machine.timeline, machine.once(settled) & known(numerator, denominator)
+    sums = (windows.trailing(timeline, watts, 60) for watts in (numerator, denominator))
+    return np.where(windows.throughout(timeline, steady, 59), ratio(next(sums), next(sums)), np.nan)
+
+
+def warm_cooling_water(machine: AssetContext[Asset], limit_c: float) -> Detection:
+    return beyond(machine.sensors["cooling_temp_in"], limit_c, 0.5, "degC", machine.once(settled))

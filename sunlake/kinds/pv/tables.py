@@ -1,0 +1,67 @@
+"""The tables of PV arrays."""
+
+from sunlake.assets.irradiance.columns import PLANE_COLUMNS, poa_global
+from sunlake.lake.schema import (
+    NOT_NEGATIVE,
+    Column,
+    daily_table,
+    quantity,
+    samples_table,
+)
+
+SAMPLES = samples_table(
+    "pv_samples",
+    "One row for each PV array and minute with a reading, beside the PV model.",
+    poa_global("Irradiance on the plane: measured, or from GHI on a day without the sensor."),
+    *PLANE_COLUMNS,
+    Column(
+        "temp_cell",
+        "Module temperature: measured, or from air temperature and light.",
+        "degC",
+        label="Cell",
+    ),
+    quantity("ac_power", "AC power: measured, or from the energy counter.", label="Measured"),
+    quantity("dc_power", "Measured DC power."),
+    Column("expected_ac_power", "AC power by the PV model.", "W", label="Expected", modelled=True),
+)
+DAILY = daily_table(
+    "daily_pv",
+    "One row for each PV array and day.",
+    Column(
+        "irradiation_kwh_m2",
+        "Irradiation on the plane over the valid samples.",
+        "kWh/m2",
+        plausible=NOT_NEGATIVE,
+    ),
+    Column(
+        "energy_kwh",
+        "AC energy: from the counter where there is one, else integrated power.",
+        "kWh",
+        plausible=NOT_NEGATIVE,
+    ),
+    Column(
+        "expected_energy_kwh",
+        "AC energy by the PV model, over the samples that have its inputs.",
+        "kWh",
+        plausible=NOT_NEGATIVE,
+    ),
+    Column(
+        "performance_ratio",
+        "Energy over DC rating times irradiation, both over the samples that have both.",
+        "fraction",
+        plausible=(0, 1.25),
+    ),
+    Column(
+        "energy_over_expected",
+        "Energy over expected energy, both over the samples that have both.",
+        "fraction",
+    ),
+    Column(
+        "irradiation_from",
+        "sensor for an in-plane pyranometer, ghi when transposed from the horizontal.",
+        type="label",
+    ),
+    Column("energy_from", "counter or power.", type="label"),
+    coverage="Share of the day's elapsed daylight with valid power and irradiance, as far as the"
+    " asset has sensors for them, 0 to 1. NULL without daylight.",
+)

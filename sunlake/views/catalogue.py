@@ -1,0 +1,93 @@
+"""Every table and every view."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from graphlib import TopologicalSorter
+
+from sunlake import sql
+from sunlake.assets.irradiance import orientation, sky_tables
+from sunlake.kinds.registry import KINDS
+from sunlake.lake import tables
+from sunlake.lake.schema import Table
+
+TABLES = (
+    *tables.COMMON,
+    *(sky_tables.SAMPLES, sky_tables.DAILY, orientation.ORIENTATIONS),
+    *(table for kind in KINDS for table in (kind.samples, kind.daily, *kind.further_tables)),
+)
+
+
+@dataclass(frozen=True)
+class View:
+    definition: str
+    # Running them takes longer than defining the view, so they are left out where nobody looks.
+    comments: str = ""
+
+
+def literal(text: str) -> str:
+    """Any text as an SQL string."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _of_table(table: Table, name: str) -> View:
+    shown = {c.in_view or c.name: c for c in table.columns if c.in_view is not None}
+    columns = ", ".join(f'"{column.name}" as "{alias}"' for alias, column in shown.items())
+    comments = [
+        f"comment on view {name} is {literal(table.description)};",
+        *(f'comment on column {name}."{a}" is {literal(c.comment)};' for a, c in shown.items()),
+    ]
+    definition = f"create or replace view {name} as\nselect {columns} from lake.{table.name};"
+    return View(definition, "\n".join(comments))
+
+
+def _over_all_kinds() -> Iterator[tuple[str, View]]:
+    """The unions through which a .sql file sees every kind of asset without naming any."""
+    unions = {
+        "lake.days_of_all_kinds": [
+            f"select site, asset, day, coverage, quality from lake.{kind.daily.name}"
+            for kind in KINDS
+        ],
+        "lake.energy_of_all_kinds": [
+            f"select site, asset, day, {literal(kind.name)} as kind,"
+            f" {kind.energy.column} as energy_kwh,"
+            f" {kind.daily_or_null('irradiation_kwh_m2')} as irradiation_kwh_m2, coverage"
+            f" from lake.{kind.daily.name}"
+            for kind in KINDS
+            if kind.energy
+        ],
+    }
+    for name, selects in unions.items():
+        union = "\nunion all ".join(selects)
+        yield name, View(f"create or replace view {name} as\n{union};")
+
+
+@cache
+def _views() -> dict[str, View]:
+    views = dict(_over_all_kinds())
+    for table in TABLES:
+        if table.view is not None:
+            views[table.view or table.name] = _of_table(table, table.view or table.name)
+    for name, text in sql.texts().items():
+        definition, begins, comments = text.partition("\ncomment on ")
+        # A file that is named after a table replaces its view, and keeps its columns' comments.
+        declared = views[name].comments if name in views else ""
+        views[name] = View(definition, declared + begins + comments)
+    return views
+
+
+def view_names() -> set[str]:
+    return {name for name in _views() if not name.startswith("lake.")}
+
+
+def in_order(names: Iterable[str]) -> list[View]:
+    """These views and all that they select from, each after those that it needs."""
+    needs: dict[str, list[str]] = {}
+    waiting = sorted(names)
+    for name in waiting:
+        if name not in needs:
+            query = _views()[name].definition.partition("create or replace")[2]
+            needs[name] = sorted(_views().keys() & re.findall(r"(?:from|join) ([\w.]+)", query))
+            waiting += needs[name]
+    return [_views()[name] for name in TopologicalSorter(needs).static_order()]
