@@ -4,7 +4,7 @@ PYTHON ?= $(or $(shell for p in python3 python3.11 python3.12 python3.13; do \
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: install demo test test-cluster test-package bench bench-faults bench-pages lint format
+.PHONY: install demo test test-system test-cluster test-package bench bench-faults bench-pages lint format
 
 install: $(UV)
 	$(UV) sync --locked --all-extras --compile-bytecode --quiet --python $(PYTHON)
@@ -14,7 +14,10 @@ demo: install
 	$(BIN)/sunlake demo --no-serve
 
 test: install
-	$(BIN)/pytest -n 2 --dist worksteal -m "not package and not cluster"
+	$(BIN)/pytest -n 2 --dist worksteal -m "not system and not package and not cluster"
+
+test-system: install
+	$(BIN)/pytest -n 2 --dist worksteal -m "system and not package and not cluster"
 
 test-cluster: install
 	$(BIN)/pytest -m cluster
@@ -33,6 +36,8 @@ bench-pages: install
 	$(BIN)/python -m benchmarks.pages
 
 lint: install
+	@test -d sunlake/models || { echo "The linters need the symbolic links in sunlake/. Clone" \
+		"with: git clone -c core.symlinks=true"; exit 1; }
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -5,6 +5,7 @@ import json
 import logging
 import sqlite3
 import threading
+import time
 from collections.abc import Callable, Sequence
 
 from sunlake.errors import SunlakeError
@@ -12,7 +13,8 @@ from sunlake.ingest.feed import Feed
 from sunlake.ingest.hints import Hints
 from sunlake.ingest.messages import Decoder
 from sunlake.ingest.monitoring import Status
-from sunlake.ingest.spool import Spool
+from sunlake.ingest.session import Session
+from sunlake.ingest.spool import Spool, raise_if_damaged
 from sunlake.lake import intake, landing, manifest, rows
 from sunlake.lake.store import Store
 from sunlake.lake.tables import INTERRUPTIONS, MESSAGES, REJECTED
@@ -43,17 +45,20 @@ class Flusher:
         self._births = json.loads(spool.note("births") or "{}")
         self._hints = Hints(self._decoder)
 
-    def run(self, stop: threading.Event) -> bool:
+    def run(self, stop: threading.Event, session: Session) -> bool:
         """Flush until told to stop, and once more. Says whether the spool was left empty."""
         while not stop.is_set():
-            self._try_to_flush()
+            self._try_to_flush(session, last=False)
             stop.wait(INTERVAL_S)
-        return self._try_to_flush()
+        return self._try_to_flush(session, last=True)
 
-    def _try_to_flush(self) -> bool:
+    def _try_to_flush(self, session: Session, last: bool) -> bool:
+        began_us = time.time_ns() // 1000
         try:
             self.flush()
+            session.save(self._spool, began_us, stopped=last)
         except (OSError, sqlite3.Error, SunlakeError) as error:
+            raise_if_damaged(self._spool.path, error)
             log.error(
                 "Cannot write to the lake at %s: %s. Messages wait in the spool.",
                 self._store.root,
@@ -91,9 +96,12 @@ class Flusher:
             self._spool.forget_interruptions(periods[-1][1])
 
     def _tidy(self) -> None:
-        state = manifest.load(self._store, manifest.INTAKE_KEY, manifest.Intake)
+        state = manifest.load_intake(self._store)
         waiting = manifest.waiting(self._store, MESSAGES, state)
         # A backlog makes many files at once, and filing those is better left to the DAG.
-        if len(waiting) > _MOST_WAITING_FILES and landing.age_s(waiting[0]) > _LONGEST_WAIT_S:
+        if (
+            len(waiting) > _MOST_WAITING_FILES
+            and landing.arrived_s(waiting[0]) < time.time() - _LONGEST_WAIT_S
+        ):
             intake.absorb(self._store, _PIECE_BYTES)
             self._after_filing(self._store)

@@ -21,7 +21,7 @@ from sunlake.ingest.keepalive import Keepalives
 from sunlake.ingest.monitoring import Status
 from sunlake.ingest.payloads.record import MAX_PAYLOAD_BYTES
 from sunlake.ingest.settings import Mqtt
-from sunlake.ingest.spool import Message, Spool
+from sunlake.ingest.spool import Message, Spool, raise_if_damaged
 
 log = logging.getLogger(__name__)
 
@@ -80,6 +80,7 @@ class Receiver:
                     self._status.connected = False
                     connection.close()
             except sqlite3.Error as error:
+                raise_if_damaged(self._spool.path, error)
                 trouble = (
                     f"Cannot write to {self._spool.path}: {error}."
                     " Nothing is acknowledged until there is room; the broker holds the backlog"

@@ -31,8 +31,7 @@ def replay(
     store: Store, feeds: Sequence[Feed], sites: Sequence[str], drop_unmatched: bool
 ) -> Iterator[Replayed]:
     """`feeds` are all live ones, since a message may have been stored under another site."""
-    if stuck := intake.absorb(store):
-        raise SunlakeError("\n".join(f"{site}: {why}" for site, why in stuck.items()))
+    intake.absorb_all(store)
     everyone = Decoder(feeds)
     shelves = {site: {site} for site in sites}
     for shelf, topic in _stored_topics(store):

@@ -11,6 +11,7 @@ from sunlake.errors import SunlakeError
 from sunlake.ingest import monitoring
 from sunlake.ingest.feed import Feed
 from sunlake.ingest.receiver import Receiver
+from sunlake.ingest.session import Session
 from sunlake.ingest.settings import Mqtt
 from sunlake.ingest.spool import Spool, exclusive
 from sunlake.lake.store import Store
@@ -21,15 +22,18 @@ def ingest(
     feeds: Sequence[Feed],
     store: Store,
     folder: Path,
+    share: str,
     stop: threading.Event,
     after_filing: Callable[[Store], None],
     metrics: tuple[str, int] | None = None,
 ) -> None:
     """Run until `stop` is set, then move all that was received into the lake.
 
+    `share` names the part of the sites that it serves.
     `after_filing` is called whenever the ingestor itself has filed landed rows under their sites.
     """
     received_all, status = threading.Event(), monitoring.Status()
+    session = Session(store, folder, share)
 
     def flush() -> bool:
         try:
@@ -37,7 +41,7 @@ def ingest(
             from sunlake.ingest.flusher import Flusher
 
             with closing(Spool(folder)) as spool:
-                return Flusher(store, feeds, spool, status, after_filing).run(received_all)
+                return Flusher(store, feeds, spool, status, after_filing).run(received_all, session)
         finally:
             stop.set()
 
@@ -47,6 +51,8 @@ def ingest(
         monitoring.serve(status, folder, metrics) if metrics else nullcontext(),
         ThreadPoolExecutor(1, "flusher") as pool,
     ):
+        spool.check()
+        session.resume(spool, {feed.site for feed in feeds})
         flushed = pool.submit(flush)
         try:
             Receiver(mqtt, feeds, spool, status, stop).run()

@@ -20,7 +20,7 @@ from sunlake.errors import suggest
 from sunlake.ingest import keepalive, profiles, topics
 from sunlake.ingest.channels import Channel, spelled_out
 from sunlake.quantities import QUANTITIES
-from sunlake.settings import Name, Settings, Text, Zone, listed, problem
+from sunlake.settings import Name, Renamable, Settings, Text, Zone, listed, problem
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
 Order = Literal["dmy", "mdy"]
@@ -119,7 +119,7 @@ class FileForm(Settings):
     sheet: str | None = None
 
 
-class Source(Settings):
+class Source(Renamable):
     topic: Annotated[str, AfterValidator(topics.checked)] | None = None
     profile: str | None = None
     asset: Name | None = None

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from sunlake.errors import SunlakeError
 
+FILE = "spool.sqlite"
 _SCHEMA = """
 pragma auto_vacuum = incremental;
 pragma journal_mode = wal;
@@ -30,6 +31,25 @@ class Message(NamedTuple):
     queued: bool
 
 
+class SpoolDamaged(SunlakeError):
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(
+            f"The spool {path} is damaged ({cause}). Run `sunlake repair`, which keeps the file and"
+            " saves the messages that can be read, or move the file away. Then start the ingestor"
+            " again: it takes over the session at the broker, and lists any period that may be lost"
+            " in `interruptions`."
+        )
+
+
+def raise_if_damaged(path: Path, error: Exception) -> None:
+    """Unlike a full disk, damage does not pass, so there is no point in trying again."""
+    if getattr(error, "sqlite_errorcode", 0) & 0xFF in (
+        sqlite3.SQLITE_CORRUPT,
+        sqlite3.SQLITE_NOTADB,
+    ):
+        raise SpoolDamaged(path, error) from None
+
+
 @contextmanager
 def exclusive(folder: Path, holder: str) -> Iterator[None]:
     """Hold a folder for this process. The system frees it when the process ends in any way."""
@@ -46,7 +66,7 @@ class Spool:
     """One connection to the queue, for one thread."""
 
     def __init__(self, folder: Path) -> None:
-        self.path = folder / "spool.sqlite"
+        self.path = folder / FILE
         try:
             self._db = sqlite3.connect(self.path, timeout=30)
             self._db.executescript("pragma synchronous = full; pragma journal_size_limit = 8388608")
@@ -54,7 +74,17 @@ class Spool:
             if self._db.execute("pragma user_version").fetchall() == [(0,)]:
                 self._db.executescript(_SCHEMA)
         except sqlite3.Error as error:
+            raise_if_damaged(self.path, error)
             raise SunlakeError(f"The spool {self.path} cannot be opened: {error}.") from None
+
+    def check(self) -> None:
+        """Reads every page, and raises if one is damaged."""
+        try:
+            ((verdict,),) = self._db.execute("pragma quick_check(1)").fetchall()
+        except sqlite3.Error as error:
+            raise SpoolDamaged(self.path, error) from None
+        if verdict != "ok":
+            raise SpoolDamaged(self.path, verdict.splitlines()[-1])
 
     def close(self) -> None:
         self._db.close()

@@ -6,11 +6,11 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
 from sunlake.ingest.numbers import shown
 from sunlake.ingest.settings import Order, Time
 from sunlake.timeline import day_number
+from sunlake.zones import time_zone
 
 SECOND_US = 1_000_000
 DAY_US = 86_400 * SECOND_US
@@ -198,7 +198,7 @@ def offsets(quarter_hour: int, zone: str) -> tuple[int, int]:
 
     They differ when the clocks go back (the first is larger) or skip it (the first is smaller).
     """
-    wall = (_EPOCH + timedelta(minutes=15 * quarter_hour)).replace(tzinfo=ZoneInfo(zone))
+    wall = (_EPOCH + timedelta(minutes=15 * quarter_hour)).replace(tzinfo=time_zone(zone))
     first, second = (wall.replace(fold=fold).utcoffset() or timedelta() for fold in (0, 1))
     return int(first.total_seconds()), int(second.total_seconds())
 

@@ -1,15 +1,25 @@
 """What every section of sunlake.yaml shares: strict keys, names, zones and dated changes."""
 
 import unicodedata
+from collections.abc import Mapping
 from datetime import date
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Annotated, Any, Self
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from sunlake.errors import suggest
+from sunlake.zones import zone_names
 
 # Three times this, percent-encoded, still fits a folder name.
 _NAME_BYTES = 80
@@ -61,7 +71,7 @@ class Dated(Settings):
         given = {key: getattr(self, key) for key in self.model_fields_set - {"changes"}}
         for day, change in sorted(self.changes.items()):
             place = ("changes", day.isoformat())
-            for fixed in {"kind", "changes", "maintenance"} & change.keys():
+            for fixed in {"kind", "changes", "maintenance", "renamed_from"} & change.keys():
                 raise problem((*place, fixed), "cannot change from a date.")
             given |= change
             try:
@@ -109,16 +119,11 @@ def _part_name(name: str) -> str:
     return _site_name(name)
 
 
-@cache
-def _zones() -> frozenset[str]:
-    return frozenset(available_timezones())
-
-
 def _zone(name: str) -> str:
-    if name in _zones():
+    if name in zone_names() or name in available_timezones():
         return name
-    near = [zone for zone in sorted(_zones()) if zone.casefold().endswith(name.casefold())]
-    hint = suggest(name, near or sorted(_zones()))
+    near = [zone for zone in sorted(zone_names()) if zone.casefold().endswith(name.casefold())]
+    hint = suggest(name, near or sorted(zone_names()))
     if not hint.startswith("Did"):
         hint = f'Did you mean "{near[0]}"?' if near else "A fixed UTC+1 is written Etc/GMT-1."
     raise ValueError(f'is "{name}", which is not a time zone such as Europe/Vienna. {hint}')
@@ -133,3 +138,31 @@ Text = Annotated[str, Field(min_length=1)]
 SiteName = Annotated[str, AfterValidator(_site_name)]
 Name = Annotated[str, AfterValidator(_part_name)]
 Zone = Annotated[str, AfterValidator(_zone)]
+
+
+class Renamable(Settings):
+    """A site, an asset or a source, which takes over what is stored under its former names."""
+
+    # It has no bearing on any figure, so it is left out of the digest of the settings.
+    renamed_from: Annotated[tuple[SiteName, ...], BeforeValidator(listed)] = Field((), exclude=True)
+
+
+def former_names(named: Mapping[str, Renamable]) -> dict[str, str]:
+    """From each former name to the present one."""
+    return {former: name for name, entry in named.items() for former in entry.renamed_from}
+
+
+def check_former_names(named: Mapping[str, Renamable], section: str) -> None:
+    """Raises where it would be unclear to whom the readings under a name belong."""
+    heirs = former_names(named)
+    for name, entry in named.items():
+        for former in entry.renamed_from:
+            place = (section, name, "renamed_from")
+            if former in named:
+                raise problem(
+                    place,
+                    f'is "{former}", which is still under {section}. A name can be used again once'
+                    " a run has moved its readings and renamed_from is taken out.",
+                )
+            if heirs[former] != name:
+                raise problem(place, f'is "{former}", which "{heirs[former]}" claims as well.')

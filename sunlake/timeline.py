@@ -1,10 +1,11 @@
 """Whole local days, minute by minute: the grid on which everything is compared and summed."""
 
 from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
+
+from sunlake.zones import time_zone
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -17,13 +18,17 @@ def day_number(day: date) -> int:
     return (day - _EPOCH).days
 
 
+def date_of(number: int) -> date:
+    return _EPOCH + timedelta(number)
+
+
 def midnight(day: date, zone: str) -> float:
     """When a local day begins, in seconds since 1970."""
-    return datetime.combine(day, time(), ZoneInfo(zone)).timestamp()
+    return datetime.combine(day, time(), time_zone(zone)).timestamp()
 
 
 def local(moment: float, zone: str) -> datetime:
-    return datetime.fromtimestamp(moment, UTC).astimezone(ZoneInfo(zone))
+    return datetime.fromtimestamp(moment, UTC).astimezone(time_zone(zone))
 
 
 class Timeline:

@@ -2,7 +2,7 @@
 
 import warnings
 import zipfile
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import partial
@@ -18,7 +18,9 @@ from sunlake.errors import suggest
 from sunlake.ingest.files import Chunk, Sheet, Unreadable, Wanted
 from sunlake.ingest.files.containers import Member
 
-_CELLS_A_CHUNK = 400_000
+_CELLS_A_CHUNK, _ROWS_A_CHUNK = 400_000, 5000
+# A row that reaches this many columns further than ten times its values has a stray note.
+_FAR_COLUMNS = 256
 
 
 def sheets(member: Member, head: bytes, wanted: str | None) -> list[Sheet]:
@@ -36,11 +38,11 @@ def sheets(member: Member, head: bytes, wanted: str | None) -> list[Sheet]:
     return [partial(_worksheet, member, name) for name in ([wanted] if wanted else names)]
 
 
-def _chunk(cells: pa.ListArray, first_line: int) -> Chunk:
+def _chunk(cells: pa.ListArray, lines: Sequence[int]) -> Chunk:
     def original(row: int) -> bytes:
         return "\t".join(cells[row].as_py()).encode()
 
-    return Chunk(lambda: cells, np.arange(first_line, first_line + len(cells)), original, {})
+    return Chunk(lambda: cells, np.array(lines, np.int64), original, {})
 
 
 def _of_lists(rows: Iterable[list[str]]) -> pa.ListArray:
@@ -74,19 +76,32 @@ def _text(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def _filled_rows(sheet: Any) -> Iterator[tuple[int, int, list[str]]]:
+    """Each row that has values: its number, how many it has, and its cells up to the last of them.
+
+    A cell that is only formatted is stored too, and may lie in the sheet's last column or row.
+    """
+    # Many programs state a wrong size, which would cut the rows short.
+    sheet.reset_dimensions()
+    for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        if filled := len(row) - row.count(None):
+            places = (place for place, value in enumerate(row) if value is not None)
+            last = next(islice(places, filled - 1, None))
+            yield line, filled, [_text(v).removesuffix(" 00:00:00") for v in row[: last + 1]]
+
+
 def _worksheet(member: Member, name: str, _: Wanted) -> Generator[Chunk, None, None]:
     with _workbook(member) as book:
-        sheet, line = book[name], 1
-        # Many programs state a wrong size, which would cut the rows short.
-        sheet.reset_dimensions()
-        rows = ([_text(value) for value in row] for row in sheet.iter_rows(values_only=True))
-        width = 0
-        while block := list(islice(rows, 5000)):
-            # Empty cells at the end of a row are not stored, and do not make it a torn one.
-            width = max(width, *map(len, block))
-            padded = [[text.removesuffix(" 00:00:00") for text in row] for row in block]
-            yield _chunk(_of_lists([row + [""] * (width - len(row)) for row in padded]), line)
-            line += len(block)
+        rows, width = _filled_rows(book[name]), 0
+        while block := list(islice(rows, _ROWS_A_CHUNK)):
+            # Empty cells at the end of a row are not stored, and do not make it a torn one. So the
+            # rows are padded to the table's width, which a note far to the right must not set.
+            widths = (
+                len(row) for line, filled, row in block if len(row) <= 10 * filled + _FAR_COLUMNS
+            )
+            width = max(width, *widths, 0)
+            padded = [row + [""] * (width - len(row)) for line, filled, row in block]
+            yield _chunk(_of_lists(padded), [line for line, filled, row in block])
 
 
 def _parquet(member: Member, _: Wanted) -> Generator[Chunk, None, None]:
@@ -96,13 +111,16 @@ def _parquet(member: Member, _: Wanted) -> Generator[Chunk, None, None]:
             schema = table.schema_arrow
             fields = sorted(schema, key=lambda field: not pa.types.is_timestamp(field.type))
             names = [field.name for field in fields if not pa.types.is_nested(field.type)]
-            yield _chunk(_of_lists([names]), 0)
+            yield _chunk(_of_lists([names]), [0])
             line, size = 1, _CELLS_A_CHUNK // max(len(names), 1)
             for batch in table.iter_batches(max(size, 1), columns=names):
                 columns = pa.concat_arrays([_as_text(batch[name]) for name in names])
                 by_row = np.arange(len(columns)).reshape(len(names), -1).T.ravel()
                 starts = np.arange(0, len(columns) + 1, len(names), dtype=np.int32)
-                yield _chunk(pa.ListArray.from_arrays(starts, columns.take(by_row)), line)
+                yield _chunk(
+                    pa.ListArray.from_arrays(starts, columns.take(by_row)),
+                    range(line, line + len(batch)),
+                )
                 line += len(batch)
     except (pa.ArrowException, KeyError, UnicodeDecodeError) as error:
         raise Unreadable(f"is not a readable Parquet file: {error}") from None

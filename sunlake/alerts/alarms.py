@@ -10,6 +10,7 @@ from sunlake.alerts import state
 from sunlake.alerts.state import Alarm, State
 from sunlake.config.operations import DAG_FAILED, HELD_BACK, Operations
 from sunlake.errors import SunlakeError
+from sunlake.lake import intake
 from sunlake.lake.store import Store
 from sunlake.lake.tables import FAULTS, SITES, VALIDATIONS
 from sunlake.lake.transaction import Transaction
@@ -25,6 +26,8 @@ class Survey:
     zones: dict[str, str] = field(default_factory=dict)
     # Sites whose faults could not be read, and so have not gone.
     unread: set[str] = field(default_factory=set)
+    # Why some newly arrived rows, of whichever sites, cannot be filed.
+    unfiled: str | None = None
 
     def zone(self, settings: Operations) -> str:
         """For what belongs to no site."""
@@ -33,7 +36,7 @@ class Survey:
 
 def survey(store: Store, sites: Iterable[str]) -> Survey:
     """Site by site and not through DuckDB, so that one damaged file silences no other site."""
-    found = Survey()
+    found = Survey(unfiled=intake.unreadable(store))
     for site in sites:
         try:
             _read(Transaction(store, site), found)
@@ -45,6 +48,9 @@ def survey(store: Store, sites: Iterable[str]) -> Survey:
 
 def _read(snapshot: Transaction, found: Survey) -> None:
     site = snapshot.site
+    if not snapshot.base.version:
+        # Faults that were told before have not ended just because their site's folder is gone.
+        found.unread.add(site)
     for zone in snapshot.read(SITES)["timezone"].to_pylist():
         found.zones[site] = zone
     checks = snapshot.read(VALIDATIONS)
@@ -97,6 +103,11 @@ def note_held_back(current: State, found: Survey, now: float) -> None:
             found.zones.get(site, "UTC"),
         )
         _note(current, alarm, site in found.held_back, now)
+    evidence = f"Newly arrived readings are left out: {found.unfiled}"
+    advice = "If the repair loses readings that came by MQTT, `sunlake replay` brings them back."
+    zone = next(iter(found.zones.values()), "UTC")
+    landing = _trouble(HELD_BACK, "_landing", None, evidence, advice, zone)
+    _note(current, landing, bool(found.unfiled), now)
 
 
 def note_dag(settings: Operations, dag: str, failed: bool, now: float) -> None:

@@ -2,12 +2,12 @@
 
 import re
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from sunlake.alerts import state
 from sunlake.alerts.state import Silence, State
 from sunlake.errors import SunlakeError
 from sunlake.lake.store import Store
+from sunlake.zones import time_zone
 
 _UNIT_S = {"m": 60, "h": 3600, "d": 86_400, "w": 7 * 86_400}
 _LONGEST_S = 3660 * 86_400
@@ -43,7 +43,7 @@ def moment(text: str, zone: str, now: float) -> float:
             until = now + float(span[1]) * _UNIT_S[span[2]]
         else:
             given = datetime.fromisoformat(text.strip())
-            until = given.replace(tzinfo=given.tzinfo or ZoneInfo(zone)).timestamp()
+            until = given.replace(tzinfo=given.tzinfo or time_zone(zone)).timestamp()
     except (ValueError, OverflowError):
         raise SunlakeError(
             f'"{text}" is neither a length of time, such as 30m, 2h or 7d, nor a time such as'

@@ -2,7 +2,6 @@
 
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -11,16 +10,13 @@ from sunlake import views
 from sunlake.alerts import alarms, delivery, lease, messages, policy
 from sunlake.alerts.messages import Message
 from sunlake.alerts.policy import Event, Fate, News
-from sunlake.alerts.state import Alarm, State
+from sunlake.alerts.state import FOLDER, Alarm, State
 from sunlake.config.operations import Operations, Route
-from sunlake.errors import SunlakeError
 from sunlake.lake import compaction, rows
 from sunlake.lake.store import Store
 from sunlake.lake.tables import ALERTS
 from sunlake.lake.transaction import transact
 
-# The lake's folder for the `alerts` table. No site's name may start with an underscore.
-_FOLDER = "_alerts"
 # A second try tells a route that is down from one message that it refuses.
 _FAILURES = 2
 
@@ -58,7 +54,7 @@ class _Round:
     def run(self) -> bool:
         """Returns whether sunlake itself has a fault that nobody has acknowledged."""
         settings, now, routes = self.settings, self.now, self.settings.alerts.routes
-        found = alarms.survey(self.store, settings.sites)
+        found = alarms.survey(self.store, [*settings.former_sites, *settings.sites])
         state = self.change(lambda current: alarms.note_held_back(current, found, now))
         known = alarms.everything(found, state)
         for route in routes:
@@ -128,16 +124,14 @@ class _Round:
             return rows.latest(rows.concat(ALERTS, [old, new]), ALERTS.key)
 
         new = rows.from_records(ALERTS, unfiled)
-        transact(self.store, _FOLDER, lambda change: change.rewrite(ALERTS, new, merged))
+        transact(self.store, FOLDER, lambda change: change.rewrite(ALERTS, new, merged))
         self.change(lambda current: current.unfiled.clear())
-        compaction.compact(self.store, _FOLDER, [ALERTS], self.now)
-        # A damaged manifest has just been reported as a site that is held back.
-        with suppress(SunlakeError):
-            views.publish(self.store)
+        compaction.compact(self.store, FOLDER, [ALERTS], self.now)
+        views.publish(self.store)
 
 
 def _rows(route: Route, message: Message, now: float) -> Iterator[dict[str, Any]]:
-    common = {"site": _FOLDER, "message_id": uuid.uuid4().hex[:12], "sent_at": round(now * 1e6)}
+    common = {"site": FOLDER, "message_id": uuid.uuid4().hex[:12], "sent_at": round(now * 1e6)}
     common |= {"route": route.label, "title": message.title, "body": message.body}
     if message.is_digest:
         yield common | {"event": Event.DIGEST.value}

@@ -1,12 +1,17 @@
 """What has been said to whom, and what people have asked not to hear. One file in the lake."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import msgspec
 
 from sunlake.lake import manifest
+from sunlake.lake.damage import Damaged
 from sunlake.lake.store import Store
+
+# The lake's folder for the `alerts` table. No site's name may start with an underscore.
+FOLDER = "_alerts"
 
 
 class Alarm(msgspec.Struct, frozen=True):
@@ -79,9 +84,18 @@ class State(msgspec.Struct):
         return max(ends, default=None)
 
 
+def _parse(store: Store, content: bytes | None) -> State:
+    if content is not None:
+        return manifest.decode(store, manifest.ALERTS_KEY, content, State)
+    # Starting empty would drop every silence, and send every open fault again, without a word.
+    if store.read(manifest.manifest_key(FOLDER)) and store.read(manifest.ALERTS_KEY) is None:
+        raise Damaged(store, manifest.ALERTS_KEY, "is missing, though alerts have been sent")
+    return State()
+
+
 def load(store: Store) -> State:
-    return manifest.load(store, manifest.ALERTS_KEY, State)
+    return _parse(store, store.read(manifest.ALERTS_KEY))
 
 
 def update(store: Store, change: Callable[[State], None]) -> State:
-    return manifest.update(store, manifest.ALERTS_KEY, State, change)
+    return manifest.update(store, manifest.ALERTS_KEY, partial(_parse, store), change)

@@ -12,7 +12,7 @@ from sunlake.assets.irradiance.concentrator import Concentrator
 from sunlake.assets.irradiance.mounts import Dome, Fixed, Mount, Pitched, Tracking
 from sunlake.assets.irradiance.sky import Comparison, Sky
 from sunlake.quantities import QUANTITIES
-from sunlake.settings import Dated, Settings, problem
+from sunlake.settings import Dated, Renamable, Settings, problem
 from sunlake.timeline import Mask
 
 # A figure, and what it still needs. Nothing needed means that it is computed.
@@ -25,7 +25,7 @@ class Rows(Settings):
     length_m: float = Field(gt=0)
 
 
-class Asset(Dated, FaultSettings):
+class Asset(Dated, FaultSettings, Renamable):
     kind: str
     tilt: float | None = Field(None, ge=0, le=180)
     azimuth: float | None = Field(None, ge=0, le=360)

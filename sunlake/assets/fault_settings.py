@@ -2,11 +2,11 @@
 
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from sunlake.settings import Settings, listed, problem
+from sunlake.zones import time_zone
 
 
 def _moment(given: Any) -> Any:
@@ -47,7 +47,7 @@ class Maintenance(Settings):
         def at(moment: date, days_later: int) -> float:
             if not isinstance(moment, datetime):
                 moment = datetime.combine(moment + timedelta(days_later), time())
-            return moment.replace(tzinfo=moment.tzinfo or ZoneInfo(zone)).timestamp()
+            return moment.replace(tzinfo=moment.tzinfo or time_zone(zone)).timestamp()
 
         return at(self.start, 0), at(self.end or self.start, 1)
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from sunlake import tuning
-from sunlake.cli import alerts, backup, dashboard, export, imports, run, serve, sql, tilt
+from sunlake.cli import alerts, backup, dashboard, export, imports, repair, run, serve, sql, tilt
 from sunlake.cli import config as config_commands
 from sunlake.cli.console import CONFIG_HELP, say
 from sunlake.errors import SunlakeError
@@ -38,7 +38,8 @@ for command in (
     dashboard.dashboard,
     dashboard.report,
     tilt.tilt,
-    backup.verify,
+    repair.verify,
+    repair.repair,
     backup.backup,
     backup.restore,
 ):

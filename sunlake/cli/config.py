@@ -29,11 +29,12 @@ def check(config: ConfigOption = None) -> None:
     from sunlake.config.explain import explain, misdirected
     from sunlake.config.loading import load
     from sunlake.lake.opening import open_lake
+    from sunlake.pipeline import preparing
 
     settings = load(config)
     store = open_lake(settings.lake, create=False)
     print(*explain(settings), sep="\n")
-    for line in misdirected(store, settings.sites):
+    for line in (*preparing.warnings(store, settings.sites), *misdirected(store, settings.sites)):
         print(f"warning: {line}")
     for route in (each for each in settings.alerts.routes if not is_understood(each)):
         print(f"warning: Apprise does not understand the address of the route {route.label}.")

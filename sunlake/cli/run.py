@@ -2,12 +2,15 @@
 
 import time
 from datetime import UTC, date, datetime
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sunlake.cli.console import ConfigOption, SitesOption, counted, progress, say
 from sunlake.errors import SunlakeError
+
+if TYPE_CHECKING:
+    from sunlake.config.loading import Config
 
 NowOption = Annotated[
     str | None, typer.Option(metavar="TIME", help="Take this as the present; UTC if no offset.")
@@ -50,16 +53,35 @@ def run(
     With --from or --to, the days in that range are computed whether they changed or not.
     """
     from sunlake.config.loading import load
-    from sunlake.pipeline import steps
 
     only = _day("--from", first, date.min), _day("--to", last, date.max)
     if only[0] > only[1]:
         raise SunlakeError(f"--from {first} is after --to {last}.")
     present, settings = moment(now), load(config)
-    names = site or list(settings.sites)
+    compute_sites(
+        settings, site or list(settings.sites), present, only if first or last else None, jobs
+    )
+
+
+def compute_sites(
+    settings: "Config",
+    names: list[str],
+    now: float,
+    only: tuple[date, date] | None = None,
+    jobs: int | None = None,
+) -> None:
+    """Runs all steps, and says how each site fared."""
+    from sunlake.pipeline import preparing, steps
+
     with progress("Computing", len(names), in_steps=True) as advance:
-        found = steps.run(settings, names, present, only if first or last else None, jobs, advance)
-        outcomes = {outcome.site: outcome for outcome in found}
+        steps_done = list(steps.run(settings, names, now, only, jobs, advance))
+    of_sites = (warning for outcome in steps_done for warning in outcome.warnings)
+    for warning in (
+        *preparing.unmatched_sites(settings.store(), settings.sites),
+        *sorted(of_sites),
+    ):
+        say(f"warning: {warning}")
+    outcomes = {outcome.site: outcome for outcome in steps_done}
     for name, outcome in sorted(outcomes.items()):
         if outcome.held_back:
             say(f"{name} is held back: {outcome.held_back}")

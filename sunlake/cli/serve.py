@@ -66,7 +66,7 @@ def ingest(
     folder = spool or settings.work / f"spool{suffix}"
     metrics = (metrics_host, metrics_port) if metrics_port else None
     if feeds:
-        service.ingest(mqtt, feeds, settings.store(), folder, stop, views.publish, metrics)
+        service.ingest(mqtt, feeds, settings.store(), folder, suffix, stop, views.publish, metrics)
     else:
         say(f"No site falls to share {share}, so there is nothing to do.")
         service.stand_by(folder, stop, metrics)

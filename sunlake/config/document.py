@@ -4,6 +4,7 @@ Every scalar stays text, and the settings say what type it has. So a serial numb
 called NO and a time 12:30 all stay what was written.
 """
 
+import math
 import os
 import re
 from collections.abc import Collection
@@ -21,10 +22,17 @@ NAME = "sunlake.yaml"
 VARIABLE = "SUNLAKE_CONFIG"
 Place = tuple[str, ...]
 
+# By its text, each key of a block and its value.
+_Block = dict[str, tuple[yaml.Node, yaml.Node]]
+
 _MERGE, _NULL = "tag:yaml.org,2002:merge", "tag:yaml.org,2002:null"
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _REFERENCE = re.compile(r"\$(\$?)\{(\w+)\}")
 _BUCKET = re.compile(r"s3://[\w.-]{3,63}(/[\w-][\w.-]*)*/?", re.ASCII)
-_MOST_VALUES, _DEEPEST, _MOST_ERRORS = 20_000_000, 30, 10
+_DEEPEST, _MOST_ERRORS = 30, 10
+# Aliases may repeat a large site for a whole fleet. But aliases within aliases multiply, and ten
+# lines can stand for a billion values. So the values are counted before any is made.
+_MOST_VALUES, _MOST_FOR_EACH_WRITTEN = 20_000_000, 5000
 
 
 def find(given: Path | None = None) -> Path:
@@ -42,13 +50,32 @@ def place_of_lake(given: object) -> Path | str:
     return Path(given)
 
 
+def _size(node: yaml.Node, sizes: dict[yaml.Node, float], depth: int = 0) -> float:
+    """How many values a node stands for once its aliases are written out; infinite for a loop."""
+    if node not in sizes:
+        sizes[node] = math.inf
+        if isinstance(node, yaml.ScalarNode):
+            sizes[node] = 1
+        elif depth < 3 * _DEEPEST:
+            inner = (
+                (value for _, value in node.value)
+                if isinstance(node, yaml.MappingNode)
+                else node.value
+            )
+            sizes[node] = 1 + sum(_size(value, sizes, depth + 1) for value in inner)
+    return sizes[node]
+
+
 class Document:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._lines: dict[Place, int] = {}
+        # What an alias repeats is worked out once, and shared.
+        self._blocks: dict[yaml.Node, _Block] = {}
+        self._values: dict[yaml.Node, Any] = {}
         try:
             content = path.read_bytes()
-            root = yaml.compose(content, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+            self._refuse_deep_nesting(content)
+            root = yaml.compose(content, _LOADER)
         except FileNotFoundError:
             raise SunlakeError(
                 f"There is no {path}. Write one with `sunlake init`, or name it with --config."
@@ -66,6 +93,16 @@ class Document:
             raise SunlakeError(f"{path}:1: the file should hold `key: value` lines, such as sites.")
         self._root = root
 
+    def _refuse_deep_nesting(self, content: bytes) -> None:
+        """The parser calls itself for each level, and very many would crash the process."""
+        depth = 0
+        for event in yaml.parse(content, _LOADER):
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > 10 * _DEEPEST:
+                line = event.start_mark.line + 1 if event.start_mark else 1
+                raise SunlakeError(f"{self.path}:{line}: lists and blocks are nested too deeply.")
+
     def _syntax(self, error: yaml.MarkedYAMLError, content: bytes) -> str:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         since = error.context_mark.line + 1 if error.context_mark else line
@@ -78,20 +115,27 @@ class Document:
 
     def data(self, only: Collection[str] | None = None) -> dict[str, Any]:
         """Top-level keys that start with x- only hold anchors."""
-        entries = self._entries(self._root, ())
-        wanted = [key for key in entries if (key in only if only else not key.startswith("x-"))]
-        return {key: self._value(entries[key], (key,)) for key in wanted}
+        keys = self._block(self._root, ())
+        wanted = [key for key in keys if (key in only if only else not key.startswith("x-"))]
+        return {key: self._section(key) for key in wanted}
 
     def keys(self, section: str) -> list[str]:
         """Those of a top-level block, whatever their values."""
-        node = self._entries(self._root, ()).get(section)
-        return list(self._entries(node, (section,))) if isinstance(node, yaml.MappingNode) else []
+        node = self._find((section,))
+        return list(self._block(node, (section,))) if isinstance(node, yaml.MappingNode) else []
+
+    def texts(self, place: Place) -> list[str]:
+        """The text or the list of texts at a place, for which nothing else has to be valid."""
+        node = self._find(place)
+        items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+        return [
+            item.value for item in items if isinstance(item, yaml.ScalarNode) and item.tag != _NULL
+        ]
 
     def lake(self) -> Path | str:
         """Where the lake is, for which nothing else in the file has to be valid."""
-        node = self._entries(self._root, ()).get("lake")
         try:
-            place = place_of_lake((node and self._value(node, ("lake",))) or "lake")
+            place = place_of_lake(self._section("lake") or "lake")
         except ValueError as error:
             raise self.error(("lake",), str(error)) from None
         return self.beside(place) if isinstance(place, Path) else place
@@ -99,12 +143,14 @@ class Document:
     def beside(self, path: Path) -> Path:
         return self.path.absolute().parent / path.expanduser()
 
-    def error(self, place: Place, text: str) -> SunlakeError:
-        known = next((place[:n] for n in range(len(place), 0, -1) if place[:n] in self._lines), ())
+    def error(self, place: Place, text: str, at: yaml.Node | None = None) -> SunlakeError:
+        """It names the line of the node `at`, or else of as much of the place as exists."""
+        named = at or next((key for key, _ in reversed(self._follow(place))), None)
         # The line says which site and source is meant.
         inner = place[place.index("channels") + 1 :] if "channels" in place[:-1] else place
         subject = ".".join(inner[3:] if inner[:1] == ("sites",) and len(inner) > 3 else inner)
-        return SunlakeError(f"{self.path}:{self._lines.get(known, 1)}: {subject} {text}")
+        line = named.start_mark.line + 1 if named else 1
+        return SunlakeError(f"{self.path}:{line}: {subject} {text}")
 
     def explained(self, error: "ValidationError") -> SunlakeError:
         from sunlake.settings import describe
@@ -117,39 +163,65 @@ class Document:
         more = [f"... and {len(found) - _MOST_ERRORS} more."] if len(found) > _MOST_ERRORS else []
         return SettingsError("\n".join([*list(found)[:_MOST_ERRORS], *more]))
 
-    def _entries(
-        self, node: yaml.MappingNode, place: Place, depth: int = 0
-    ) -> dict[str, yaml.Node]:
-        entries: dict[str, yaml.Node] = {}
-        for merged in (value for key, value in node.value if key.tag == _MERGE):
-            for other in reversed(
-                merged.value if isinstance(merged, yaml.SequenceNode) else [merged]
-            ):
+    def _follow(self, place: Place) -> list[tuple[yaml.Node, yaml.Node]]:
+        """The key and the value of each step of a place, as far as it exists."""
+        steps: list[tuple[yaml.Node, yaml.Node]] = []
+        node: yaml.Node = self._root
+        for depth, step in enumerate(place):
+            if isinstance(node, yaml.MappingNode) and step in self._block(node, place[:depth]):
+                steps.append(self._blocks[node][step])
+            elif isinstance(node, yaml.SequenceNode) and step.isdecimal():
+                steps += [(item, item) for item in node.value[int(step) : int(step) + 1]]
+            if len(steps) == depth:
+                break
+            node = steps[-1][1]
+        return steps
+
+    def _find(self, place: Place) -> yaml.Node | None:
+        steps = self._follow(place)
+        return steps[-1][1] if len(steps) == len(place) else None
+
+    def _block(self, node: yaml.MappingNode, place: Place, depth: int = 0) -> _Block:
+        if node in self._blocks:
+            return self._blocks[node]
+        block: _Block = {}
+        for key, merged in (pair for pair in node.value if pair[0].tag == _MERGE):
+            others = merged.value if isinstance(merged, yaml.SequenceNode) else [merged]
+            for other in reversed(dict.fromkeys(others)):
                 if not isinstance(other, yaml.MappingNode) or depth > _DEEPEST:
-                    raise self.error(place, "has a << that does not lead to a block of keys.")
-                entries |= self._entries(other, place, depth + 1)
+                    raise self.error(place, "has a << that does not lead to a block of keys.", key)
+                block |= self._block(other, place, depth + 1)
         own = set()
         for key, value in (pair for pair in node.value if pair[0].tag != _MERGE):
             if not isinstance(key, yaml.ScalarNode):
-                raise self.error(place, 'has a key that is not text. Inside {}, quote "${NAME}".')
-            self._lines[*place, key.value] = key.start_mark.line + 1
+                text = 'has a key that is not text. Inside {}, quote "${NAME}".'
+                raise self.error(place, text, key)
             if key.value in own:
-                raise self.error((*place, key.value), "is given twice.")
+                raise self.error((*place, key.value), "is given twice.", key)
             own.add(key.value)
-            entries[key.value] = value
-        return entries
+            block[key.value] = key, value
+        self._blocks[node] = block
+        return block
+
+    def _section(self, key: str) -> Any:
+        if (node := self._find((key,))) is None:
+            return None
+        sizes: dict[yaml.Node, float] = {}
+        if _size(node, sizes) > min(_MOST_VALUES, _MOST_FOR_EACH_WRITTEN * len(sizes)):
+            raise self.error((key,), "is too large or contains itself. Check its anchors.")
+        return self._value(node, (key,))
 
     def _value(self, node: yaml.Node, place: Place) -> Any:
-        if len(place) > _DEEPEST or len(self._lines) > _MOST_VALUES:
-            raise self.error(place[:3], "is too large or contains itself. Check its anchors.")
+        if node not in self._values:
+            self._values[node] = self._convert(node, place)
+        return self._values[node]
+
+    def _convert(self, node: yaml.Node, place: Place) -> Any:
         if isinstance(node, yaml.MappingNode):
-            entries = self._entries(node, place).items()
-            return {key: self._value(value, (*place, key)) for key, value in entries}
+            block = self._block(node, place).items()
+            return {key: self._value(value, (*place, key)) for key, (_, value) in block}
         if isinstance(node, yaml.SequenceNode):
-            places = [(*place, str(index)) for index in range(len(node.value))]
-            for each, item in zip(places, node.value, strict=True):
-                self._lines[each] = item.start_mark.line + 1
-            return list(map(self._value, node.value, places))
+            return [self._value(item, (*place, str(n))) for n, item in enumerate(node.value)]
         return None if node.tag == _NULL else self._expanded(node.value, place)
 
     def _expanded(self, text: str, place: Place) -> str:

@@ -17,7 +17,7 @@ from sunlake.ingest.settings import Mqtt
 from sunlake.lake.compaction import Retention
 from sunlake.lake.opening import open_lake
 from sunlake.lake.store import Store
-from sunlake.settings import SiteName, problem
+from sunlake.settings import SiteName, check_former_names, problem
 
 # The folder beside the settings file with this machine's spool, Airflow home and logs.
 WORK = ".sunlake"
@@ -28,6 +28,11 @@ class _File(Sections):
     mqtt: Mqtt | None = None
     retention: Retention = Retention()
     sites: dict[SiteName, Site] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _former_names_are_free(self) -> Self:
+        check_former_names(self.sites, "sites")
+        return self
 
     @model_validator(mode="after")
     def _routes_name_sites(self) -> Self:

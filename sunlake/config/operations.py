@@ -130,6 +130,8 @@ class Operations:
     alerts: Alerts
     dashboard: Dashboard
     sites: list[str]
+    # Their faults stand under these names until a run has moved them.
+    former_sites: list[str]
 
     def store(self, create: bool = True) -> Store:
         return open_lake(self.lake, create)
@@ -142,4 +144,7 @@ def load_operations(path: Path | None = None) -> Operations:
     except ValidationError as error:
         raise file.explained(error) from None
     sites = file.keys("sites")
-    return Operations(file.path.absolute(), file.lake(), given.alerts, given.dashboard, sites)
+    former = [name for site in sites for name in file.texts(("sites", site, "renamed_from"))]
+    return Operations(
+        file.path.absolute(), file.lake(), given.alerts, given.dashboard, sites, former
+    )

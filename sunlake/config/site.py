@@ -12,11 +12,11 @@ from sunlake.assets.irradiance.sky import Place
 from sunlake.errors import suggest
 from sunlake.ingest.settings import Source
 from sunlake.kinds.registry import check_faults, parse_asset
-from sunlake.settings import Name, problem
+from sunlake.settings import Name, Renamable, check_former_names, problem
 from sunlake.timeline import local
 
 
-class Site(Place, FaultSettings):
+class Site(Place, FaultSettings, Renamable):
     assets: dict[Name, Annotated[Asset, BeforeValidator(parse_asset)]] = Field(default_factory=dict)
     sources: dict[Name, Source] = Field(default_factory=dict)
 
@@ -29,6 +29,12 @@ class Site(Place, FaultSettings):
                     key = ("asset",) if asset == source.asset else ("channels", channel)
                     place = ("sources", name, *key)
                     raise problem(place, f"{text} {suggest(asset, self.assets)}")
+        return self
+
+    @model_validator(mode="after")
+    def _former_names_are_free(self) -> Self:
+        check_former_names(self.assets, "assets")
+        check_former_names(self.sources, "sources")
         return self
 
     @model_validator(mode="after")

@@ -7,18 +7,17 @@ from itertools import groupby
 import numpy as np
 from pydantic import Field
 
-from sunlake.lake import manifest, rows
-from sunlake.lake.manifest import Manifest, Part
+from sunlake.lake import manifest, rows, strays
+from sunlake.lake.damage import Damaged
+from sunlake.lake.manifest import Part
 from sunlake.lake.schema import Table
 from sunlake.lake.store import SCRATCH, Store
 from sunlake.lake.tables import MESSAGES
-from sunlake.lake.transaction import PART_ROWS, Transaction, periods, transact
+from sunlake.lake.transaction import LONGEST_S, PART_ROWS, Transaction, periods, transact
 from sunlake.settings import Settings
 
 # Recent days are rewritten every few minutes, which is cheap only while their files are small.
 _SETTLED_AFTER_DAYS = 2
-# Longer than any transaction, whose files no manifest lists until it commits.
-_ORPHANED_AFTER_S = 86_400
 
 
 class Retention(Settings):
@@ -60,7 +59,7 @@ def compact(
                 transaction.replace(table, pack, merged)
 
     transact(store, site, merge)
-    _sweep(store, site)
+    _sweep(store, site, tables)
 
 
 def _packs(table: Table, parts: list[Part]) -> list[list[Part]]:
@@ -77,12 +76,17 @@ def _packs(table: Table, parts: list[Part]) -> list[list[Part]]:
     return [pack for pack in packs if len(pack) > 1]
 
 
-def _sweep(store: Store, site: str) -> None:
-    """Delete what crashed writers left behind."""
-    found = [*store.walk(manifest.site_folder(site)), *store.walk(SCRATCH)]
-    state = manifest.load(store, manifest.manifest_key(site), Manifest)
-    known = {manifest.manifest_key(site), *manifest.live_keys(site, state), *state.retired}
-    for key in (key for key in found if key not in known):
-        written_at = store.written_at(key)
-        if written_at is not None and time.time() - written_at > _ORPHANED_AFTER_S:
-            store.delete(key)
+def _sweep(store: Store, site: str, tables: Sequence[Table]) -> None:
+    """Deletes what crashed writers left behind. Raises if the manifest does not fit the files."""
+    keys, due = list(store.walk(manifest.site_folder(site))), time.time() - LONGEST_S
+    snapshot = Transaction(store, site)
+    for key in sorted(set(manifest.live_keys(site, snapshot.base)) - set(keys)):
+        # It may have been committed since the folder was listed.
+        if store.written_at(key) is None:
+            raise Damaged(store, key, "is missing")
+    abandoned = [stray for stray in strays.find(snapshot, tables, keys) if stray.written_at < due]
+    for stray in abandoned:
+        strays.ensure_needless(snapshot, stray)
+    drafts = [key for key in store.walk(SCRATCH) if (store.written_at(key) or 0) < due]
+    for key in (*drafts, *(stray.key for stray in abandoned)):
+        store.delete(key)

@@ -2,20 +2,26 @@
 
 Work goes in numbered rounds. A round's files are fixed before it starts and each site takes a
 round once, so any process can finish a round that another began or is still working on.
+
+A site skips a round whose number is not above its last, and the round's files are then deleted. So
+a number must never come twice, even after intake.json was lost or an old copy was put back. That
+is why the numbers follow the clock, and are raised above any site that is found to be ahead.
 """
 
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from sunlake.errors import SunlakeError
 from sunlake.lake import manifest, rows
-from sunlake.lake.manifest import INTAKE_KEY, Intake
+from sunlake.lake.damage import Damaged
+from sunlake.lake.manifest import Intake
 from sunlake.lake.schema import Table
-from sunlake.lake.store import Store, Unreachable
+from sunlake.lake.store import Store
 from sunlake.lake.tables import LANDED, READINGS, REPLACED
 from sunlake.lake.transaction import Conflict, Transaction
 
@@ -28,22 +34,55 @@ def absorb(store: Store, piece_bytes: int = _PIECE_BYTES) -> dict[str, str]:
 
     Their rows land again, so they stay visible and are tried in the next round.
     """
-    intake = manifest.load(store, INTAKE_KEY, Intake)
+    intake = manifest.load_intake(store)
     if intake.filing:
         _finish(store, intake, piece_bytes)
-    intake = manifest.update(store, INTAKE_KEY, Intake, lambda state: _open_round(store, state))
+    intake = manifest.update_intake(store, lambda state: _open_round(store, state))
     return _finish(store, intake, piece_bytes) if intake.filing else {}
+
+
+def unreadable(store: Store) -> str | None:
+    """What to tell people, if the last round had to leave out landed files."""
+    findings = manifest.load_intake(store).unreadable.values()
+    return " ".join([*findings, "Run `sunlake repair`."]) if findings else None
+
+
+def absorb_all(store: Store) -> None:
+    """For work that must see every row. Raises if anything stays unfiled."""
+    problems = [f"{site}: {why}" for site, why in absorb(store).items()]
+    if problems := [*problems, *filter(None, [unreadable(store)])]:
+        raise SunlakeError("\n".join(problems))
 
 
 class _Overtaken(Exception):
     """Another process has finished the round and deleted its files."""
 
 
+@dataclass
+class _SiteAhead(Exception):
+    """A site has taken a later round than this one."""
+
+    round: int
+
+
+def damage_in(store: Store, key: str) -> Damaged | None:
+    """Reads a landed file through. One that is gone has been filed, and is not damaged."""
+    table = next(table for table in LANDED if key.startswith(f"landing/{table.name}/"))
+    try:
+        for _ in rows.read_in_groups(table, store, key):
+            pass
+    except Damaged as damage:
+        return None if store.written_at(key) is None else damage
+    return None
+
+
 def _open_round(store: Store, intake: Intake) -> None:
     if not intake.filing:
         _delete_filed(store, intake)
+        intake.unreadable = {k: why for k, why in intake.unreadable.items() if damage_in(store, k)}
         intake.filing = [key for table in LANDED for key in manifest.waiting(store, table, intake)]
-        intake.round += bool(intake.filing)
+        if intake.filing:
+            intake.round = max(intake.round + 1, time.time_ns() // 1000)
 
 
 def _delete_filed(store: Store, intake: Intake) -> None:
@@ -52,21 +91,40 @@ def _delete_filed(store: Store, intake: Intake) -> None:
 
 
 def _finish(store: Store, intake: Intake, piece_bytes: int) -> dict[str, str]:
-    try:
-        stuck = _file_round(store, intake, piece_bytes)
-        for table in LANDED if stuck else ():
-            _land_again(store, intake, table, list(stuck))
-    except Conflict:
-        return _finish(store, intake, piece_bytes)
-    except _Overtaken:
-        return {}
+    while True:
+        try:
+            stuck = _file_round(store, intake, piece_bytes)
+            for table in LANDED if stuck else ():
+                _land_again(store, intake, table, list(stuck))
+            break
+        except Conflict:
+            continue
+        except _Overtaken:
+            return {}
+        except (_SiteAhead, Damaged) as obstacle:
+            intake = _amend_round(store, intake.round, obstacle)
 
     def close(current: Intake) -> None:
         if current.round == intake.round and current.filing:
             current.filed, current.filing = current.filing, []
 
-    _delete_filed(store, manifest.update(store, INTAKE_KEY, Intake, close))
+    _delete_filed(store, manifest.update_intake(store, close))
     return stuck
+
+
+def _amend_round(store: Store, number: int, obstacle: _SiteAhead | Damaged) -> Intake:
+    """The round that is open now, which is another if this one was finished meanwhile."""
+
+    def amend(current: Intake) -> None:
+        if current.round != number or not current.filing:
+            return
+        if isinstance(obstacle, _SiteAhead):
+            current.round = obstacle.round + 1
+        elif obstacle.key in current.filing:
+            current.filing.remove(obstacle.key)
+            current.unreadable[obstacle.key] = obstacle.finding
+
+    return manifest.update_intake(store, amend)
 
 
 def _file_round(store: Store, intake: Intake, piece_bytes: int) -> dict[str, str]:
@@ -78,6 +136,8 @@ def _file_round(store: Store, intake: Intake, piece_bytes: int) -> dict[str, str
                 try:
                     if site not in sites:
                         sites[site] = stack.enter_context(Transaction(store, site))
+                    if sites[site].round > intake.round:
+                        raise _SiteAhead(sites[site].round)
                     if sites[site].round < intake.round and site not in stuck:
                         merge(sites[site], table, new)
                         sites[site].forget()
@@ -100,25 +160,18 @@ def _pieces(store: Store, intake: Intake, table: Table, piece_bytes: int) -> Ite
     size = 0
     for key in _keys(intake, table):
         try:
-            with store.reading(key) as source:
-                file = pq.ParquetFile(source, page_checksum_verification=True)
-                for group in range(file.num_row_groups):
-                    landed = file.read_row_group(group, use_threads=False)
-                    piece.append(rows.conformed(table, landed))
-                    size += piece[-1].nbytes
-                    if size >= piece_bytes:
-                        yield rows.concat(table, piece)
-                        piece, size = [], 0
-        except FileNotFoundError:
+            for group in rows.read_in_groups(table, store, key):
+                piece.append(group)
+                size += group.nbytes
+                if size >= piece_bytes:
+                    yield rows.concat(table, piece)
+                    piece, size = [], 0
+        except Damaged:
+            if store.written_at(key) is not None:
+                raise
             # While the round is open, only a person moves a file away.
-            if key not in manifest.load(store, INTAKE_KEY, Intake).filing:
+            if key not in manifest.load_intake(store).filing:
                 raise _Overtaken from None
-        except Unreachable:
-            raise
-        except (pa.ArrowException, OSError) as error:
-            raise SunlakeError(
-                f"{store.address(key)} cannot be read ({error}). Restore it, or move it away."
-            ) from None
     if piece:
         yield rows.concat(table, piece)
 

@@ -1,7 +1,5 @@
 """Where new rows arrive. Writers add uniquely named files here and need no lock."""
 
-import math
-import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -19,10 +17,10 @@ def batch_name(arrived_us: int) -> str:
     return f"{arrived_us:017d}-{uuid.uuid4().hex[:8]}"
 
 
-def age_s(key: str) -> float:
-    """Since a landed file's rows arrived."""
+def arrived_s(key: str) -> float:
+    """When a landed file's rows arrived; 0 if its name does not tell."""
     arrived = key.rpartition("/")[2].partition("-")[0]
-    return time.time() - int(arrived) / 1e6 if arrived.isdecimal() else math.inf
+    return int(arrived) / 1e6 if arrived.isdecimal() else 0
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Rows of the lake's tables in memory and in Parquet."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import pairwise
 from typing import Any, BinaryIO
@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from sunlake.errors import SunlakeError
+from sunlake.lake.damage import Damaged
 from sunlake.lake.schema import Table
-from sunlake.lake.store import Store, Unreachable
+from sunlake.lake.store import Store
 
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -41,11 +41,13 @@ def schema(table: Table) -> pa.Schema:
     return pa.schema(pa.field(c.name, _TYPES[c.type], not c.required) for c in table.columns)
 
 
-def conformed(table: Table, rows: pa.Table) -> pa.Table:
+def conformed(table: Table, rows: pa.Table, columns: Sequence[str] | None = None) -> pa.Table:
     """A file's rows in today's columns. A column that was added since the file is all NULL."""
-    wanted = schema(table)
+    wanted = pa.schema(map(schema(table).field, columns)) if columns else schema(table)
     if rows.schema == wanted:
         return rows
+    if lacking := set(table.key) & set(wanted.names) - set(rows.column_names):
+        raise ValueError(f"it has no column {min(lacking)}")
     arrays = [
         rows[field.name] if field.name in rows.column_names else pa.nulls(len(rows), field.type)
         for field in wanted
@@ -161,6 +163,19 @@ def tidy(rows: pa.Table) -> pa.Table:
             labels = pa.DictionaryArray.from_arrays(coded.indices, used)
             rows = rows.set_column(place, rows.field(place), labels)
     return rows
+
+
+def relabelled(rows: pa.Table, column: str, rename: Callable[[str], str]) -> pa.Table:
+    """With other words in a column of labels or text. The very same rows if none changes."""
+    values = _whole(rows, column)
+    coded = values if pa.types.is_dictionary(values.type) else values.dictionary_encode()
+    before = coded.dictionary.to_pylist()
+    if (after := list(map(rename, before))) == before:
+        return rows
+    codes, distinct_names = _coded(after)
+    renamed = pa.DictionaryArray.from_arrays(pa.array(codes).take(coded.indices), distinct_names)
+    place = rows.column_names.index(column)
+    return rows.set_column(place, rows.field(place), renamed.cast(values.type))
 
 
 def _whole(rows: pa.Table, column: str) -> pa.Array:
@@ -291,20 +306,34 @@ def _opened(store: Store, key: str) -> Iterator[pq.ParquetFile]:
         with store.reading(key) as source:
             yield pq.ParquetFile(source, page_checksum_verification=True)
     except FileNotFoundError:
-        raise SunlakeError(f"{store.address(key)} is missing. Restore it from a backup.") from None
-    except Unreachable:
-        raise
+        raise Damaged(store, key, "is missing") from None
     except (pa.ArrowException, OSError, ValueError) as error:
-        cause = str(error).strip().rstrip(".")
-        raise SunlakeError(
-            f"{store.address(key)} cannot be read ({cause}). Restore it from a backup."
-        ) from None
+        # An error of the system, such as a refused permission, says nothing about the content.
+        if isinstance(error, MemoryError) or getattr(error, "errno", None):
+            raise
+        raise Damaged(store, key, f"cannot be read ({str(error).strip().rstrip('.')})") from None
 
 
 def read(table: Table, store: Store, key: str, columns: Sequence[str] | None = None) -> pa.Table:
     with _opened(store, key) as file:
-        rows = file.read(columns, use_threads=False)
-        return rows if columns else conformed(table, rows)
+        return conformed(table, file.read(columns, use_threads=False), columns)
+
+
+def read_in_groups(table: Table, store: Store, key: str) -> Iterator[pa.Table]:
+    """For a file that may be larger than memory."""
+    with _opened(store, key) as file:
+        for group in range(file.num_row_groups):
+            yield conformed(table, file.read_row_group(group, use_threads=False))
+
+
+def salvage(table: Table, store: Store, key: str) -> pa.Table:
+    """The row groups of a damaged file that still pass their checksums."""
+    groups = []
+    with suppress(Damaged), _opened(store, key) as file:
+        for group in range(file.num_row_groups):
+            with suppress(pa.ArrowException, OSError, ValueError):
+                groups.append(conformed(table, file.read_row_group(group, use_threads=False)))
+    return concat(table, groups)
 
 
 def extremes(store: Store, key: str, column: str) -> tuple[float, float]:

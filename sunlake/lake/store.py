@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 if TYPE_CHECKING:
     import duckdb
 
-FORMAT = 1
+# docs/lake.md describes the formats, and migration.py leads from each to the next.
+FORMAT = 2
 SCRATCH = "scratch"
 MARKER = "lake.json"
 S3 = "s3://"

@@ -108,14 +108,14 @@ IMPORTS = Table(
 )
 INTERRUPTIONS = Table(
     "interruptions",
-    "One row for each site and period in which the broker kept nothing for the ingestor.",
+    "One row for each site and period whose messages may be lost, because the broker forgot the"
+    " ingestor's session or the spool was replaced.",
     (
         SITE,
         *_plain(
             "time",
-            started_at="When the ingestor was last known to be subscribed, to within a minute.",
-            ended_at="When it subscribed again and found that the broker had forgotten its"
-            " session.",
+            started_at="The last time up to which all is known to be stored, to within a minute.",
+            ended_at="When the ingestor noticed it.",
         ),
     ),
     ("ended_at",),

@@ -1,5 +1,6 @@
 """Changes to one site's tables, which readers see all at once or never."""
 
+import re
 import time
 import uuid
 from collections.abc import Callable, Iterable, Sequence
@@ -10,13 +11,16 @@ from typing import Any, Self
 import numpy as np
 import pyarrow as pa
 
-from sunlake.lake import manifest, rows
-from sunlake.lake.manifest import Computed, Manifest, Part
+from sunlake.lake import inventory, manifest, rows
+from sunlake.lake.manifest import Computed, Manifest, Part, StoredChannel
 from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
+from sunlake.lake.tables import READINGS
 
 # Files are rewritten in memory, so days are not packed together beyond this.
 PART_ROWS = 2_000_000
+# No transaction lasts this long. Until it commits, no manifest lists its files.
+LONGEST_S = 86_400
 # Small files are wanted several times, and opening one costs more than holding it.
 _SMALL_ROWS, _MOST_REMEMBERED = 40_000, 40
 
@@ -28,13 +32,25 @@ class Conflict(Exception):
     """Another writer changed the same tables first. Start again from its result."""
 
 
+def version_of(key: str) -> int:
+    """The manifest version that a file was written for; 0 for a file of format 1."""
+    named = re.search(r"v(\d+)-\w+\.parquet$", key)
+    return int(named[1]) if named else 0
+
+
 class Transaction:
     """Reads a snapshot, writes new files beside it, and publishes them with `commit`."""
 
-    def __init__(self, store: Store, site: str) -> None:
+    def __init__(self, store: Store, site: str, base: Manifest | None = None) -> None:
         self.store, self.site = store, site
-        self.base = manifest.load(store, manifest.manifest_key(site), Manifest)
+        self.base = base or manifest.load_site(store, site)
+        # A commit raises the manifest's numbers to these.
         self.round, self.messages_from = self.base.round, self.base.messages_from
+        self.format, self.least_version = self.base.format, self.base.version
+        # Set where rows are taken out on purpose, so that no repair brings them back.
+        self.withdraws_rows = False
+        self._channels = self.base.channels
+        self._superseded: set[str] = set()
         self._computed: Computed | None = None
         self._changed: list[tuple[float, float]] = []
         self._staged: dict[Table, list[Part]] = {}
@@ -130,17 +146,54 @@ class Transaction:
             days = rows.days(table, content)
             first, last = int(days.min()), int(days.max())
             prefix = f"{np.datetime64(first, 'D')}-" if table.dated_by else ""
-            part = Part(f"{prefix}{uuid.uuid4().hex[:16]}.parquet", first, last, len(content))
+            name = f"{prefix}v{self.least_version + 1}-{uuid.uuid4().hex[:16]}.parquet"
+            part = Part(name, first, last, len(content))
             key = self.key(table, part)
+            self._claim_folder()
             with self.store.create(key) as file, rows.writer(table, file) as writer:
                 writer.write_table(content := rows.tidy(content), rows.ROW_GROUP)
             self._remember(part, content)
             self._written.add(key)
             parts.append(part)
+            if table is READINGS and self._channels is not None:
+                added = inventory.of_file(content, part)
+                self._channels = inventory.joined([*self._channels, *added])
         for key in self._written & {self.key(table, part) for part in old}:
             self.store.delete(key)
             self._written.remove(key)
+        self.set_parts(table, parts)
+
+    def _claim_folder(self) -> None:
+        """A new site gets a manifest before its first file, so files without one mean damage."""
+        if not (self.base.version or self._written):
+            manifest.update_site(self.store, self.site, lambda _: None)
+
+    def set_parts(
+        self, table: Table, parts: Iterable[Part], superseded: Iterable[str] = ()
+    ) -> None:
+        """Lists files that exist. The `superseded` ones retire, unless they are among them."""
         self._staged[table] = sorted(parts, key=lambda part: part.first)
+        self._superseded.update(superseded)
+
+    def channels(self) -> list[StoredChannel]:
+        return self.count_channels() if self._channels is None else self._channels
+
+    def count_channels(self) -> list[StoredChannel]:
+        """Reads them from the files. Writing only ever adds to them, so removals need this."""
+        self.set_parts(READINGS, parts := self.parts(READINGS))
+        by_file = (inventory.of_file(self.some(READINGS, p, inventory.COLUMNS), p) for p in parts)
+        self._channels = inventory.joined(channel for listed in by_file for channel in listed)
+        return self._channels
+
+    def forget_channels(self, gone: Sequence[StoredChannel]) -> None:
+        names = {(c.asset, c.quantity, c.source) for c in gone}
+        self._channels = [
+            c for c in self.channels() if (c.asset, c.quantity, c.source) not in names
+        ]
+
+    def days_changed(self, first: int, last: int) -> None:
+        """Tell the next run to compute these days, which are counted from 1970."""
+        self._changed.append((first * 86_400.0, (last + 1) * 86_400.0))
 
     def readings_changed(self, times_us: rows.Integers) -> None:
         """Tell the next run which hours to look at."""
@@ -152,48 +205,68 @@ class Transaction:
         """Save the pipeline's state, which accounts for every change in the snapshot."""
         self._computed = computed
 
+    @property
+    def has_changes(self) -> bool:
+        base = self.base
+        return (
+            bool(self._staged)
+            or (self.round, self.messages_from) != (base.round, base.messages_from)
+            or self.format != base.format
+            or (
+                self._computed is not None
+                and (self._computed != base.computed or bool(base.changed))
+            )
+        )
+
     def commit(self) -> None:
-        now, expired = time.time(), list[str]()
-        if self._is_idle(now):
+        now = time.time()
+        # They go before the manifest forgets them, so that a crash leaves no file unexplained.
+        expired = {
+            key for key, since in self.base.retired.items() if now - since > manifest.GRACE_S
+        }
+        if not (self.has_changes or expired):
             return
+        for key in expired - self._needed_keys() if expired else ():
+            self.store.delete(key)
 
         def apply(current: Manifest) -> None:
             self._check_unchanged(current)
-            current.version += 1
+            current.version = max(current.version, self.least_version) + 1
             current.round = max(current.round, self.round)
             current.messages_from = max(current.messages_from, self.messages_from)
+            current.format = max(current.format, self.format)
             if self._computed is not None:
                 current.computed = self._computed
-                current.changed = [each for each in current.changed if each[0] > self.base.version]
+                current.changed = [span for span in current.changed if span[0] > self.base.version]
             current.changed = _joined(
                 current.changed + [(current.version, *span) for span in self._changed]
             )
-            expired[:] = [k for k, at in current.retired.items() if now - at > manifest.GRACE_S]
-            for key in expired:
-                del current.retired[key]
+            if READINGS in self._staged:
+                current.channels = self._channels
+            retired = {key: at for key, at in current.retired.items() if key not in expired}
+            retired |= dict.fromkeys(self._superseded, now)
             for table, parts in self._staged.items():
-                for part in set(current.parts(table)) - set(parts):
-                    current.retired[self.key(table, part)] = now
+                retired |= {self.key(table, p): now for p in set(current.parts(table)) - set(parts)}
                 current.tables[table.name] = parts
+            live = set(manifest.live_keys(self.site, current))
+            current.retired = {key: at for key, at in retired.items() if key not in live}
 
         # After any other error the swap may have happened, so the new files have to stay.
         written, self._written = self._written, set()
         try:
-            manifest.update(self.store, manifest.manifest_key(self.site), Manifest, apply)
+            committed = self._update(apply)
         except Conflict:
             self._written = written
             raise
-        for key in expired:
-            self.store.delete(key)
+        if self.withdraws_rows and committed.retired:
+            manifest.save_withdrawn(self.store, self.site, sorted(committed.retired))
 
-    def _is_idle(self, now: float) -> bool:
-        base = self.base
-        return (
-            not self._staged
-            and self.round == base.round
-            and (self._computed is None or (self._computed == base.computed and not base.changed))
-            and all(now - since <= manifest.GRACE_S for since in base.retired.values())
-        )
+    def _needed_keys(self) -> set[str]:
+        staged = (self.key(table, part) for table, parts in self._staged.items() for part in parts)
+        return {*manifest.live_keys(self.site, self.base), *staged}
+
+    def _update(self, change: Callable[[Manifest], None]) -> Manifest:
+        return manifest.update_site(self.store, self.site, change)
 
     def _check_unchanged(self, current: Manifest) -> None:
         if (

@@ -24,6 +24,8 @@ def withdraw(transaction: Transaction, via: str, from_day: int | None = None) ->
     """Remove all that came one way, or that from a day on. `restore` must follow."""
     for table in (REJECTED, REPLACED, READINGS):
         _drop(transaction, table, "via", via, from_day)
+    transaction.count_channels()
+    transaction.withdraws_rows = True
 
 
 def restore(transaction: Transaction) -> None:

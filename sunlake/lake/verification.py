@@ -1,15 +1,17 @@
 """Checks a lake's files against its manifests."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from sunlake.errors import SunlakeError
-from sunlake.lake import manifest, rows
-from sunlake.lake.manifest import INTAKE_KEY, Intake, Manifest, Part
+from sunlake.lake import manifest, rows, strays
+from sunlake.lake.damage import Damaged
+from sunlake.lake.manifest import INTAKE_KEY, Intake, Part
 from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
 from sunlake.lake.tables import LANDED, REPLACED, VALIDATIONS
+from sunlake.lake.transaction import LONGEST_S, Transaction, version_of
 
 # These may hold several rows for a key.
 _LISTS = (REPLACED, VALIDATIONS)
@@ -19,55 +21,76 @@ _LISTS = (REPLACED, VALIDATIONS)
 class Findings:
     files: int = 0
     rows: int = 0
-    problems: list[str] = field(default_factory=list)
+    problems: list[Damaged] = field(default_factory=list)
 
 
-def site(store: Store, name: str, tables: Sequence[Table], found: Findings) -> None:
-    key = manifest.manifest_key(name)
+def site(store: Store, name: str, tables: Sequence[Table], findings: Findings) -> None:
+    keys = list(store.walk(manifest.site_folder(name)))
     try:
-        state = manifest.load(store, key, Manifest)
-    except SunlakeError as error:
-        found.problems.append(str(error))
+        snapshot = Transaction(store, name)
+    except Damaged as damage:
+        findings.problems.append(damage)
         return
-    if not state.version and (files := sum(1 for _ in store.walk(manifest.site_folder(name)))):
-        found.problems.append(f"{store.address(key)} is missing, and {files} files lie beside it.")
     for table in tables:
-        for before, after in pairwise(state.parts(table)):
+        parts = snapshot.parts(table)
+        findings.files += len(parts)
+        findings.rows += sum(part.rows for part in parts)
+        for before, after in pairwise(parts):
             if before.last >= after.first:
-                found.problems.append(
-                    f"{store.address(key)} lists {before.name} and {after.name} for the same day."
-                )
-        for part in state.parts(table):
-            found.files, found.rows = found.files + 1, found.rows + part.rows
-            found.problems += _part(store, manifest.part_key(name, table, part), table, part)
+                finding = f"lists {before.name} and {after.name} for the same day"
+                findings.problems.append(Damaged(store, manifest.manifest_key(name), finding))
+    problems = [damage for _, _, damage in damaged_parts(snapshot, tables)]
+    findings.problems += problems or _needed_strays(snapshot, tables, keys)
 
 
-def _part(store: Store, key: str, table: Table, part: Part) -> Iterator[str]:
-    try:
-        content = rows.read(table, store, key)
-    except SunlakeError as error:
-        yield str(error)
-        return
-    days, address = rows.days(table, content), store.address(key)
-    if len(content) != part.rows:
-        yield f"{address} has {len(content):,} rows, and its manifest says {part.rows:,}."
-    elif (days.min(), days.max()) != (part.first, part.last):
-        yield f"{address} holds other days than its manifest says."
-    elif table not in _LISTS and not rows.sort(content.select(table.key), table.key)[2].all():
-        yield f"{address} holds a row twice."
+def _needed_strays(
+    snapshot: Transaction, tables: Sequence[Table], keys: Sequence[str]
+) -> Iterator[Damaged]:
+    for stray in strays.find(snapshot, tables, keys):
+        # A writer may be about to commit it.
+        recent = time.time() - stray.written_at < LONGEST_S
+        if recent and version_of(stray.key) <= snapshot.base.version + 1:
+            continue
+        try:
+            strays.ensure_needless(snapshot, stray)
+        except Damaged as damage:
+            yield damage
 
 
-def landing(store: Store, found: Findings) -> None:
-    try:
-        intake = manifest.load(store, INTAKE_KEY, Intake)
-    except SunlakeError as error:
-        found.problems.append(str(error))
-        return
-    for table in LANDED:
-        for key in manifest.waiting(store, table, intake):
+def damaged_parts(
+    snapshot: Transaction, tables: Sequence[Table]
+) -> Iterator[tuple[Table, Part, Damaged]]:
+    """Reads every listed file of these tables."""
+    for table in tables:
+        for part in snapshot.parts(table):
             try:
-                found.rows += len(rows.read(table, store, key))
-                found.files += 1
-            except SunlakeError as error:
+                _check_part(snapshot.store, snapshot.key(table, part), table, part)
+            except Damaged as damage:
+                yield table, part, damage
+
+
+def _check_part(store: Store, key: str, table: Table, part: Part) -> None:
+    content = rows.read(table, store, key)
+    days = rows.days(table, content)
+    if len(content) != part.rows:
+        raise Damaged(store, key, f"has {len(content):,} rows, and its manifest says {part.rows:,}")
+    if (days.min(), days.max()) != (part.first, part.last):
+        raise Damaged(store, key, "holds other days than its manifest says")
+    if table not in _LISTS and not rows.sort(content.select(table.key), table.key)[2].all():
+        raise Damaged(store, key, "holds a row twice")
+
+
+def landing(store: Store, findings: Findings) -> None:
+    try:
+        filed = manifest.load(store, INTAKE_KEY, Intake).filed
+    except Damaged as damage:
+        findings.problems.append(damage)
+        filed = []
+    for table in LANDED:
+        for key in manifest.waiting(store, table, Intake(filed=filed)):
+            try:
+                findings.rows += len(rows.read(table, store, key))
+                findings.files += 1
+            except Damaged as damage:
                 # A run may have filed it meanwhile.
-                found.problems += [str(error)] if store.written_at(key) else []
+                findings.problems += [damage] if store.written_at(key) else []

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
@@ -16,6 +16,7 @@ from sunlake.lake import rows
 from sunlake.lake.manifest import Computed, Manifest, Part
 from sunlake.lake.tables import READINGS
 from sunlake.lake.transaction import Transaction
+from sunlake.pipeline import gaps
 from sunlake.quality import align, counters
 from sunlake.timeline import local, midnight
 
@@ -27,6 +28,8 @@ _BATCH_DAYS, _BATCH_READINGS = 93, 3_000_000
 _UNDATED = {"changes", "maintenance"}
 
 Eras = tuple[tuple[date, str], ...]
+# A first and a last day.
+Span = tuple[date, date]
 
 
 @dataclass
@@ -39,6 +42,9 @@ class Plan:
     # The days that this run may compute.
     allowed: set[date] = field(default_factory=set)
     longest: int = 1
+    # Every day that has figures once all is computed, and those that had some and now have none.
+    all_days: set[date] = field(default_factory=set)
+    dropped: set[date] = field(default_factory=set)
 
     def batches(self) -> Iterator[tuple[date, date]]:
         """Runs of consecutive days under the same settings, each small enough for memory."""
@@ -53,8 +59,9 @@ class Plan:
 
     def learned_anew(self, day: date, computed_to: date) -> None:
         """The days whose baselines look back on `day` are due as well."""
-        _, end = self.computed.span or (day, day)
-        due = set(days_from(computed_to + timedelta(1), min(day + timedelta(WINDOW_DAYS), end)))
+        due = self.all_days & set(
+            days_from(computed_to + timedelta(1), day + timedelta(WINDOW_DAYS))
+        )
         self.days |= due & self.allowed
         pending = {*self.computed.pending, *(due - self.allowed)}
         self.computed = structs.replace(self.computed, pending=tuple(sorted(pending)))
@@ -62,6 +69,14 @@ class Plan:
 
 def days_from(first: date, last: date) -> list[date]:
     return [first + timedelta(n) for n in range((last - first).days + 1)]
+
+
+def _days_of(span: Span | None, skipped: Collection[Span]) -> set[date]:
+    if span is None:
+        return set()
+    firsts = [span[0], *(last + timedelta(1) for _, last in skipped)]
+    lasts = [*(first - timedelta(1) for first, _ in skipped), span[1]]
+    return {day for ends in zip(firsts, lasts, strict=True) for day in days_from(*ends)}
 
 
 def reach(site: Site) -> tuple[float, int]:
@@ -131,43 +146,53 @@ def has_work(state: Manifest, site: Site, now: float) -> bool:
     )
 
 
-def plan(transaction: Transaction, site: Site, now: float, only: tuple[date, date] | None) -> Plan:
-    """With `only`, exactly those days, changed or not. The other changed days wait."""
+def plan(
+    transaction: Transaction, site: Site, now: float, only: Span | None, lost: set[date]
+) -> Plan:
+    """With `only`, exactly those days, changed or not. The other changed days wait.
+
+    The figures of the `lost` days were in damaged files, and are computed in any case.
+    """
     state, settings, zone = transaction.base, eras(site), site.timezone
     done, parts = state.computed, state.parts(READINGS)
-    if not (only or has_work(state, site, now)):
+    if not (only or lost or has_work(state, site, now)):
         return Plan(now, structs.replace(done, settings=settings))
-    span, clock, latest = None, now, None
+
+    def times(part: Part) -> tuple[float, float]:
+        """Those of the file's first and last reading."""
+        return rows.extremes(transaction.store, transaction.key(READINGS, part), "time")
+
+    span, skipped, clock, latest = None, tuple[Span, ...](), now, None
     if parts:
-        earliest, latest = (
-            _reading_times(transaction, parts[0])[0],
-            _reading_times(transaction, parts[-1])[1],
+        latest = times(parts[-1])[1]
+        span = local(times(parts[0])[0], zone).date(), local(latest, zone).date()
+        skipped = tuple(
+            (
+                local(times(before)[1], zone).date() + timedelta(1),
+                local(times(after)[0], zone).date() - timedelta(1),
+            )
+            for before, after in gaps.too_long(parts)
         )
-        span = local(earliest, zone).date(), local(latest, zone).date()
         clock = max(now, latest)
-    days = set(days_from(*span)) if span else set()
-    known = set(days_from(*done.span)) if done.span else set()
-    due = {*done.pending, *(days - known), *_stale(done, site, now), *_changed(state, site)}
+    days, known = _days_of(span, skipped), _days_of(done.span, done.skipped)
+    due = {*done.pending, *(days - known), *_stale(done, site, now), *_changed(state, site), *lost}
     if settings != done.settings:
         due |= {day for day in days if _digest(settings, day) != _digest(done.settings, day)}
-    if span and done.span and span[0] > done.span[0]:
-        due |= set(days_from(span[0], span[0] + timedelta(WINDOW_DAYS)))
+    # The days that follow dropped ones lose part of their baselines.
+    dropped = known - days
+    for first in (day + timedelta(1) for day in dropped if day + timedelta(1) in days):
+        due |= set(days_from(first, first + timedelta(WINDOW_DAYS)))
     due &= days
-    allowed = {day for day in days if only[0] <= day <= only[1]} if only else days
+    allowed = {day for day in days if only[0] <= day <= only[1] or day in lost} if only else days
     chosen = allowed if only else due
-    still_open = {day: at for day, at in done.open_days if day in days - chosen} | {
+    still_open = {day: at for day, at in done.open_days if day in days and day not in chosen} | {
         day: now for day in chosen if midnight(day + timedelta(1), zone) > clock
     }
-    computed = Computed(
-        span, settings, tuple(sorted(due - chosen)), tuple(sorted(still_open.items())), latest
-    )
+    pending, open_days = tuple(sorted(due - chosen)), tuple(sorted(still_open.items()))
+    computed = Computed(span, settings, pending, open_days, latest, skipped)
     densest = max((part.rows / (part.last - part.first + 1) for part in parts), default=1)
     longest = max(1, min(_BATCH_DAYS, int(_BATCH_READINGS / densest)))
-    return Plan(clock, computed, set(chosen), allowed, longest)
-
-
-def _reading_times(transaction: Transaction, part: Part) -> tuple[float, float]:
-    return rows.extremes(transaction.store, transaction.key(READINGS, part), "time")
+    return Plan(clock, computed, set(chosen), allowed, longest, days, dropped)
 
 
 def _changed(state: Manifest, site: Site) -> Iterator[date]:

@@ -29,6 +29,11 @@ def save_settings(transaction: Transaction, site: Site) -> None:
     transaction.replace_all(ASSETS, assets)
 
 
+def is_held_back(transaction: Transaction) -> bool:
+    checks = transaction.read(VALIDATIONS)
+    return bool((checks["blocking"].to_numpy() & ~checks["success"].to_numpy()).any())
+
+
 def save_validations(
     transaction: Transaction,
     results: Sequence[dict[str, Any]],

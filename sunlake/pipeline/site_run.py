@@ -3,39 +3,43 @@
 import logging
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
+
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError
 from sunlake.faults.engine.baseline_store import WINDOW_DAYS
-from sunlake.lake import rows
+from sunlake.lake import rows, verification
+from sunlake.lake.damage import Damaged, copy_aside
 from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
 from sunlake.lake.tables import BASELINES
 from sunlake.lake.transaction import Conflict, Transaction, transact
-from sunlake.pipeline import faults, records
+from sunlake.pipeline import faults, preparing, records
 from sunlake.pipeline.compute import compute
-from sunlake.pipeline.plan import Plan, plan
+from sunlake.pipeline.plan import Plan, days_from, plan
 from sunlake.pipeline.readings import Stored
 from sunlake.quality import gate
-from sunlake.timeline import Timeline, day_number
+from sunlake.timeline import Timeline, date_of, day_number
 from sunlake.views.catalogue import TABLES
 
 log = logging.getLogger(__name__)
 
 _BY_DAY = [table for table in TABLES if table.dated_by == "day"]
+_DERIVED = [table for table in TABLES if table.derived]
 # Validating takes half a second however many sites share it, so they wait this long for others.
 _WAITING_S, _MOST_WAITING = 30.0, 100
 
 Days = tuple[date, date]
-# Takes the share of one site that has just been done.
+# Takes the fraction of one site that has just been done.
 Advance = Callable[[float], None]
 
 
-def unwatched(share: float) -> None:
+def unwatched(fraction: float) -> None:
     pass
 
 
@@ -45,6 +49,7 @@ class Outcome:
     days: int = 0
     # Why nothing was published.
     held_back: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 class _Refused(SunlakeError):
@@ -60,13 +65,24 @@ class _Draft:
     """A site's new files, which are written but not published."""
 
     def __init__(
-        self, transaction: Transaction, site: Site, now: float, only: Days | None, advance: Advance
+        self,
+        transaction: Transaction,
+        site: Site,
+        now: float,
+        only: Days | None,
+        advance: Advance,
+        mend: bool,
     ) -> None:
+        """With `mend`, it first looks for damaged files among the figures, and replaces those."""
         self.transaction, self._now = transaction, now
         self.extracts: list[gate.Extract] = []
         self._about: list[dict[str, Any]] = []
         self._batches: list[Days] = []
-        work = plan(transaction, site, now, only)
+        self._damage: list[Damaged] = []
+        self._warnings = list(
+            preparing.unmatched_channels(transaction.site, site, transaction.channels())
+        )
+        work = plan(transaction, site, now, only, self._discard_damaged() if mend else set())
         _drop_days_without_readings(transaction, work)
         stored, done = Stored(transaction, site), 0.0
         for first, last in work.batches():
@@ -86,12 +102,28 @@ class _Draft:
         transaction.forget()
         advance(1 - done)
 
+    def _discard_damaged(self) -> set[date]:
+        """Returns the days that they held."""
+        transaction, lost = self.transaction, set[date]()
+        for table, part, damage in list(verification.damaged_parts(transaction, _DERIVED)):
+            self._damage.append(damage)
+            transaction.set_parts(table, set(transaction.parts(table)) - {part})
+            lost.update(
+                days_from(date_of(part.first), date_of(part.last)) if table.dated_by else ()
+            )
+        return lost
+
     def _stage(self, site: Site, stored: Stored, timeline: Timeline) -> None:
         batches, records_by_table = compute(self.transaction, site, stored, timeline)
         first, last = timeline.days[0], timeline.days[-1]
         tables: dict[Table, list[Any]] = {table: [] for table in _BY_DAY} | records_by_table
+        # An asset's samples come before its days, which they may make suspect.
+        suspect_days: dict[str | None, frozenset[date]] = {}
         for batch in (batch for batch in batches if len(batch.rows)):
-            marked, extract = gate.extract(batch.table, batch.rows)
+            marked, extract = gate.extract(
+                batch.table, batch.rows, suspect_days.get(batch.asset, ())
+            )
+            suspect_days[batch.asset] = extract.suspect_days
             tables[batch.table].append(marked)
             self.extracts.append(extract)
             about = {"asset": batch.asset, "suite": batch.table.name}
@@ -106,17 +138,42 @@ class _Draft:
         results = [vars(each) | about for about, found in pairs for each in found]
         if failures := [each for each in results if each["blocking"] and not each["success"]]:
             raise _Refused(failures)
-        if results:
+        if results or records.is_held_back(self.transaction):
             records.save_validations(self.transaction, results, self._batches, self._now)
+        for damage in self._damage:
+            copy = copy_aside(self.transaction.store, damage.key)
+            kept = f" A copy is kept as {copy}." if copy else ""
+            self._warnings.append(f"{damage.finding} Its figures were computed again.{kept}")
         self.transaction.commit()
-        return Outcome(self.transaction.site, self._days)
+        return Outcome(self.transaction.site, self._days, warnings=tuple(self._warnings))
+
+
+def _begin(store: Store, name: str, site: Site) -> Transaction:
+    """A snapshot of the site in the current format, with all its rows under their present names."""
+    preparing.take_over_former_sites(store, name, site)
+    while True:
+        with Transaction(store, name) as transaction, suppress(Conflict):
+            preparing.bring_up_to_date(transaction, site)
+            if not transaction.has_changes:
+                return transaction
+            transaction.commit()
 
 
 def run_sites(
     store: Store, sites: Mapping[str, Site], now: float, only: Days | None, advance: Advance
 ) -> Iterator[Outcome]:
     """Never raises: one site's trouble must not stop the others."""
-    waiting = list(sites)[::-1]
+    waiting, to_mend = list(sites)[::-1], set[str]()
+
+    def settle(name: str, error: Exception) -> Iterator[Outcome]:
+        """A site starts again if another writer came first, and once to replace damaged figures."""
+        if isinstance(error, Damaged) and name not in to_mend and _is_derived(error.key):
+            to_mend.add(name)
+        elif not isinstance(error, Conflict):
+            yield _failed(store, name, error, now)
+            return
+        waiting.append(name)
+
     while waiting:
         with ExitStack() as stack:
             drafts: list[_Draft] = []
@@ -124,39 +181,32 @@ def run_sites(
             while waiting and len(drafts) < _MOST_WAITING and time.monotonic() < deadline:
                 name = waiting.pop()
                 try:
-                    transaction = stack.enter_context(Transaction(store, name))
-                    draft = _Draft(transaction, sites[name], now, only, advance)
+                    transaction = stack.enter_context(_begin(store, name, sites[name]))
+                    drafts.append(
+                        _Draft(transaction, sites[name], now, only, advance, name in to_mend)
+                    )
                 except Exception as error:
-                    yield _failed(store, name, error, now)
-                else:
-                    drafts.append(draft)
-            for name, outcome in _publish(store, drafts, now):
-                # Another writer came first, so it starts again from that one's result.
-                waiting += [] if outcome else [name]
-                yield from filter(None, [outcome])
+                    yield from settle(name, error)
+            for name, result in _publish(drafts):
+                yield from [result] if isinstance(result, Outcome) else settle(name, result)
 
 
-def _publish(
-    store: Store, drafts: Sequence[_Draft], now: float
-) -> Iterator[tuple[str, Outcome | None]]:
+def _is_derived(key: str) -> bool:
+    return any(key.split("/")[-2:-1] == [table.name] for table in _DERIVED)
+
+
+def _publish(drafts: Sequence[_Draft]) -> Iterator[tuple[str, Outcome | Exception]]:
     try:
-        verdicts = iter(gate.validate([each for draft in drafts for each in draft.extracts]))
+        results = iter(gate.validate([extract for draft in drafts for extract in draft.extracts]))
     except Exception as error:
         for draft in drafts:
-            if len(drafts) > 1:
-                yield from _publish(store, [draft], now)
-            else:
-                yield draft.transaction.site, _failed(store, draft.transaction.site, error, now)
+            yield from _publish([draft]) if len(drafts) > 1 else [(draft.transaction.site, error)]
         return
     for draft in drafts:
-        name, outcome = draft.transaction.site, None
         try:
-            outcome = draft.publish([next(verdicts) for _ in draft.extracts])
-        except Conflict:
-            pass
+            yield draft.transaction.site, draft.publish([next(results) for _ in draft.extracts])
         except Exception as error:
-            outcome = _failed(store, name, error, now)
-        yield name, outcome
+            yield draft.transaction.site, error
 
 
 def _failed(store: Store, name: str, error: Exception, now: float) -> Outcome:
@@ -179,15 +229,11 @@ def hold_back(
 
 
 def _drop_days_without_readings(transaction: Transaction, work: Plan) -> None:
-    """The span shrinks when an import is undone or the zone is changed."""
-    before, after = transaction.base.computed.span, work.computed.span
-    if before is None:
-        return
-    start, stop = day_number(before[0]), day_number(before[1]) + 1
-    first, last = map(day_number, after) if after else (stop, stop)
-    for days in (range(start, min(first, stop)), range(max(last + 1, start), stop)):
-        for table in _BY_DAY if days else ():
-            transaction.replace_days(table, days, rows.concat(table, []))
+    """Days lose their readings when an import is undone or the zone is changed."""
+    numbers = np.array(sorted(map(day_number, work.dropped)), np.int64)
+    for run in np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1) if len(numbers) else ():
+        for table in _BY_DAY:
+            transaction.replace_days(table, range(run[0], run[-1] + 1), rows.concat(table, []))
 
 
 def _baselines(transaction: Transaction, first: date, last: date) -> set[tuple[Any, ...]]:

@@ -25,6 +25,8 @@ log = logging.getLogger(__name__)
 _FEWEST_SITES, _MOST_SITES, _MOST_BATCHES = 25, 500, 256
 # What a process of a pool takes at a time.
 _SITES_A_TURN = 100
+# Stands where a site's name would, for a landed file whose sites are not known.
+_LANDING = "_landing"
 
 
 def _split(names: Sequence[str], count: int) -> list[list[str]]:
@@ -39,16 +41,19 @@ def batches(names: Sequence[str]) -> list[list[str]]:
 
 
 def collect(store: Store, now: float) -> list[Outcome]:
-    """File what has landed. Returns the sites that could not take it."""
-    return [hold_back(store, site, why, now) for site, why in intake.absorb(store).items()]
+    """File what has landed. Returns the sites that could not take it, and any unreadable files."""
+    outcomes = [hold_back(store, site, why, now) for site, why in intake.absorb(store).items()]
+    if why := intake.unreadable(store):
+        outcomes.append(Outcome(_LANDING, held_back=why))
+    return outcomes
 
 
 def _is_due(store: Store, name: str, site: Site, now: float) -> bool:
     try:
-        state = manifest.load(store, manifest.manifest_key(name), manifest.Manifest)
-    except SunlakeError:
+        state = manifest.load_site(store, name)
+    except (SunlakeError, OSError):
         return False
-    return has_work(state, site, now)
+    return has_work(state, site, now) or bool(site.renamed_from and not state.version)
 
 
 def compute(
@@ -98,9 +103,9 @@ class _Worker:
         cls._done = done
 
     @classmethod
-    def _advance(cls, share: float) -> None:
+    def _advance(cls, fraction: float) -> None:
         with cls._done.get_lock():
-            cls._done.value += share
+            cls._done.value += fraction
 
     @classmethod
     def turn(
@@ -116,7 +121,7 @@ def compact(
     for name in names:
         try:
             compaction.compact(store, name, TABLES, now, retention)
-        except SunlakeError as error:
+        except (SunlakeError, OSError) as error:
             yield hold_back(store, name, str(error), now)
 
 
@@ -130,10 +135,10 @@ def run(
 ) -> Iterator[Outcome]:
     """All steps, for one machine."""
     store, sites = config.store(), {name: config.site(name) for name in names}
-    stuck = [outcome for outcome in collect(store, now) if outcome.site in sites]
+    stuck = [outcome for outcome in collect(store, now) if outcome.site in (*sites, _LANDING)]
     yield from stuck
     for outcome in stuck:
-        del sites[outcome.site]
+        sites.pop(outcome.site, None)
     yield from compute(store, sites, now, only, jobs, advance)
     yield from compact(store, list(sites), now, config.retention)
     views.publish(store)

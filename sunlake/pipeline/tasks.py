@@ -9,7 +9,7 @@ from sunlake import views
 from sunlake.alerts import alarms, sending
 from sunlake.config.loading import load
 from sunlake.config.operations import load_operations
-from sunlake.pipeline import steps
+from sunlake.pipeline import preparing, steps
 from sunlake.pipeline.site_run import Outcome
 
 log = logging.getLogger(__name__)
@@ -18,6 +18,8 @@ log = logging.getLogger(__name__)
 def _held_back(outcomes: Iterable[Outcome]) -> list[str]:
     problems = []
     for outcome in outcomes:
+        for warning in outcome.warnings:
+            log.warning("%s", warning)
         if outcome.held_back:
             problems.append(f"{outcome.site} is held back: {outcome.held_back}")
             log.error("%s", problems[-1])
@@ -27,7 +29,12 @@ def _held_back(outcomes: Iterable[Outcome]) -> list[str]:
 
 
 def collect() -> list[str]:
-    return _held_back(steps.collect(load().store(), time.time()))
+    config = load()
+    store = config.store()
+    problems = _held_back(steps.collect(store, time.time()))
+    for warning in preparing.unmatched_sites(store, config.sites):
+        log.warning("%s", warning)
+    return problems
 
 
 def site_batches() -> list[list[str]]:

@@ -7,8 +7,9 @@ and those of many batches at once.
 import logging
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from typing import Any
 
@@ -16,7 +17,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sunlake.lake.schema import Table
+from sunlake.lake.schema import Consequence, Table
 from sunlake.quality.suites import Check, suite
 
 
@@ -29,6 +30,8 @@ class Extract:
     # Of the whole batch.
     length: int
     empty: frozenset[str]
+    # The days with a sample that is physically impossible.
+    suspect_days: frozenset[date]
 
 
 @dataclass(frozen=True)
@@ -44,17 +47,24 @@ class Result:
     detail: str | None
 
 
-def extract(table: Table, batch: pa.Table) -> tuple[pa.Table, Extract]:
-    """The batch with its odd rows marked as suspect, and what `validate` needs of it."""
+def extract(
+    table: Table, batch: pa.Table, suspect_days: Collection[date] = ()
+) -> tuple[pa.Table, Extract]:
+    """The batch with its odd rows marked as suspect, and what `validate` needs of it.
+
+    The rows of `suspect_days` are marked as well.
+    """
     empty = frozenset(name for name in batch.column_names if batch[name].null_count == len(batch))
-    deciding, suspect = np.zeros((2, len(batch)), bool)
+    deciding, suspect, impossible = np.zeros((3, len(batch)), bool)
+    if suspect_days:
+        suspect = np.isin(batch["day"].to_numpy(), np.array(list(suspect_days), "datetime64[D]"))
     moments = batch[table.key[-1]].to_numpy()
     if not (moments[1:] > moments[:-1]).all() or np.isnat(moments[0]):
         _, place, count = np.unique(moments, return_inverse=True, return_counts=True)
         deciding |= (count[place] > 1) | np.isnat(moments)
     deciding[0] = True
     for check in suite(table):
-        if not check.range or check.column in empty:
+        if not (check.column and check.range) or check.column in empty:
             continue
         values, (low, high) = batch[check.column].to_numpy(), check.range
         ends = [np.nanargmin(values), np.nanargmax(values)]
@@ -63,7 +73,12 @@ def extract(table: Table, batch: pa.Table) -> tuple[pa.Table, Extract]:
             outside = (values < np.float64(low)) | (values > np.float64(high))
             deciding |= outside
             suspect |= outside & (not check.blocking)
-    found = Extract(table, batch.take(np.flatnonzero(deciding)), len(batch), empty)
+            consequence = table.column(check.column).if_implausible
+            impossible |= outside & (consequence is Consequence.SUSPECT_DAY)
+    days = frozenset(
+        batch["day"].filter(impossible).unique().to_pylist() if impossible.any() else ()
+    )
+    found = Extract(table, batch.take(np.flatnonzero(deciding)), len(batch), empty, days)
     if suspect.any():
         quality = pc.if_else(suspect, "suspect", batch["quality"].cast(pa.string()))
         place = batch.column_names.index("quality")

@@ -8,7 +8,7 @@ from sunlake.lake.schema import Column, Consequence, Table
 
 
 class Check(NamedTuple):
-    """A Great Expectations class by name. A blocking one can fail only if the data is corrupt."""
+    """A Great Expectations class by name. A blocking one can fail only through a bug."""
 
     expectation: str
     arguments: dict[str, Any]
@@ -23,7 +23,7 @@ def _between(column: Column, low: float, high: float) -> Check:
         "min_value": low,
         "max_value": None if math.isinf(high) else high,
     }
-    blocking = column.if_implausible is not Consequence.SUSPECT_ROW
+    blocking = column.if_implausible is Consequence.HOLD_BACK
     return Check("ExpectColumnValuesToBeBetween", limits, blocking, column.name, (low, high))
 
 

@@ -1,5 +1,6 @@
 """DuckDB connections whose views show a lake."""
 
+import logging
 import re
 import threading
 import uuid
@@ -10,7 +11,6 @@ from typing import TYPE_CHECKING
 
 from sunlake.errors import SunlakeError
 from sunlake.lake import manifest
-from sunlake.lake.manifest import INTAKE_KEY, Intake
 from sunlake.lake.store import Store
 from sunlake.lake.tables import LANDED
 from sunlake.views import catalogue
@@ -18,6 +18,8 @@ from sunlake.views.script import WHOLE, Scope, build_script
 
 if TYPE_CHECKING:
     import duckdb
+
+log = logging.getLogger(__name__)
 
 _SERVING = threading.Lock()
 _CATALOGUE = re.compile(
@@ -78,13 +80,27 @@ def refresh(connection: "duckdb.DuckDBPyConnection", store: Store, scope: Scope 
 
     with _SERVING:
         store.serve(connection)
+    damaged: dict[str, str] = {}
     while True:
         # Landed files are listed before the sites are, so a row being filed is in one or both.
-        intake = manifest.load(store, INTAKE_KEY, Intake)
-        landed = {table: manifest.waiting(store, table, intake) for table in LANDED}
+        state = manifest.load_intake(store)
+        landed = {
+            table: [key for key in manifest.waiting(store, table, state) if key not in damaged]
+            for table in LANDED
+        }
         try:
             connection.execute(build_script(store, landed, scope))
-            return
+            break
         except duckdb.Error as error:
-            if manifest.load(store, INTAKE_KEY, Intake) == intake:
+            keys = [key for waiting in landed.values() for key in waiting]
+            if manifest.load_intake(store) != state or None in map(store.written_at, keys):
+                continue
+            # This needs pyarrow's Parquet reader, which a query otherwise does without.
+            from sunlake.lake import intake
+
+            newly = {k: damage.finding for k in keys if (damage := intake.damage_in(store, k))}
+            if not newly:
                 raise SunlakeError(f"The lake at {store.root} cannot be opened: {error}") from None
+            damaged |= newly
+    for finding in (state.unreadable | damaged).values():
+        log.warning("%s Its rows are left out. Run `sunlake repair`.", finding)

@@ -5,10 +5,12 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from sunlake import sql
+from sunlake.errors import SunlakeError
 from sunlake.lake import manifest
 from sunlake.lake.manifest import Manifest, Part
 from sunlake.lake.schema import Table
 from sunlake.lake.store import FORMAT, Store
+from sunlake.lake.tables import ALERTS, MESSAGES
 from sunlake.views import catalogue
 from sunlake.views.catalogue import TABLES, literal
 
@@ -53,10 +55,13 @@ def publish(store: Store) -> None:
 
 
 def build_script(store: Store, landed: dict[Table, list[str]], scope: Scope = WHOLE) -> str:
-    sites = {
-        site: manifest.load(store, manifest.manifest_key(site), Manifest)
-        for site in (manifest.stored_sites(store) if scope.sites is None else scope.sites)
-    }
+    sites: dict[str, Manifest] = {}
+    damaged: dict[str, str] = {}
+    for site in manifest.stored_sites(store) if scope.sites is None else scope.sites:
+        try:
+            sites[site] = manifest.load_site(store, site)
+        except SunlakeError as error:
+            damaged[site] = str(error)
     views = catalogue.in_order(catalogue.view_names() if scope.views is None else scope.views)
     used = set(re.findall(r"lake\.(\w+)", "".join(view.definition for view in views)))
     lines = [
@@ -76,7 +81,12 @@ def build_script(store: Store, landed: dict[Table, list[str]], scope: Scope = WH
             for part in state.parts(table)
             if scope.holds(table, part)
         ]
-        query = _stored(store, table, keys)
+        failing = (
+            _failing(table, site, reason)
+            for site, reason in damaged.items()
+            if _may_hold(site, table)
+        )
+        query = "\nunion all\n".join([_stored(store, table, keys), *failing])
         if landed.get(table):
             lines.append(_copy_landed(store, table, landed[table]))
             query = _with_landed(table, query)
@@ -118,10 +128,33 @@ def _read_parquet(store: Store, table: Table, keys: list[str], options: str) -> 
     return f"read_parquet([\n  {files}\n], schema = map {{{schema}}}, {options})"
 
 
+def _may_hold(site: str, table: Table) -> bool:
+    """The two folders that are no sites hold one table each."""
+    own_table = {"_alerts": ALERTS, "_unmatched": MESSAGES}.get(site)
+    return table is own_table if own_table else table is not ALERTS
+
+
+def _select(table: Table, site: str, others: str) -> str:
+    """One row, from the SQL for its site and for every other column."""
+    return "select " + ", ".join(
+        f'{site if name == "site" else others}::{_TYPES[kind]} as "{name}"'
+        for name, kind in table.types.items()
+    )
+
+
+def _failing(table: Table, site: str, reason: str) -> str:
+    """Stands for a site whose files are not known.
+
+    DuckDB drops it from a query that leaves the site out. Any other query fails, since its answer
+    would be wrong without the site's rows. A NULL would let a filter on that column drop it too.
+    """
+    error = f"error({literal(reason)})"
+    return f"{_select(table, literal(site), error)} where {error}"
+
+
 def _stored(store: Store, table: Table, keys: list[str]) -> str:
     if not keys:
-        nulls = ", ".join(f'null::{_TYPES[kind]} as "{n}"' for n, kind in table.types.items())
-        return f"select {nulls} where false"
+        return f"{_select(table, 'null', 'null')} where false"
     # Taking the site from the folder's name lets DuckDB skip other sites' files unopened.
     hive = "hive_partitioning = true, hive_types = {'site': 'varchar'}"
     return f"select {_columns(table)} from {_read_parquet(store, table, keys, hive)}"

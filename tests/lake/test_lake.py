@@ -40,7 +40,7 @@ def table_of(**types):
 
 
 def parts(store, name="site"):
-    return manifest.load(store, manifest.manifest_key(name), manifest.Manifest).parts(READINGS)
+    return manifest.load_site(store, name).parts(READINGS)
 
 
 @pytest.fixture
@@ -86,7 +86,7 @@ def test_replaced_files_outlive_open_connections_and_go_after_the_grace(home, mo
     orphan = home.lake / "sites/site=site/readings/crashed.parquet"
     young = orphan.with_name("being-committed.parquet")
     for path in (orphan, young):
-        path.write_bytes(b"")
+        path.write_bytes(orphan.with_name(parts(store)[0].name).read_bytes())
     os.utime(orphan, (0, 0))
     monkeypatch.setattr(manifest, "GRACE_S", 0)
     home.run()
@@ -99,7 +99,7 @@ class Crash(BaseException):
 
 
 @pytest.mark.parametrize("after", [False, True])
-@pytest.mark.parametrize("swap", range(4))
+@pytest.mark.parametrize("swap", range(6))
 def test_a_crash_at_any_commit_of_the_intake_loses_and_doubles_nothing(
     home, monkeypatch, swap, after
 ):
@@ -146,6 +146,7 @@ def test_landed_files_may_vanish_under_a_slow_reader_or_intake(home, monkeypatch
 
 def test_queries_beside_writers_intakes_and_compaction_never_fail_or_miscount(home):
     store, done, landed = home.store, threading.Event(), [0]
+    queries = threading.Semaphore(0)
 
     def write():
         try:
@@ -153,7 +154,9 @@ def test_queries_beside_writers_intakes_and_compaction_never_fail_or_miscount(ho
                 land(store, JUNE + day * DAY_S + np.arange(100), 1)
                 landed[0] += 100
                 land(store, JUNE + day // 2 * DAY_S + np.arange(100), 1)
-                time.sleep(0.05)
+                # However slow the queries are, some of them run between the writes.
+                if day % 8 == 7:
+                    queries.acquire()
         finally:
             done.set()
 
@@ -165,12 +168,18 @@ def test_queries_beside_writers_intakes_and_compaction_never_fail_or_miscount(ho
 
     with ThreadPoolExecutor(3) as pool:
         work, seen = [pool.submit(job) for job in (write, tidy, tidy)], []
-        while not done.is_set():
-            least = landed[0]
-            row = home.row("select count(*) as n, count(distinct time) as different from readings")
-            seen.append((least, row["n"], row["different"]))
+        try:
+            while not done.is_set():
+                least = landed[0]
+                row = home.row(
+                    "select count(*) as n, count(distinct time) as distinct_n from readings"
+                )
+                seen.append((least, row["n"], row["distinct_n"]))
+                queries.release()
+        finally:
+            queries.release(5)
         assert [job.result() for job in work] == [None] * 3
-    assert len(seen) > 2
+    assert len(seen) >= 5
     assert [n for least, n, different in seen if n != different or n < least or n % 100] == []
     assert home.value("select count(*) from readings") == 4000
 
@@ -224,7 +233,7 @@ def test_views_have_comments_and_the_same_types_when_empty(install):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("lake.json", '{"format": 2}', "has format 2"),
+        ("lake.json", '{"format": 99}', "has format 99"),
         ("lake.json", "{", "is damaged"),
         ("photos.txt", "", "is not a lake"),
     ],

@@ -58,7 +58,7 @@ def test_receivers_of_two_four_and_six_sigma():
 
 def test_at_60_degrees_the_suns_image_is_twice_as_wide_and_the_end_loss_comes_on_top():
     keys = {"receiver_mrad": 4 * 2.8, "errors_mrad": {}, "focal_length_m": 1, "length_m": 10}
-    found = Concentrator(type="trough", **keys).modifier(np.array([0.0, 60, 89]))
+    found = Concentrator(type="trough", **keys).iam(np.array([0.0, 60, 89]))
     assert found == approx([1, 0.6827 / 0.9545 * (1 - 3**0.5 / 10), 0], abs=1e-4)
 
 

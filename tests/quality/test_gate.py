@@ -49,11 +49,13 @@ def test_each_batch_fails_its_own_expectation_and_no_other(verdicts):
         "sound": [],
         "twice": [("be_unique", 3, True)],
         "no time": [("not_be_null", 2, True)],
-        "too high": [("be_between", 2, True)],
-        "too low": [("be_between", 2, True)],
+        "too high": [("be_between", 2, False)],
+        "too low": [("be_between", 2, False)],
         "odd": [("be_between", 2, False)],
         "same times as the first": [],
     }
     assert {r.rows_checked for results in verdicts[1].values() for r in results} == {ROWS}
     suspect = np.array(verdicts[0]["odd"][0]["quality"].to_pylist()) == "suspect"
     assert np.flatnonzero(suspect).tolist() == [3000, 3001]
+    suspect_days = {name: extract.suspect_days for name, (_, extract) in verdicts[0].items()}
+    assert {name for name, days in suspect_days.items() if days} == {"too high", "too low"}

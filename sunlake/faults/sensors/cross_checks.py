@@ -131,18 +131,21 @@ def build_checks(
 ) -> list[CrossCheck]:
     def check(
         role: str,
+        key: str,
         words: str,
         hourly: Hourly,
         prior: Prior | None,
         sign: int = 1,
         partner: str | None = None,
     ) -> CrossCheck:
-        key = channel.name, f"against {words}"
-        return CrossCheck(role, words, Baseline(site.baselines, key, hourly, prior), sign, partner)
+        """Its baseline is stored under `key`, which therefore never changes."""
+        return CrossCheck(
+            role, words, Baseline(site.baselines, (channel.name, key), hourly, prior), sign, partner
+        )
 
     ours = _facing(site, channel, outputs)
     prior = _CLEAR if ours.surface else None
-    found = [check(CLEAR_SKY, "the clear sky", _in_clear_hours(site, ours), prior)]
+    found = [check(CLEAR_SKY, "vs_clear_sky", "the clear sky", _in_clear_hours(site, ours), prior)]
     horizontal = channel.quantity == "ghi"
     others = [c for c in channels if c.quantity in ("ghi", "poa_global") and c is not channel]
     pairs: dict[str, Hourly] = {}
@@ -154,14 +157,24 @@ def build_checks(
         pair = _plane_over(site, *((theirs, ours) if flipped else (ours, theirs)))
         if pair and len(pairs) < 2:
             pairs[other.name] = pair
-            found.append(check(SENSOR, other.name, pair, _AGREE, -1 if flipped else 1, other.name))
+            found.append(
+                check(
+                    SENSOR,
+                    f"vs_channel:{other.name}",
+                    other.name,
+                    pair,
+                    _AGREE,
+                    -1 if flipped else 1,
+                    other.name,
+                )
+            )
     if horizontal and sky.on_site("dni") and sky.on_site("dhi"):
         summed = clear_sky.on_horizontal(sky["dni"], site.sky.sun.zenith) + sky["dhi"]
         share = ratio(channel.aligned.values, summed, 100)
         hourly = Hourly.from_samples(site.sky, share, ours.usable, 0.015 + _low_sun(site))
-        found.append(check(SENSOR, "DNI and DHI", hourly, _AGREE))
+        found.append(check(SENSOR, "vs_components", "DNI and DHI", hourly, _AGREE))
     if output := _output(channel, outputs, pairs):
-        found.append(check(OUTPUT, "the plant's output", *output, -1))
+        found.append(check(OUTPUT, "vs_output", "the plant's output", *output, -1))
     return found
 
 

@@ -41,7 +41,7 @@ def _normalised(array: AssetContext[Pv]) -> Array:
 def _centre(array: AssetContext[Pv]) -> Array:
     """By day, the solar hour around which it has lately given its energy."""
     timeline, power, baselines = array.timeline, array["measured_power"], array.site.baselines
-    sums = {"energy": power, "energy by hour": power * array.site.sky.sun.solar_time}
+    sums = {"energy": power, "energy_by_hour": power * array.site.sky.sun.solar_time}
     energy, clock_right = (
         np.nansum(baselines.state(array.name, name).record_daily(timeline.total(values)), axis=1)
         for name, values in sums.items()
