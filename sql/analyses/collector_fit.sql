@@ -13,7 +13,7 @@ with steady as (
         (settings ->> '$.curve.a5')::double as a5
     from lake.collector_hours as hours
     inner join lake.assets
-        on (hours.site, hours.asset) = (assets.site, assets.asset)
+        on hours.site = assets.site and hours.asset = assets.asset
         and hours.day between coalesce(valid_from, hours.day) and coalesce(valid_to, hours.day)
     where running = 1 and abs(warming_k_h) <= 5 and coalesce(most_incidence, 0) <= 60 and not shaded
 ),

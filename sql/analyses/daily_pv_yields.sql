@@ -8,7 +8,7 @@ with minutes as (
         1 + (settings ->> '$.temp_coefficient')::double * (temp_cell - 25) as by_temperature
     from lake.pv_samples as samples
     inner join lake.assets
-        on (samples.site, samples.asset) = (assets.site, assets.asset)
+        on samples.site = assets.site and samples.asset = assets.asset
         and samples.day between coalesce(valid_from, samples.day) and coalesce(valid_to, samples.day)
     where ac_power is not null and poa_global is not null and dc_rating_kw is not null
 )

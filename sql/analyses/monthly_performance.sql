@@ -1,7 +1,8 @@
 -- One row for each asset and month: measured over expected energy, in the conditions that show it
 -- best.
 create or replace view monthly_performance as
-with checked as (
+-- Materialized, it would read every site's files also for a query about one.
+with checked as not materialized (
     select site, asset, day, sum(measured_w_m2) as measured, sum(estimated_w_m2) as expected
     from (from power_check qualify formula = max(formula) over (partition by site, asset))
     group by all
@@ -12,9 +13,13 @@ days as (
     union all
     select site, asset, day, measured_kwh, expected_kwh, 'days'
     from daily_balance
-    anti join checked using (site, asset)
-    anti join (from lake.losses where cause not in ('low_yield', 'clipping')) using (site, asset, day)
-    where expected_kwh > 0
+    -- Unlike an anti join, a left join passes a filter on the site on to its right side.
+    left join (select distinct site, asset, true as is_checked from checked) using (site, asset)
+    left join (
+        select distinct site, asset, day, true as was_stopped
+        from lake.losses where cause not in ('low_yield', 'clipping')
+    ) using (site, asset, day)
+    where expected_kwh > 0 and is_checked is null and was_stopped is null
 ),
 
 months as (

@@ -4,7 +4,8 @@ with months as (
     select now.*, epoch(now.month) / 31557600 as years, now.ratio - before.ratio as in_a_year
     from monthly_performance as now
     left join monthly_performance as before
-        on (now.site, now.asset, now.month) = (before.site, before.asset, before.month + interval 1 year)
+        on now.site = before.site and now.asset = before.asset
+        and now.month = before.month + interval 1 year
 )
 
 select

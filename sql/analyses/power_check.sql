@@ -14,7 +14,7 @@ with steady as (
         (settings ->> '$.curve.a8')::double as a8
     from lake.collector_hours as hours
     inner join lake.assets
-        on (hours.site, hours.asset) = (assets.site, assets.asset)
+        on hours.site = assets.site and hours.asset = assets.asset
         and hours.day between coalesce(valid_from, hours.day) and coalesce(valid_to, hours.day)
     where (settings ->> '$.curve.reference') = 'mean'
         and coalesce((settings ->> '$.curve.a0')::double, 0) = 0

@@ -26,7 +26,6 @@ Place = tuple[str, ...]
 _Block = dict[str, tuple[yaml.Node, yaml.Node]]
 
 _MERGE, _NULL = "tag:yaml.org,2002:merge", "tag:yaml.org,2002:null"
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _REFERENCE = re.compile(r"\$(\$?)\{(\w+)\}")
 _BUCKET = re.compile(r"s3://[\w.-]{3,63}(/[\w-][\w.-]*)*/?", re.ASCII)
 _DEEPEST, _MOST_ERRORS = 30, 10
@@ -74,8 +73,7 @@ class Document:
         self._values: dict[yaml.Node, Any] = {}
         try:
             content = path.read_bytes()
-            self._refuse_deep_nesting(content)
-            root = yaml.compose(content, _LOADER)
+            root = yaml.compose(content, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         except FileNotFoundError:
             raise SunlakeError(
                 f"There is no {path}. Write one with `sunlake init`, or name it with --config."
@@ -92,16 +90,6 @@ class Document:
         if not isinstance(root, yaml.MappingNode):
             raise SunlakeError(f"{path}:1: the file should hold `key: value` lines, such as sites.")
         self._root = root
-
-    def _refuse_deep_nesting(self, content: bytes) -> None:
-        """The parser calls itself for each level, and very many would crash the process."""
-        depth = 0
-        for event in yaml.parse(content, _LOADER):
-            depth += isinstance(event, yaml.CollectionStartEvent)
-            depth -= isinstance(event, yaml.CollectionEndEvent)
-            if depth > 10 * _DEEPEST:
-                line = event.start_mark.line + 1 if event.start_mark else 1
-                raise SunlakeError(f"{self.path}:{line}: lists and blocks are nested too deeply.")
 
     def _syntax(self, error: yaml.MarkedYAMLError, content: bytes) -> str:
         line = error.problem_mark.line + 1 if error.problem_mark else 1

@@ -3,7 +3,7 @@
 import fcntl
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -30,13 +30,18 @@ class Folder(Store):
 
     def names(self, folder: str) -> list[str]:
         try:
-            return sorted(path.name for path in (self.root / folder).iterdir())
+            return sorted(os.listdir(self.address(folder)))  # noqa: PTH208  (three times as fast)
         except FileNotFoundError:
             return []
 
     def walk(self, folder: str) -> Iterator[str]:
         for parent, _, names in os.walk(top := self.address(folder)):
             yield from (f"{folder}{parent.removeprefix(top)}/{name}" for name in names)
+
+    def unservable(self, keys: Sequence[str]) -> list[str]:
+        folders = {key.rpartition("/")[0] for key in keys}
+        present = {f"{folder}/{name}" for folder in folders for name in self.names(folder)}
+        return [key for key in keys if key not in present]
 
     def written_at(self, key: str) -> float | None:
         try:

@@ -63,10 +63,13 @@ class _Repair:
     ) -> None:
         self._store, self._site, self._tables = store, site, tables
         self._damaged = {damage.key: damage for damage in problems}
+        # The listed files among them. An unlisted one that can be read is merely unknown.
+        self._contradicted: set[str] = set()
         self._keys = sorted(store.walk(manifest.site_folder(site)))
         self._report = [damage.finding for damage in problems]
         self._lost_manifest = manifest.manifest_key(site) in self._damaged
         self._set_aside: set[str] = set()
+        self._unsound: set[str] = set()
 
     def _begin(self) -> Transaction:
         if not self._lost_manifest:
@@ -94,6 +97,7 @@ class _Repair:
             if self._lost_manifest:
                 self._start_anew(transaction)
             transaction.count_channels()
+            transaction.discarded = self._unsound
             transaction.commit()
         return self._report
 
@@ -105,12 +109,13 @@ class _Repair:
     def _inspect(self, table: Table, key: str) -> _File | None:
         """None if no row of it can be read."""
         try:
-            content, sound = rows.read(table, self._store, key), key not in self._damaged
+            content, sound = rows.read(table, self._store, key), key not in self._contradicted
         except Damaged as damage:
             content, sound = rows.salvage(table, self._store, key), False
             if key not in self._damaged:
                 self._report.append(damage.finding)
         if not sound:
+            self._unsound.add(key)
             self._copy_aside(key)
         if not len(content):
             return None
@@ -139,6 +144,7 @@ class _Repair:
         """For a table that cannot be computed again: the union of all its files."""
         listed = {transaction.key(table, part): part for part in transaction.parts(table)}
         broken = [part for key, part in listed.items() if key in self._damaged]
+        self._contradicted |= listed.keys() & self._damaged.keys()
         withdrawn = manifest.withdrawn(self._store, self._site)
         wanted = [key for key in unlisted if key not in withdrawn]
         if not (self._lost_manifest or broken):

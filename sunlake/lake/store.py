@@ -1,7 +1,7 @@
 """The lake's one interface to storage: a local folder, or a prefix in an S3 bucket."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -39,6 +39,10 @@ class Store(ABC):
 
     def serve(self, database: "duckdb.DuckDBPyConnection") -> None:  # noqa: B027
         """Lets a database read the addresses."""
+
+    def unservable(self, keys: Sequence[str]) -> list[str]:
+        """The files whose absence would stop DuckDB from defining a view over them all."""
+        return []
 
     @abstractmethod
     def read(self, key: str) -> bytes | None: ...

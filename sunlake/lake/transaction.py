@@ -51,6 +51,9 @@ class Transaction:
         self.withdraws_rows = False
         self._channels = self.base.channels
         self._superseded: set[str] = set()
+        # Damaged files that have been copied aside. They go at once and are not retired, so a
+        # sound copy that is put back under the same name is not deleted in their place.
+        self.discarded: set[str] = set()
         self._computed: Computed | None = None
         self._changed: list[tuple[float, float]] = []
         self._staged: dict[Table, list[Part]] = {}
@@ -248,8 +251,8 @@ class Transaction:
             for table, parts in self._staged.items():
                 retired |= {self.key(table, p): now for p in set(current.parts(table)) - set(parts)}
                 current.tables[table.name] = parts
-            live = set(manifest.live_keys(self.site, current))
-            current.retired = {key: at for key, at in retired.items() if key not in live}
+            not_retired = {*manifest.live_keys(self.site, current), *self.discarded}
+            current.retired = {key: at for key, at in retired.items() if key not in not_retired}
 
         # After any other error the swap may have happened, so the new files have to stay.
         written, self._written = self._written, set()
@@ -258,6 +261,8 @@ class Transaction:
         except Conflict:
             self._written = written
             raise
+        for key in self.discarded:
+            self.store.delete(key)
         if self.withdraws_rows and committed.retired:
             manifest.save_withdrawn(self.store, self.site, sorted(committed.retired))
 

@@ -28,10 +28,12 @@ def repair_lake(store: Store, advance: Callable[[float], None]) -> Iterator[str]
 def _landing(store: Store) -> Iterator[str]:
     findings = verification.Findings()
     verification.landing(store, findings)
+    if findings.problems:
+        # This writes a damaged intake.json anew, and gives every site in the other files a folder.
+        intake.absorb(store)
     for damage in findings.problems:
         yield damage.finding
         if damage.key == INTAKE_KEY:
-            intake.absorb(store)
             yield "It is written anew, and no row is lost."
             continue
         table = next(t for t in LANDED if damage.key.startswith(f"landing/{t.name}/"))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sunlake.models import ratio
 from sunlake.quality.align import LONGEST_BRIDGE_S, Readings
 from sunlake.timeline import STEP_S, Array, Timeline
 
@@ -102,7 +103,8 @@ def lines(readings: Readings, timeline: Timeline, resolution: Array) -> Iterator
 
 def _straight_parts(run: Run, timeline: Timeline, resolution: float) -> Iterator[Run]:
     steps = np.abs(np.diff(run.value))
-    multiples = steps / resolution
+    # No sensor resolves less than this, though a garbled reading may suggest it.
+    multiples = ratio(steps, resolution, least=1e-12)
     rounded = (multiples >= 20) & (np.abs(multiples - multiples.round()) < 0.01).all()
     allowed = np.maximum(0.003 * steps, np.where(rounded, 1.01 * resolution, 0))
     for first, last in zip(*_ends(np.abs(np.diff(steps)) <= allowed[1:]), strict=True):

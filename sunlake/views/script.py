@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from sunlake import sql
 from sunlake.errors import SunlakeError
 from sunlake.lake import manifest
+from sunlake.lake.damage import Damaged
 from sunlake.lake.manifest import Manifest, Part
 from sunlake.lake.schema import Table
 from sunlake.lake.store import FORMAT, Store
@@ -75,18 +76,17 @@ def build_script(store: Store, landed: dict[Table, list[str]], scope: Scope = WH
     if "last_readings" in used:
         lines.append(_last_readings(sites))
     for table in (each for each in TABLES if scope.views is None or each.name in used):
-        keys = [
-            manifest.part_key(site, table, part)
+        site_of = {
+            manifest.part_key(site, table, part): site
             for site, state in sites.items()
             for part in state.parts(table)
             if scope.holds(table, part)
-        ]
-        failing = (
-            _failing(table, site, reason)
-            for site, reason in damaged.items()
-            if _may_hold(site, table)
-        )
-        query = "\nunion all\n".join([_stored(store, table, keys), *failing])
+        }
+        reasons = {site: reason for site, reason in damaged.items() if _may_hold(site, table)}
+        for key in store.unservable(list(site_of)):
+            reasons[site_of.pop(key)] = str(Damaged(store, key, "is missing"))
+        failing = (_failing(table, site, reason) for site, reason in reasons.items())
+        query = "\nunion all\n".join([_stored(store, table, list(site_of)), *failing])
         if landed.get(table):
             lines.append(_copy_landed(store, table, landed[table]))
             query = _with_landed(table, query)
@@ -143,7 +143,7 @@ def _select(table: Table, site: str, others: str) -> str:
 
 
 def _failing(table: Table, site: str, reason: str) -> str:
-    """Stands for a site whose files are not known.
+    """Stands for a site whose files are missing or not known.
 
     DuckDB drops it from a query that leaves the site out. Any other query fails, since its answer
     would be wrong without the site's rows. A NULL would let a filter on that column drop it too.

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -232,3 +234,47 @@ def test_the_starter_computes_everything_and_is_never_overwritten(tmp_path, monk
 def test_the_common_units_convert_as_pint_has_them(unit, stored):
     quantity = next(each for each in quantities.QUANTITIES.values() if each.unit == stored)
     assert quantities.by_pint(unit, quantity) == quantities.COMMON[unit, stored]
+
+
+def aliases(first, form, levels=9):
+    """Each level names the one before it ten times."""
+    steps = (
+        f"x-{n}: &a{n} " + form.format(",".join([f"*a{n - 1}"] * 10)) for n in range(1, levels + 1)
+    )
+    return "\n".join([f"x-0: &a0 {first}", *steps, f"sites: {{home: *a{levels}}}"])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (aliases("[a]", "[{}]"), "Check its anchors"),
+        (aliases("[a]", "[{}]", levels=6), "Check its anchors"),
+        (aliases("{a: 1}", "{{<<: [{}]}}"), "Check its anchors"),
+        (aliases("{a: 1}", "{{<<: [{}]}}").replace("sites: {home: *a9}", "<<: *a9"), "not a known"),
+        (aliases("[a]", "[{}]").replace("sites: {home: *a9}", "lake: *a9"), "Check its anchors"),
+        ("sites: &all {home: *all}", "Check its anchors"),
+        ("sites: " + "[" * 200_000 + "]" * 200_000, "nesting depth"),
+    ],
+    ids=range(7),
+)
+def test_aliases_and_nesting_are_refused_before_they_take_memory(path, text, words):
+    path.write_text(text)
+    tracemalloc.start()
+    try:
+        with pytest.raises(SunlakeError, match=words):
+            load(path)
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_fleet_may_repeat_one_large_site(path):
+    assets = ", ".join(f"roof{number}: *roof" for number in range(20))
+    lines = [
+        "x-roof: &roof {kind: pv, dc_rating_kw: 5, tilt: 30, azimuth: 180}",
+        f"x-site: &site {{latitude: 1, longitude: 1, timezone: UTC, assets: {{{assets}}}}}",
+        "sites:",
+        *(f"  site{number}: *site" for number in range(300)),
+    ]
+    path.write_text("\n".join(lines))
+    assert sum(len(site.assets) for site in load(path).sites.values()) == 6000

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sunlake.config.loading import load
-from sunlake.ingest.files import containers, delimited, text
+from sunlake.ingest.files import Wanted, containers, delimited, text, typed
 from sunlake.ingest.files.reader import FileReader
 from support.plants import site
 
@@ -372,3 +372,21 @@ def test_no_damage_to_a_file_crashes_the_import(install, form, at, cut, noise):
     path = home.write(content[:at] + noise + content[at + cut :])
     done = home.attempt("import", "--dry-run", "site.logger", path)
     assert "reading" in done.out if done.status == 0 else "Nothing was taken from it" in done.err
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"), [("XFD1", None), ("XFD900", None), ("XFD1", "a note"), ("A200000", None)]
+)
+def test_a_far_cell_in_a_workbook_pads_no_row(install, tmp_path, cell, value):
+    book = openpyxl.Workbook()
+    book.active.append(["time", "weather.ghi"])
+    for number in range(1000):
+        book.active.append([1_750_000_000 + 60 * number, number])
+    book.active[cell].font, book.active[cell] = openpyxl.styles.Font(bold=True), value
+    book.save(path := tmp_path / "far.xlsx")
+    (member,) = containers.members(path, lambda _: None)
+    (sheet,) = typed.sheets(member, path.read_bytes(), None)
+    assert sum(len(chunk.cells.values) for chunk in sheet(Wanted())) <= 2002 + 16_384
+    home = install(site("weather.ghi"))
+    assert home.call("import", "site.logger", path).err == ""
+    assert home.value("select sum(value) from readings") == sum(range(1000))

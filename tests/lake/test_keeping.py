@@ -1,6 +1,5 @@
-"""Verifying, backing up, restoring and expiring, and the lake that every version must open."""
+"""Verifying, backing up, restoring and expiring."""
 
-import json
 import shutil
 import time
 from pathlib import Path
@@ -8,15 +7,11 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
-from sunlake.config.loading import load
-from sunlake.ingest.messages import Decoder
-from sunlake.ingest.spool import Message
-from sunlake.lake import landing
-from support.installation import call
+from support.damage import flipped
 from support.plants import plant, site, times
+from support.stations import land_messages
 
 PV = ["roof.ac_power", "roof.poa_global"]
-KEPT = Path(__file__).parents[1] / "lakes"
 
 
 @pytest.fixture
@@ -30,12 +25,6 @@ def rewritten(file, change):
     with pq.ParquetFile(file) as old:
         table = old.read()
     pq.write_table(change(table), file)
-
-
-def flipped(file):
-    content, values = bytearray(file.read_bytes()), pq.read_metadata(file).row_group(0).column(4)
-    content[values.dictionary_page_offset + 100] ^= 0xFF
-    file.write_bytes(content)
 
 
 @pytest.mark.parametrize(
@@ -86,13 +75,7 @@ def test_retention_is_off_by_default_and_costs_no_reading_or_figure(install):
     sites = site("roof.ac_power", topic="roof", time={"field": "time"})
     home, noon = install(sites), int(time.time()) // 86_400 * 86_400 + 43_200
     moments = [noon - days * 86_400 + 60 * minute for days in (45, 2) for minute in range(3)]
-    bodies = [json.dumps({"time": at, "roof.ac_power": 600}).encode() for at in moments]
-    messages = [
-        Message(at * 10**6, "roof", b, False, False) for at, b in zip(moments, bodies, strict=True)
-    ]
-    with landing.land(home.store, landing.batch_name(0)) as add:
-        for table, rows in Decoder(load(home.path).live_feeds()).decode(messages).items():
-            add(table, rows)
+    land_messages(home, [(at, "roof", {"time": at, "roof.ac_power": 600}) for at in moments])
     counts = "select " + ", ".join(
         f"(select count({what}) from {view}) as {view}"
         for view, what in {
@@ -114,19 +97,3 @@ def test_retention_is_off_by_default_and_costs_no_reading_or_figure(install):
     home.configure(sites)
     home.call("replay")
     assert home.column("select value from readings order by time") == [600] * 3 + [1200] * 3
-
-
-@pytest.mark.parametrize("kept", sorted(KEPT.glob("format*")), ids=lambda path: path.name)
-def test_a_lake_of_each_released_format_opens_whole_and_goes_on(kept, tmp_path):
-    config = shutil.copytree(kept, tmp_path / "copy") / "sunlake.yaml"
-
-    def ask(query):
-        return json.loads(call("sql", "--format", "json", query, "--config", config).out)
-
-    assert call("verify", "--config", config).status == 0
-    for query, answer in json.loads((kept / "answers.json").read_text()).items():
-        assert ask(query) == answer
-    stored = ask("from readings order by all")
-    assert call("run", "--jobs", 1, "--from", "2025-01-01", "--config", config).status == 0
-    assert ask("from readings order by all") == stored
-    assert call("verify", "--config", config).status == 0

@@ -2,8 +2,11 @@
 
 import contextlib
 import io
+import json
 import logging
+import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -118,8 +121,11 @@ class Installation:
         content = table if isinstance(table, str | bytes) else table.to_csv(index_label="time")
         return self.call("import", source, self.write(content)).out.split()[-1]
 
+    def connect(self):
+        return sunlake.connect(self.path)
+
     def rows(self, query):
-        with sunlake.connect(self.path) as lake:
+        with self.connect() as lake:
             return lake.sql(query).to_arrow_table().to_pylist()
 
     def row(self, query):
@@ -145,3 +151,18 @@ class Installation:
     def close(self):
         for process in self._processes:
             process.stop()
+
+    def age(self, days):
+        """As if every file of the lake had been written, and every old one retired, so long ago."""
+        for path in self.lake.rglob("*"):
+            os.utime(path, (path.stat().st_mtime - days * 86_400,) * 2)
+        for path in self.lake.glob("sites/*/manifest.json"):
+            with contextlib.suppress(ValueError, KeyError, TypeError):
+                state = json.loads(path.read_bytes())
+                state["retired"] = {key: at - days * 86_400 for key, at in state["retired"].items()}
+                path.write_text(json.dumps(state))
+
+    def copy_of(self, original):
+        """Takes another installation's settings and lake, which is quicker than making them."""
+        shutil.copytree(original.folder, self.folder, dirs_exist_ok=True)
+        return self

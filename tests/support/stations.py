@@ -3,7 +3,10 @@
 import json
 from contextlib import closing
 
-from sunlake.ingest.spool import Spool
+from sunlake.config.loading import load
+from sunlake.ingest.messages import Decoder
+from sunlake.ingest.spool import Message, Spool
+from sunlake.lake import landing
 from support.installation import until
 from support.plants import site
 
@@ -31,3 +34,14 @@ def spooled(home):
 def all_once(home, count):
     until(lambda: home.row(TALLY)["different"] >= count)
     assert home.row(TALLY) == {"stored": count, "different": count, "wrong": 0}
+
+
+def land_messages(home, messages):
+    """As one flush of the ingestor does. Each is its time of arrival, its topic and its JSON."""
+    received = [
+        Message(at * 10**6, topic, json.dumps(body).encode(), False, False)
+        for at, topic, body in messages
+    ]
+    with landing.land(home.store, landing.batch_name(received[-1].received_us)) as add:
+        for table, rows in Decoder(load(home.path).live_feeds()).decode(received).items():
+            add(table, rows)

@@ -23,6 +23,20 @@ def demo(program, folder):
     return done
 
 
+def checkout_without_links(folder):
+    """Where git may not make symbolic links, it writes each as a file that holds its target."""
+    folder.mkdir()
+    for name in ("LICENSE", "README.md", "pyproject.toml", "setup.py", "uv.lock"):
+        shutil.copy(ROOT / name, folder)
+    for name in ("dags", "dashboards", "ingest", "models", "sql", "sunlake"):
+        shutil.copytree(ROOT / name, folder / name, True, shutil.ignore_patterns("__pycache__"))
+    for link in [path for path in (folder / "sunlake").iterdir() if path.is_symlink()]:
+        target = link.readlink()
+        link.unlink()
+        link.write_text(str(target))
+    return folder
+
+
 def faults(folder):
     with sunlake.connect(folder / "sunlake-demo/sunlake.yaml") as lake:
         return set(lake.sql("select site, kind from faults").fetchall())
@@ -45,10 +59,12 @@ def test_the_demo_shows_the_graz_efficiencies_and_leaves_an_ordinary_installatio
 @pytest.mark.system
 @pytest.mark.package
 def test_a_wheel_without_the_extra_runs_the_simulated_sites_outside_the_checkout(tmp_path):
+    source = checkout_without_links(tmp_path / "source")
+
     def uv(*words):
         program = UV if UV.exists() else shutil.which("uv") or pytest.fail("run `make install`")
         environment = {**os.environ, "VIRTUAL_ENV": str(tmp_path / "venv")}
-        subprocess.run([program, "-q", *words], cwd=ROOT, env=environment, check=True)
+        subprocess.run([program, "-q", *words], cwd=source, env=environment, check=True)
 
     uv("build", "--out-dir", tmp_path)
     uv("venv", "--python", sys.executable, tmp_path / "venv")
@@ -75,6 +91,10 @@ def test_a_wheel_without_the_extra_runs_the_simulated_sites_outside_the_checkout
     finally:
         server.stop()
     assert not list((tmp_path / "venv").glob("lib/*/site-packages/models"))
+    # `make install` installs the checkout itself.
+    uv("pip", "install", "--no-deps", "--editable", ".")
+    words = [tmp_path / "venv/bin/sunlake", "run", "--config", config]
+    subprocess.run(words, cwd=tmp_path, check=True)
 
 
 def test_the_demo_leaves_another_installation_alone(install):

@@ -122,7 +122,8 @@ def report(site: SiteContext, channel: Channel) -> None:
         return
     timeline, values, unit = site.timeline, channel.raw, QUANTITIES[channel.quantity].unit
     good = ~np.isnan(channel.aligned.values)
-    moved = np.abs(values - timeline.shifted(values, -1)) > 0
+    previous = timeline.shifted(values, -1)
+    moved = (values > previous) | (values < previous)
     moving = windows.near(timeline, moved & good, 10) & good
     if channel.quantity in IRRADIANCES:
         # Noise in the dark does not show that a pyranometer works.
