@@ -17,7 +17,7 @@ def views(assets: Iterable[Row]) -> str:
 
 def totals(lake: Lake, assets: Iterable[Row], first: date, last: date) -> list[Row]:
     """Each asset's figures that have a value. Of several days, only those that add up."""
-    found = []
+    by_asset = []
     for asset in assets:
         kind = KIND_NAMED[asset["kind"]]
         if wanted := [figure for figure in kind.figures if figure.adds_up or first == last]:
@@ -30,8 +30,8 @@ def totals(lake: Lake, assets: Iterable[Row], first: date, last: date) -> list[R
                 last=last,
             )
             known = [pair for pair in zip(wanted, row["sums"], strict=True) if pair[1] is not None]
-            found += [{**row, "asset": asset["asset"], "figures": known}] if known else []
-    return found
+            by_asset += [{**row, "asset": asset["asset"], "figures": known}] if known else []
+    return by_asset
 
 
 def daily_charts(lake: Lake, asset: Row, period: dict[str, date]) -> Iterator[Chart]:

@@ -14,9 +14,9 @@ from sunlake.timeline import midnight
 
 
 def _month(text: str) -> tuple[date, date]:
-    if not (found := re.fullmatch(r"(19[7-9]\d|2[01]\d\d)-(0?[1-9]|1[0-2])", text, re.ASCII)):
+    if not (match := re.fullmatch(r"(19[7-9]\d|2[01]\d\d)-(0?[1-9]|1[0-2])", text, re.ASCII)):
         raise NotFound(f'"{text}" is not a month such as 2026-05.')
-    year, month = int(found[1]), int(found[2])
+    year, month = int(match[1]), int(match[2])
     return date(year, month, 1), date(year, month, calendar.monthrange(year, month)[1])
 
 

@@ -85,7 +85,7 @@ class Stretch:
             columns = {"time": rows["time"]} | {s.column: rows[f"{key}.{s.column}"] for s in drawn}
             label = f"{title}, {name}" if name else title
             chart = self._chart(f"{name}.{key}" if name else key, label, unit, columns, drawn, name)
-            if any(each.style == "line" for each in chart.drawn) or (
+            if any(line.style == "line" for line in chart.drawn) or (
                 key == "output" and chart.drawn
             ):
                 yield chart

@@ -69,7 +69,7 @@ class Feed:
             starts = [self._start_us(first) for first, _ in channel.eras]
             ends = [*starts[1:], math.inf]
             for (_, era), start, end in zip(channel.eras, starts, ends, strict=True):
-                taps += [Tap(asset, quantity, each, start, end) for each in era.variants()]
+                taps += [Tap(asset, quantity, variant, start, end) for variant in era.variants()]
         return taps
 
     @cached_property

@@ -76,8 +76,8 @@ class Flusher:
             decoded = self._decoder.decode(messages)
             last = messages[-1].received_us
             with landing.land(self._store, landing.batch_name(last)) as add:
-                for table, found in decoded.items():
-                    add(table, found)
+                for table, new_rows in decoded.items():
+                    add(table, new_rows)
             self._spool.forget(
                 last, {} if births == self._births else {"births": json.dumps(births)}
             )
@@ -90,9 +90,9 @@ class Flusher:
 
     def _land_interruptions(self) -> None:
         if periods := self._spool.interruptions():
-            found = [(site, *period) for site in self._sites for period in periods]
+            by_site = [(site, *period) for site in self._sites for period in periods]
             with landing.land(self._store, landing.batch_name(periods[-1][1])) as add:
-                add(INTERRUPTIONS, rows.from_tuples(INTERRUPTIONS, found))
+                add(INTERRUPTIONS, rows.from_tuples(INTERRUPTIONS, by_site))
             self._spool.forget_interruptions(periods[-1][1])
 
     def _tidy(self) -> None:

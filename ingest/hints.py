@@ -33,14 +33,14 @@ class Hints:
             if source not in self._working:
                 self._working.add(source)
                 log.info("%s.%s is delivering readings.", *source)
-        for source, found in rows.groups(decoded[REJECTED], ["site", "source"]):
+        for source, rejected in rows.groups(decoded[REJECTED], ["site", "source"]):
             if source not in self._rejected:
                 self._rejected.add(source)
                 log.warning(
                     "%s.%s sent a message that cannot be read: %s."
                     " This one and any more are kept in the `rejected` view.",
                     *source,
-                    found["reason"][0].as_py(),
+                    rejected["reason"][0].as_py(),
                 )
         for topic, count in Counter(m.topic for m in messages if not m.retained).items():
             for feed, _ in self._decoder.routes(topic):

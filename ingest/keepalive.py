@@ -13,10 +13,10 @@ _QUIET = b'{"keepalive-options":["suppress-republish"]}'
 
 def topic_for(subscription: str) -> str | None:
     """Built from the settings alone, and always under R/, which only reads."""
-    found = re.match(r"((?:[^/+#]+/)*?)N/([^/+#]+)/", subscription)
-    if found is None or "W" in found[1].split("/"):
+    match = re.match(r"((?:[^/+#]+/)*?)N/([^/+#]+)/", subscription)
+    if match is None or "W" in match[1].split("/"):
         return None
-    return f"{found[1]}R/{found[2]}/keepalive"
+    return f"{match[1]}R/{match[2]}/keepalive"
 
 
 class Keepalives:

@@ -40,7 +40,9 @@ class Decoder:
         self._by_filter: dict[str, list[tuple[int, Feed]]] = defaultdict(list)
         for place, feed in enumerate(feeds):
             self._by_filter[feed.source.topic or ""].append((place, feed))
-        self._wildcards = [each for each in self._by_filter if "+" in each or "#" in each]
+        self._wildcards = [
+            pattern for pattern in self._by_filter if "+" in pattern or "#" in pattern
+        ]
         self._taps = [(feed, tap) for feed in feeds for tap in feed.taps]
         self._numbers = {tap: number for number, (_, tap) in enumerate(self._taps)}
         self.births: Births = {}
@@ -48,21 +50,21 @@ class Decoder:
 
     def _routes(self, topic: str) -> list[tuple[Feed, str]]:
         """The sources for a topic, each with what its wildcards matched."""
-        found = [
+        matches = [
             (place, feed, wild)
             for pattern in {topic, *self._wildcards} & self._by_filter.keys()
             if (wild := topics.match(pattern, topic)) is not None
             for place, feed in self._by_filter[pattern]
         ]
-        return [(feed, wild) for _, feed, wild in sorted(found, key=lambda each: each[0])]
+        return [(feed, wild) for _, feed, wild in sorted(matches, key=lambda match: match[0])]
 
     def decode(self, messages: Sequence[Message]) -> dict[Table, pa.Table]:
-        found: dict[Table, list[tuple[Any, ...]]] = {MESSAGES: [], REJECTED: []}
+        by_table: dict[Table, list[tuple[Any, ...]]] = {MESSAGES: [], REJECTED: []}
         readings: list[Reading] = []
         for message in messages:
             routes = self.routes(message.topic)
             for site in {feed.site for feed, _ in routes} or [UNMATCHED]:
-                found[MESSAGES].append((site, *message))
+                by_table[MESSAGES].append((site, *message))
             for feed, wild in routes:
                 try:
                     problems = _read(feed, wild, message, self.births, readings)
@@ -71,10 +73,10 @@ class Decoder:
                 if problems:
                     reason = "; ".join(list(dict.fromkeys(problems))[:5])
                     at, topic, payload = message[:3]
-                    found[REJECTED].append(
+                    by_table[REJECTED].append(
                         (feed.site, feed.name, at, topic, None, reason, payload, VIA)
                     )
-        tables = {table: rows.from_tuples(table, each) for table, each in found.items()}
+        tables = {table: rows.from_tuples(table, tuples) for table, tuples in by_table.items()}
         return {READINGS: self._table(readings), **tables}
 
     def _table(self, readings: Sequence[Reading]) -> pa.Table:
@@ -85,7 +87,7 @@ class Decoder:
         used, places = np.unique(numbers, return_inverse=True)
         names = [(f.site, f.name, t.asset, t.quantity) for f, t in (self._taps[n] for n in used)]
         labels = zip(("site", "source", "asset", "quantity"), zip(*names, strict=True), strict=True)
-        columns = {column: rows.labels(each, places) for column, each in labels}
+        columns = {column: rows.labels(label, places) for column, label in labels}
         columns |= {"time": np.array(times), "value": np.array(values), "clock": list(clocks)}
         return rows.build(READINGS, columns | {"via": VIA}, len(readings))
 

@@ -69,7 +69,7 @@ def _replay_site(store: Store, site: str, feeds: Sequence[Feed], shelves: set[st
         decoder, waiting = Decoder(feeds), list[pa.Table]()
         others = [Transaction(store, shelf) for shelf in sorted(shelves - {site})]
         # Readings whose messages have expired must stay. A clock may be a little ahead.
-        kept_from = max(each.messages_from for each in (transaction, *others))
+        kept_from = max(snapshot.messages_from for snapshot in (transaction, *others))
         undo.withdraw(transaction, VIA, kept_from + 1 if kept_from else None)
         for messages in _messages([transaction, *others], decoder):
             decoded = decoder.decode(messages)
@@ -99,8 +99,8 @@ def _messages(shelves: Sequence[Transaction], decoder: Decoder) -> Iterator[list
         day = rows.latest(day, MESSAGES.key).drop_columns("site")
         day = day.set_column(0, "received_at", day["received_at"].cast(pa.int64()))
         for batch in day.to_batches(_MESSAGES_AT_ONCE):
-            found = map(Message, *(column.to_pylist() for column in batch.columns))
-            yield [message for message in found if decoder.routes(message.topic)]
+            messages = map(Message, *(column.to_pylist() for column in batch.columns))
+            yield [message for message in messages if decoder.routes(message.topic)]
 
 
 def _merge_below_imports(transaction: Transaction, new: pa.Table) -> None:

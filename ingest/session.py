@@ -46,15 +46,15 @@ class Session:
         record = self._load()
         if spool.note("client_id") is None:
             # Two ingestors that used one id would throw each other off the broker.
-            ours = record is not None and record.host == socket.gethostname()
+            same_host = record is not None and record.host == socket.gethostname()
             since_us = record.stored_until_us if record else _last_message_us(self._store, sites)
-            if since_us and not (record and ours and record.stopped):
+            if since_us and not (record and same_host and record.stopped):
                 spool.add_interruption(since_us, time.time_ns() // 1000)
                 log.warning(
                     "The spool is new, and an earlier one was in use. What that held or the broker"
                     " kept for it may be missing; the period is listed in `interruptions`."
                 )
-            for name, value in record.notes.items() if record and ours else ():
+            for name, value in record.notes.items() if record and same_host else ():
                 spool.set_note(name, value)
         if record and record.stopped:
             # If the lake cannot be written now, the flusher says so and tries again.

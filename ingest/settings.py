@@ -169,7 +169,7 @@ class Source(Renamable):
             if quantity not in QUANTITIES:
                 hint = suggest(quantity, QUANTITIES)
                 raise problem((name,), f'names the unknown quantity "{quantity}". {hint}')
-            for variant in (each for _, era in channel.eras for each in era.variants()):
+            for variant in (variant for _, era in channel.eras for variant in era.variants()):
                 try:
                     variant.check(quantity)
                 except ValueError as error:

@@ -134,8 +134,8 @@ class Spool:
             self._db.execute("delete from interruptions where ended_us <= ?", [up_to_us])
 
     def note(self, name: str) -> str | None:
-        found = self._db.execute("select value from notes where name = ?", [name]).fetchall()
-        return str(found[0][0]) if found else None
+        values = self._db.execute("select value from notes where name = ?", [name]).fetchall()
+        return str(values[0][0]) if values else None
 
     def set_note(self, name: str, value: str) -> None:
         with self._db:

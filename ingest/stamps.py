@@ -113,23 +113,23 @@ def _by_look(text: str, order: Order | None, spreadsheet: bool) -> Stamp:
         text = "{}-{}-{} {}:{}:{}".format(*compact.groups("00")) + (compact[7] or "")
     elif _NUMBER.fullmatch(text):
         return _counted(Decimal(text.replace(",", ".")), spreadsheet)
-    found = _STAMP.fullmatch(text)
-    if found is None:
+    match = _STAMP.fullmatch(text)
+    if match is None:
         # Spreadsheets leave out the time at midnight.
         return Stamp(_day(text, order) * DAY_US, None)
-    hour, minute, second = int(found["hour"]), int(found["minute"]), int(found["second"] or 0)
-    if found["half"]:
+    hour, minute, second = int(match["hour"]), int(match["minute"]), int(match["second"] or 0)
+    if match["half"]:
         if hour > 12:
             raise ValueError
-        hour = hour % 12 + (12 if found["half"] == "p" else 0)
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
     seconds = hour * 3600 + minute * 60 + second
-    offset = int(found["hours"] or 0) * 3600 + int(found["minutes"] or 0) * 60
+    offset = int(match["hours"] or 0) * 3600 + int(match["minutes"] or 0) * 60
     if minute > 59 or second > 60 or seconds > 86_400 or offset > 18 * 3600:
         raise ValueError
-    micros = int((found["fraction"] or "").ljust(6, "0")[:6])
+    micros = int((match["fraction"] or "").ljust(6, "0")[:6])
     return Stamp(
-        _day(found["date"], order) * DAY_US + seconds * SECOND_US + micros,
-        (-offset if found["sign"] == "-" else offset) if found["sign"] or found["utc"] else None,
+        _day(match["date"], order) * DAY_US + seconds * SECOND_US + micros,
+        (-offset if match["sign"] == "-" else offset) if match["sign"] or match["utc"] else None,
     )
 
 
@@ -150,10 +150,10 @@ def _month(word: str) -> int:
 
 @lru_cache(maxsize=4096)
 def _day(text: str, order: Order | None) -> int:
-    found = _DATE.fullmatch(text)
-    if found is None:
+    match = _DATE.fullmatch(text)
+    if match is None:
         raise ValueError
-    first, mark, second, third = found.groups()
+    first, mark, second, third = match.groups()
     if first.isdigit() and len(first) == 4:
         year, month, day = first, second, third
     elif len(third) not in (2, 4):
@@ -184,11 +184,11 @@ _NUMERIC_DATE = re.compile(r"\D{0,12}(\d\d?)([-./ ]) ?(\d\d?)[-./ ] ?(?:\d{4}|\d
 
 def order_shown(text: str) -> Order | str | None:
     """What a stamp says about the order: dmy, mdy, `open`, `dotted`, or None if it has none."""
-    found = _NUMERIC_DATE.match(text)
-    if found is None:
+    match = _NUMERIC_DATE.match(text)
+    if match is None:
         return None
-    first, second = int(found[1]), int(found[3])
-    unsettled = "dotted" if found[2] == "." or first == second else "open"
+    first, second = int(match[1]), int(match[3])
+    unsettled = "dotted" if match[2] == "." or first == second else "open"
     return _evident(first, second) or unsettled
 
 

@@ -30,4 +30,6 @@ def cosd_or_0(degrees: Values) -> Array:
 
 def ratio(numerator: Values, denominator: Values, least: float = 0.0) -> Array:
     """The quotient, or NaN where the denominator is not above `least`."""
-    return np.asarray(numerator / np.where(denominator > least, denominator, np.nan))
+    # A garbled reading can be as small as 1e-300.
+    with np.errstate(over="ignore"):
+        return np.asarray(numerator / np.where(denominator > least, denominator, np.nan))

@@ -77,8 +77,10 @@ class Dated(Settings):
             try:
                 eras.append((day, self.model_validate(given)))
             except ValidationError as error:
-                found = [((*place, *each["loc"]), describe(each)) for each in error.errors()]
-                raise _errors(found) from None
+                problems = [
+                    ((*place, *detail["loc"]), describe(detail)) for detail in error.errors()
+                ]
+                raise _errors(problems) from None
         return eras
 
     def on(self, day: date) -> Self:

@@ -23,38 +23,38 @@ def _by_minute(timeline: Timeline, table: Array) -> Array:
     return table.ravel() if len(timeline.time) == table.size else table[timeline.filled]
 
 
-def quantile(table: Array, share: float, least: int = 1) -> Array:
+def quantile(table: Array, level: float, least: int = 1) -> Array:
     """Along the last axis, leaving NaN out. NaN where there are fewer than `least` values."""
     if table.ndim == 1:
-        return np.asarray(_of_a_row(table, share, least))
+        return np.asarray(_of_a_row(table, level, least))
     rows = table.reshape(-1, table.shape[-1])
     ordered, count = np.sort(rows), rows.shape[1] - np.isnan(rows).sum(axis=1)
-    place, row = share * np.maximum(count - 1, 0), np.arange(len(rows))
+    place, row = level * np.maximum(count - 1, 0), np.arange(len(rows))
     below, above = ordered[row, place.astype(np.intp)], ordered[row, np.ceil(place).astype(np.intp)]
-    found = below + (above - below) * (place % 1)
-    found[count < least] = np.nan
-    return np.asarray(found.reshape(table.shape[:-1]))
+    result = below + (above - below) * (place % 1)
+    result[count < least] = np.nan
+    return np.asarray(result.reshape(table.shape[:-1]))
 
 
-def _of_a_row(row: Array, share: float, least: int) -> float:
+def _of_a_row(row: Array, level: float, least: int) -> float:
     ordered = np.sort(row[~np.isnan(row)])
     if len(ordered) < least:
         return math.nan
-    place = share * (len(ordered) - 1)
+    place = level * (len(ordered) - 1)
     below, above = float(ordered[int(place)]), float(ordered[math.ceil(place)])
     return below + (above - below) * (place % 1)
 
 
 def daily_quantile(
-    timeline: Timeline, values: Array, share: float, where: Mask | bool = True, least: int = 1
+    timeline: Timeline, values: Array, level: float, where: Mask | bool = True, least: int = 1
 ) -> Array:
     return quantile(
-        by_day(timeline, values if where is True else np.where(where, values, np.nan)), share, least
+        by_day(timeline, values if where is True else np.where(where, values, np.nan)), level, least
     )
 
 
 def by_hour(timeline: Timeline, hour: Array, where: Mask, *series: Array) -> list[Array]:
-    """The chosen values of each, by day, by hour of a clock of the caller's, and by minute."""
+    """Arranges each series by day, by the given `hour`, and by minute. NaN outside `where`."""
     at = np.flatnonzero(where)
     places = timeline.day_index[at] * 1440 + (hour[at] * 60).astype(np.intp) % 1440
     tables = np.full((len(series), len(timeline.days) * 1440), np.nan)
@@ -67,13 +67,13 @@ def extremes(timeline: Timeline, values: Array, before: int, after: int) -> tupl
     """The least and the greatest value around each minute; NaN if any there is unknown."""
     table, size = by_day(timeline, values), before + after + 1
     ends = np.full((2, len(timeline.days), table.shape[1]), np.nan)
-    for found, pick in zip(ends, (np.minimum, np.maximum), strict=True):
+    for extreme, pick in zip(ends, (np.minimum, np.maximum), strict=True):
         # Windows that double in width, of which the last two overlap.
         picked, width = table, 1
         while width < size:
             step = min(width, size - width)
             picked, width = pick(picked[:, :-step], picked[:, step:]), width + step
-        found[:, before : before + picked.shape[1]] = picked
+        extreme[:, before : before + picked.shape[1]] = picked
     return _by_minute(timeline, ends[0]), _by_minute(timeline, ends[1])
 
 
@@ -129,6 +129,6 @@ def lasting(timeline: Timeline, where: Mask, minutes: int) -> Mask:
 
 
 def steady(timeline: Timeline, values: Array, minutes: int, within: float) -> Mask:
-    """Stretches of `minutes` in which the values keep within a share of each other."""
+    """Stretches of `minutes` in which the values stay `within` that fraction of the highest."""
     low, high = extremes(timeline, values, minutes - 1, 0)
     return near(timeline, (high - low <= within * high) & (low > 0), 0, minutes - 1)

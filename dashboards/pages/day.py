@@ -18,7 +18,7 @@ def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
     few = not asset and len(place.assets) <= _MOST_ASSETS
     assets = list(place.assets.values()) if few else [place.asset(asset)]
     start, end = (midnight(chosen + timedelta(n), place.zone) for n in (0, 1))
-    shown = [each for each in assets if each]
+    shown = [row for row in assets if row]
     views = f"{samples.views(shown)} {figures.views(shown)} {DAILY_VIEWS} daily_sky faults"
     with source.open(views, [site], (chosen, chosen)) as lake:
         faults = lake.rows(
@@ -28,7 +28,7 @@ def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
             end=end,
         )
         stretch = samples.Stretch(lake, place, chosen, chosen, faults)
-        charts = [chart for each in (None, *shown) for chart in stretch.charts(each)]
+        charts = [chart for row in (None, *shown) for chart in stretch.charts(row)]
         sky = lake.rows("from daily_sky where day = $day and ghi_kwh_m2 is not null", day=chosen)
         totals = lake.rows(f"from {DAILY} where day = $day order by asset", day=chosen)
         others = figures.totals(lake, shown, chosen, chosen)

@@ -66,7 +66,7 @@ def fault(source: Source, fault: str, site: str = "") -> Page:
     place, state = source.site(row["site"]), source.alerts()
     first, last = _days(row, place)
     alarm = Alarm(row["id"], place.name, None, row["kind"], "", 0, None, None, "", "", place.zone)
-    own = any(each.fault == fault and each.until > source.now for each in state.silences)
+    own = any(silence.fault == fault and silence.until > source.now for silence in state.silences)
     told = [route for route, said in state.told.items() if fault in said and said[fault].heard]
     values = {"site": place, "fault": row, "told": told, "own_silence": own}
     values |= {

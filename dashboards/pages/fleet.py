@@ -109,7 +109,7 @@ def fleet(source: Source, q: str = "", state: str = "", page: str = "1") -> Page
     alerts = source.alerts()
     values = {"sites": shown, "q": q, "state": state, "number": number, "pages": pages}
     values |= {
-        "counts": [(each, counts[each]) for each in STATES if counts[each]],
+        "counts": [(name, counts[name]) for name in STATES if counts[name]],
         "configured": len(source.settings.sites),
         "troubles": [t for t in alerts.troubles.values() if t.end is None and t.site is None],
         "failing": alerts.failing,

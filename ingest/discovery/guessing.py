@@ -44,11 +44,14 @@ _TIME_FIELDS = ("time", "timestamp", "ts", "datetime", "date_time")
 def quantity_of(name: str, unit: str | None = None) -> str | None:
     words = " ".join(re.findall(r"[a-z]+", name.lower()))
     last = re.split(r"[./:]", name.lower())[-1]
-    found = [last] if last in QUANTITIES else []
-    found += [quantity for quantity, pattern in _WORDS.items() if re.search(pattern, words)]
+    candidates = [last] if last in QUANTITIES else []
+    candidates += [quantity for quantity, pattern in _WORDS.items() if re.search(pattern, words)]
     if unit is None:
-        return next((quantity for quantity in found if quantity not in _NEEDS_A_UNIT), None)
-    return next((each for each in found if unit in UNITS.get(QUANTITIES[each].unit, ())), None)
+        return next((quantity for quantity in candidates if quantity not in _NEEDS_A_UNIT), None)
+    return next(
+        (quantity for quantity in candidates if unit in UNITS.get(QUANTITIES[quantity].unit, ())),
+        None,
+    )
 
 
 def is_reading(value: Any) -> bool:

@@ -42,21 +42,21 @@ def _entities(config: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """The one that a message describes, or each of a device's components."""
     parts: dict[str, dict[str, Any]] = {}
     for name, value in config.items():
-        if found := re.fullmatch(r"(?:cmps|components)\.([^.]+)\.(.+)", name):
-            parts.setdefault(found[1], {})[found[2]] = value
+        if match := re.fullmatch(r"(?:cmps|components)\.([^.]+)\.(.+)", name):
+            parts.setdefault(match[1], {})[match[2]] = value
     yield from (config | part for part in parts.values() or [{}])
 
 
 def propose(heard: Heard) -> dict[str, Proposal]:
     """By state topic."""
-    found: dict[str, Proposal] = {}
+    proposals: dict[str, Proposal] = {}
     for topic in filter(is_config, heard):
         for entity in _entities(heard[topic]):
             state = _state_topic(entity)
             unit, name = _text(entity, "unit_of_measurement"), _text(entity, "name")
             if not state or not unit or re.search("[+#\0]", state):
                 continue
-            proposal = found.setdefault(
+            proposal = proposals.setdefault(
                 state, Proposal("Announced to Home Assistant", {"topic": state})
             )
             path = _PATH.fullmatch(_text(entity, "value_template").strip() or "{{ value }}")
@@ -70,4 +70,4 @@ def propose(heard: Heard) -> dict[str, Proposal]:
             proposal.channels.append(
                 (quantity, {"field": field or "value", "unit": unit}, shown(name))
             )
-    return found
+    return proposals

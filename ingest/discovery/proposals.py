@@ -21,21 +21,27 @@ _SUMS = ("ac", "dc", "dtu", "total")
 def propose(heard: Heard, folder: Path) -> list[Proposal]:
     """`folder` holds sunlake.yaml, and perhaps the user's own profiles."""
     announced = home_assistant.propose(heard)
-    found = list(_by_profile(heard, folder))
+    proposals = list(_by_profile(heard, folder))
     # Where only the format is known, an announcement says more: it has the unit.
-    found = [each for each in found if each.quantities or each.source["topic"] not in announced]
-    claimed = [pattern for each in found for pattern in _claims(each)]
+    proposals = [
+        proposal
+        for proposal in proposals
+        if proposal.quantities or proposal.source["topic"] not in announced
+    ]
+    claimed = [pattern for proposal in proposals for pattern in _claims(proposal)]
 
     def free(topic: str) -> bool:
         return all(topics.match(pattern, topic) is None for pattern in claimed)
 
-    found += [proposal for topic, proposal in announced.items() if free(topic)]
+    proposals += [proposal for topic, proposal in announced.items() if free(topic)]
     others: Heard = {}
     for topic in sorted(heard):
         if free(topic) and topic not in announced and not home_assistant.is_config(topic):
             others.setdefault(_subscription(topic), {}).update(heard[topic])
-    found += [from_fields("No profile fits", {"topic": t}, each) for t, each in others.items()]
-    return [each for each in found if each.quantities or each.channels]
+    proposals += [
+        from_fields("No profile fits", {"topic": t}, fields) for t, fields in others.items()
+    ]
+    return [proposal for proposal in proposals if proposal.quantities or proposal.channels]
 
 
 def _subscription(topic: str) -> str:
@@ -62,9 +68,9 @@ def _by_profile(heard: Heard, folder: Path) -> Iterator[Proposal]:
         devices: dict[str, dict[str, Any]] = {}
         for topic, fields in sorted(heard.items()):
             sign = profile.recognise
-            found = sign and sign.topic.fullmatch(topic)
-            if sign and found and all(matching(fields, pattern) for pattern in sign.fields):
-                devices.setdefault(found[1] if found.groups() else topic, {}).update(fields)
+            match = sign and sign.topic.fullmatch(topic)
+            if sign and match and all(matching(fields, pattern) for pattern in sign.fields):
+                devices.setdefault(match[1] if match.groups() else topic, {}).update(fields)
         for topic, fields in devices.items():
             yield _for_device(name, profile, topic, fields)
 

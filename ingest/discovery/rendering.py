@@ -20,7 +20,7 @@ _MOST_LINES = 40
 
 def _yaml(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_yaml(each)}" for key, each in value.items()) + "}"
+        return "{" + ", ".join(f"{key}: {_yaml(inner)}" for key, inner in value.items()) + "}"
     if re.fullmatch(r"[A-Za-z][A-Za-z0-9_./-]*", value) and value.lower() != "null":
         return str(value)
     quoted = json.dumps(re.sub(r"\$\{\w+\}", r"$\g<0>", value), ensure_ascii=False)

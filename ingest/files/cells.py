@@ -43,11 +43,11 @@ def contains(cells: pa.Array, letter: str) -> bool:
 def filled(cells: pa.Array) -> Mask:
     """Which hold more than spaces, tabs and the end-of-file mark."""
     starts, data = _bytes(cells)
-    found = starts[1:] > starts[:-1]
-    if found.any():
-        doubtful = np.flatnonzero(found & (data.take(starts[:-1], mode="clip") <= ord(" ")))
-        found[doubtful] = pc.not_equal(pc.utf8_trim(cells.take(doubtful), " \t\x1a"), "")
-    return found
+    nonempty = starts[1:] > starts[:-1]
+    if nonempty.any():
+        doubtful = np.flatnonzero(nonempty & (data.take(starts[:-1], mode="clip") <= ord(" ")))
+        nonempty[doubtful] = pc.not_equal(pc.utf8_trim(cells.take(doubtful), " \t\x1a"), "")
+    return nonempty
 
 
 def trimmed(cells: pa.Array) -> pa.Array:

@@ -29,10 +29,10 @@ def _offsets(quarters: Micros, zone: str) -> Micros:
     days, index = np.unique(quarters // 96, return_inverse=True)
     ends = [[stamps.offsets(96 * day + q, zone) for q in (0, 95)] for day in days.tolist()]
     by_day = np.array(ends, np.int64).reshape(-1, 4)
-    found = by_day[index, :2]
+    offsets = by_day[index, :2]
     for row in np.flatnonzero((by_day != by_day[:, :1]).any(axis=1)[index]):
-        found[row] = stamps.offsets(int(quarters[row]), zone)
-    return found.T
+        offsets[row] = stamps.offsets(int(quarters[row]), zone)
+    return offsets.T
 
 
 def settle(earlier: Micros, later: Micros, newest_first: bool) -> Micros:

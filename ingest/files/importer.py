@@ -61,17 +61,19 @@ class Import:
         report = Report(member.name, missing=reader.missing)
         batch = landing.batch_name(now_us)
         with landing.land(self._store, batch) if self._store else nullcontext() as add:
-            for table, found in reader.read():
-                if table is READINGS and len(found):
-                    report.readings += len(found)
-                    moments = [*report.span, *pc.min_max(found["time"]).as_py().values()]
+            for table, new_rows in reader.read():
+                if table is READINGS and len(new_rows):
+                    report.readings += len(new_rows)
+                    moments = [*report.span, *pc.min_max(new_rows["time"]).as_py().values()]
                     report.span = [min(moments), max(moments)]
-                elif len(found):
-                    report.rejected += len(found)
-                    example = "line {line}: {reason}".format_map(found.slice(0, 1).to_pylist()[0])
+                elif len(new_rows):
+                    report.rejected += len(new_rows)
+                    example = "line {line}: {reason}".format_map(
+                        new_rows.slice(0, 1).to_pylist()[0]
+                    )
                     report.first_problem = report.first_problem or example
                 if add:
-                    add(table, found)
+                    add(table, new_rows)
             if not report.readings:
                 raise Unreadable(_why_empty(report))
             if add:

@@ -66,10 +66,10 @@ def find(rows: list[_Row], time: Time, names: Sequence[str]) -> Layout:
         time_columns = _time_columns(row, time, columns.found)
         problem = _time_problem(row, time_columns, time) if time_columns else "no time"
         if problem is None:
-            found = {name: columns.found[name] for name in names if name in columns.found}
-            if best is None or len(found) > len(best[2]):
-                best, header_length = (index, time_columns, found), len(header)
-            if len(found) == len(names):
+            located = {name: columns.found[name] for name in names if name in columns.found}
+            if best is None or len(located) > len(best[2]):
+                best, header_length = (index, time_columns, located), len(header)
+            if len(located) == len(names):
                 break
         else:
             if time_columns and any(letter.isdigit() for letter in row[time_columns[0]]):
@@ -106,10 +106,10 @@ class _Columns:
                 self.source.setdefault(name, []).append(row)
 
 
-def _time_columns(row: _Row, time: Time, found: dict[str, list[int]]) -> tuple[int, ...]:
-    if any(name not in found for name in time.field):
+def _time_columns(row: _Row, time: Time, located: dict[str, list[int]]) -> tuple[int, ...]:
+    if any(name not in located for name in time.field):
         return ()
-    columns = tuple(found[name][0] for name in time.field) or (0,)
+    columns = tuple(located[name][0] for name in time.field) or (0,)
     if max(columns) >= len(row):
         return ()
     if len(columns) == 1 and ":" not in row[columns[0]]:
@@ -140,18 +140,18 @@ def _checked(
     source: dict[str, list[_Row]],
     first: int,
     time_columns: tuple[int, ...],
-    found: dict[str, list[int]],
+    located: dict[str, list[int]],
 ) -> Layout:
-    if not found:
+    if not located:
         raise Unreadable(f'has no column "{names[0]}". {_hint(names[0], header)}')
-    for name, columns in found.items():
+    for name, columns in located.items():
         if len(columns) > 1:
             numbers = " or ".join(str(column + 1) for column in columns)
             raise Unreadable(f'has several columns "{name}". Name one by its number: {numbers}')
     data = [row for row in rows[first:] if extent(row)]
     usual = Counter(map(len, data)).most_common(1)[0][0]
     filled = Counter(map(extent, data)).most_common(1)[0][0]
-    naming = [row for name in found for row in source.get(name, []) if row in header]
+    naming = [row for name in located for row in source.get(name, []) if row in header]
     named = max(map(len, naming), default=usual)
     if filled > named:
         raise Unreadable(
@@ -159,7 +159,7 @@ def _checked(
             " matched. Check file.separator, or name columns by number"
         )
     narrowest = min(usual, max(map(extent, naming), default=usual))
-    places = {name: columns[0] for name, columns in found.items()}
+    places = {name: columns[0] for name, columns in located.items()}
     # A row with numbers where readings stand, just above the first good one, is a bad line.
     while first and rows[first - 1] not in naming and _has_numbers(rows[first - 1], places):
         first -= 1

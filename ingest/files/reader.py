@@ -70,10 +70,10 @@ class _Rows:
         if self._columns:
             return cells.trimmed(self._columns[column])
         absent = self._widths <= column
-        found = self.everything.take(
+        texts = self.everything.take(
             pa.array(self._starts + column, mask=absent if absent.any() else None)
         )
-        return cells.trimmed(found.fill_null("") if found.null_count else found)
+        return cells.trimmed(texts.fill_null("") if texts.null_count else texts)
 
     def has_commas(self) -> bool:
         if self._columns:
@@ -95,16 +95,18 @@ class FileReader:
     def __init__(self, feed: Feed, member: Member, import_id: str, now_us: int) -> None:
         self._feed, self._member, self._id, self._now_us = feed, member, import_id, now_us
         needs = {tap: tap.channel.names for tap in feed.taps}
-        names = list(dict.fromkeys(name for each in needs.values() for name in each))
+        names = list(dict.fromkeys(name for needed in needs.values() for name in needed))
         self._sheet, self._layout = self._study(names)
-        found = self._layout.columns
-        self._taps = [tap for tap, each in needs.items() if all(name in found for name in each)]
+        located = self._layout.columns
+        self._taps = [
+            tap for tap, needed in needs.items() if all(name in located for name in needed)
+        ]
         fed = {(tap.asset, tap.quantity) for tap in self._taps}
         self.missing = {
             name: self._layout.hint(name)
-            for tap, each in needs.items()
-            for name in each
-            if name not in found and (tap.asset, tap.quantity) not in fed
+            for tap, needed in needs.items()
+            for name in needed
+            if name not in located and (tap.asset, tap.quantity) not in fed
         }
 
     def _study(self, names: list[str]) -> tuple[Sheet, layout.Layout]:
@@ -164,18 +166,18 @@ class FileReader:
             decimal = self._feed.source.file.decimal or (
                 self._decimal if data.has_commas() else "."
             )
-            found = []
+            by_tap = []
             for tap in self._taps:
-                ours = timed & (earlier >= tap.start_us) & (earlier < tap.end_us)
-                ours &= self._selected(tap, data)
-                values = self._values(tap, data, ours, decimal)
-                first, second = earlier[ours], later[ours]
+                wanted = timed & (earlier >= tap.start_us) & (earlier < tap.end_us)
+                wanted &= self._selected(tap, data)
+                values = self._values(tap, data, wanted, decimal)
+                first, second = earlier[wanted], later[wanted]
                 if (twice := first != second).any():
                     repeated[tap].append((first[twice], second[twice], values[twice]))
                     first, values = first[~twice], values[~twice]
-                found.append((tap, first, values))
-            if found:
-                yield READINGS, self._readings(found)
+                by_tap.append((tap, first, values))
+            if by_tap:
+                yield READINGS, self._readings(by_tap)
             yield REJECTED, self._rejected(data)
         for tap, pieces in repeated.items():
             first, second, values = (np.concatenate(part) for part in zip(*pieces, strict=True))
@@ -192,13 +194,13 @@ class FileReader:
             chosen &= np.array(same, bool)[np.asarray(coded.indices)]
         return chosen
 
-    def _values(self, tap: Tap, data: _Rows, ours: Mask, decimal: str) -> Array:
+    def _values(self, tap: Tap, data: _Rows, wanted: Mask, decimal: str) -> Array:
         def numbers(name: str) -> Array:
             column = data.column(self._layout.columns[name])
-            column = column if ours.all() else column.filter(ours)
+            column = column if wanted.all() else column.filter(wanted)
             values, problems = cells.to_numbers(column, tap.quantity, decimal)
             if problems:
-                place = np.flatnonzero(ours)
+                place = np.flatnonzero(wanted)
                 data.note({place[row]: text for row, text in problems.items()}, f"{name}: ")
             return values
 
@@ -208,10 +210,10 @@ class FileReader:
         with np.errstate(over="ignore", invalid="ignore"):
             return channel.stored(tap.quantity, np.where(np.isinf(raw), np.nan, raw), cold)
 
-    def _readings(self, found: Sequence[tuple[Tap, Micros, Array]]) -> pa.Table:
-        taps, times, values = zip(*found, strict=True)
-        known = [np.isfinite(each) for each in values]
-        counts = [int(np.count_nonzero(each)) for each in known]
+    def _readings(self, by_tap: Sequence[tuple[Tap, Micros, Array]]) -> pa.Table:
+        taps, times, values = zip(*by_tap, strict=True)
+        known = [np.isfinite(numbers) for numbers in values]
+        counts = [int(np.count_nonzero(finite)) for finite in known]
         columns = {
             "site": self._feed.site,
             "asset": rows.repeated([tap.asset for tap in taps], counts),
@@ -225,18 +227,18 @@ class FileReader:
         return rows.build(READINGS, columns, sum(counts))
 
     def _rejected(self, data: _Rows) -> pa.Table:
-        found: list[tuple[Any, ...]] = []
+        rejected: list[tuple[Any, ...]] = []
         start = (self._feed.site, self._feed.name, time.time_ns() // 1000, self._member.name)
         for row, reason in sorted(data.problems.items()):
             line = int(data.chunk.lines[row])
             if row in data.chunk.broken or not self._is_aside(data.chunk.cells[row].as_py(), line):
-                found.append((*start, line, reason, data.chunk.original(row), self._id))
-        return rows.from_tuples(REJECTED, found)
+                rejected.append((*start, line, reason, data.chunk.original(row), self._id))
+        return rows.from_tuples(REJECTED, rejected)
 
     def _is_aside(self, row: list[str], line: int) -> bool:
         """A comment, or the header again, as in files that were joined."""
         plan, folded = self._layout, [fold(cell[:200]) for cell in row]
-        headers = [[fold(cell[:200]) for cell in each] for each in plan.header]
+        headers = [[fold(cell[:200]) for cell in header] for header in plan.header]
         if folded in headers:
             return True
         names = {fold(name): at for name, at in plan.columns.items() if not name.isdecimal()}

@@ -25,8 +25,8 @@ def decode(
     if form == "json" or text.startswith(("{", "[")):
         document = documents.parse(text)
         plain = form == "json" or records
-        found = None if plain else senml.decode(document) or campbell.decode(document)
-        return documents.records(document, records) if found is None else found
+        decoded = None if plain else senml.decode(document) or campbell.decode(document)
+        return documents.records(document, records) if decoded is None else decoded
     if "=" not in text:
         return [Record({BARE: text.strip('"')})]
     if " " in text:

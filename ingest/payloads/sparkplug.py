@@ -33,12 +33,12 @@ def _payload_class() -> Any:
         ("Metric", _METRIC + _VALUES),
         ("Payload", [("timestamp", 1, "UINT64")]),
     ):
-        described = schema.message_type.add(name=message)
+        descriptor = schema.message_type.add(name=message)
         for name, number, kind in members:
-            described.field.add(
+            descriptor.field.add(
                 name=name, number=number, type=f"TYPE_{kind}", label=field.LABEL_OPTIONAL
             )
-    described.field.add(name="metrics", number=2, type_name="Metric", label=field.LABEL_REPEATED)
+    descriptor.field.add(name="metrics", number=2, type_name="Metric", label=field.LABEL_REPEATED)
     pool = descriptor_pool.DescriptorPool()
     pool.Add(schema)
     return message_factory.GetMessageClass(pool.FindMessageTypeByName("Payload"))

@@ -61,7 +61,9 @@ class Profile(Settings):
             raise problem(("profile",), "needs an `asset` for the device's readings, or channels.")
         # A channel that is written without a value takes out one of the profile's.
         wanted = {name: channel for name, channel in channels.items() if channel is not None}
-        return source | {"channels": {name: self._known(each) for name, each in wanted.items()}}
+        return source | {
+            "channels": {name: self._known(channel) for name, channel in wanted.items()}
+        }
 
     def _check_one_device(self, topic: str | None) -> None:
         device = (topic or "").removesuffix("/#").rstrip("/")
@@ -95,11 +97,11 @@ class Profile(Settings):
 
 def available(folder: Path | None) -> dict[str, Path]:
     """The user's own come first, and replace shipped ones of the same name."""
-    found: dict[str, Path] = {}
+    paths: dict[str, Path] = {}
     for place in filter(None, [folder and folder / FOLDER, Path(str(files(__name__)))]):
         for path in sorted(place.glob("*.yaml")):
-            found.setdefault(path.stem, path)
-    return found
+            paths.setdefault(path.stem, path)
+    return paths
 
 
 def load(name: str, folder: Path | None) -> Profile:

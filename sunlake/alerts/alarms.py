@@ -36,36 +36,36 @@ class Survey:
 
 def survey(store: Store, sites: Iterable[str]) -> Survey:
     """Site by site and not through DuckDB, so that one damaged file silences no other site."""
-    found = Survey(unfiled=intake.unreadable(store))
+    lake = Survey(unfiled=intake.unreadable(store))
     for site in sites:
         try:
-            _read(Transaction(store, site), found)
+            _read(Transaction(store, site), lake)
         except SunlakeError as error:
-            found.held_back[site] = str(error)
-            found.unread.add(site)
-    return found
+            lake.held_back[site] = str(error)
+            lake.unread.add(site)
+    return lake
 
 
-def _read(snapshot: Transaction, found: Survey) -> None:
+def _read(snapshot: Transaction, lake: Survey) -> None:
     site = snapshot.site
     if not snapshot.base.version:
         # Faults that were told before have not ended just because their site's folder is gone.
-        found.unread.add(site)
+        lake.unread.add(site)
     for zone in snapshot.read(SITES)["timezone"].to_pylist():
-        found.zones[site] = zone
+        lake.zones[site] = zone
     checks = snapshot.read(VALIDATIONS)
     for row in checks.filter(
         checks["blocking"].to_numpy() & ~checks["success"].to_numpy()
     ).to_pylist():
         where = f"{row['suite']} fails on {row['column_name']}: " if row["expectation"] else ""
-        found.held_back[site] = f"{where}{row['detail']}"
+        lake.held_back[site] = f"{where}{row['detail']}"
     for row in snapshot.read(FAULTS).to_pylist():
-        found.faults[row["id"]] = Alarm(
+        lake.faults[row["id"]] = Alarm(
             **{key: row[key] for key in ("id", "site", "asset", "kind", "severity", "lost_kwh")},
             **{key: row[key] for key in ("evidence", "advice")},
             start=row["started_at"].timestamp(),
             end=row["ended_at"] and row["ended_at"].timestamp(),
-            zone=found.zones.get(site, "UTC"),
+            zone=lake.zones.get(site, "UTC"),
         )
 
 
@@ -89,25 +89,27 @@ def _trouble(
     return Alarm(name, site, None, kind, "critical", 0, None, None, evidence, advice, zone)
 
 
-def note_held_back(current: State, found: Survey, now: float) -> None:
+def note_held_back(current: State, lake: Survey, now: float) -> None:
     noted = {
-        each.site for each in current.troubles.values() if each.kind == HELD_BACK and each.site
+        trouble.site
+        for trouble in current.troubles.values()
+        if trouble.kind == HELD_BACK and trouble.site
     }
-    for site in noted | found.held_back.keys():
+    for site in noted | lake.held_back.keys():
         alarm = _trouble(
             HELD_BACK,
             site,
             site,
-            f"No new figures or faults are published: {found.held_back.get(site, '').rstrip('.')}.",
+            f"No new figures or faults are published: {lake.held_back.get(site, '').rstrip('.')}.",
             "Mend the cause. Each run tries again, and no reading is lost meanwhile.",
-            found.zones.get(site, "UTC"),
+            lake.zones.get(site, "UTC"),
         )
-        _note(current, alarm, site in found.held_back, now)
-    evidence = f"Newly arrived readings are left out: {found.unfiled}"
+        _note(current, alarm, site in lake.held_back, now)
+    evidence = f"Newly arrived readings are left out: {lake.unfiled}"
     advice = "If the repair loses readings that came by MQTT, `sunlake replay` brings them back."
-    zone = next(iter(found.zones.values()), "UTC")
+    zone = next(iter(lake.zones.values()), "UTC")
     landing = _trouble(HELD_BACK, "_landing", None, evidence, advice, zone)
-    _note(current, landing, bool(found.unfiled), now)
+    _note(current, landing, bool(lake.unfiled), now)
 
 
 def note_dag(settings: Operations, dag: str, failed: bool, now: float) -> None:
@@ -124,5 +126,5 @@ def note_dag(settings: Operations, dag: str, failed: bool, now: float) -> None:
     state.update(store, lambda current: _note(current, alarm, failed, now))
 
 
-def everything(found: Survey, current: State) -> dict[str, Alarm]:
-    return found.faults | current.troubles
+def everything(lake: Survey, current: State) -> dict[str, Alarm]:
+    return lake.faults | current.troubles

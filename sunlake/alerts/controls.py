@@ -30,7 +30,7 @@ def silence(store: Store, new: Silence) -> None:
 
     def change(current: State) -> None:
         scope = (new.site, new.kind, new.fault)
-        others = [each for each in current.silences if (each.site, each.kind, each.fault) != scope]
+        others = [old for old in current.silences if (old.site, old.kind, old.fault) != scope]
         current.silences = [*others, new]
 
     state.update(store, change)

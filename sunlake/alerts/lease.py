@@ -41,9 +41,9 @@ def held(store: Store) -> Iterator[Change]:
 
     def change(edit: Callable[[State], None]) -> State:
         def apply(current: State) -> None:
-            ours = current.lease is not None and current.lease.token == token
+            holds_it = current.lease is not None and current.lease.token == token
             # After a lost lease, another sender may have said what this one still plans to.
-            if not ours and (taken or (current.lease and _is_live(current.lease))):
+            if not holds_it and (taken or (current.lease and _is_live(current.lease))):
                 raise Busy
             current.lease = Lease(token, socket.gethostname(), os.getpid(), time.time() + _LASTS_S)
             edit(current)

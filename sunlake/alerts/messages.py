@@ -107,7 +107,9 @@ def compose(items: Iterable[News], dashboard: Dashboard) -> list[Message]:
 
 
 def digest(alarms: Iterable[Alarm], since: float, dashboard: Dashboard) -> Message:
-    items = [News(Event.DIGEST, each) for each in alarms if each.end is None or each.end > since]
+    items = [
+        News(Event.DIGEST, alarm) for alarm in alarms if alarm.end is None or alarm.end > since
+    ]
     items.sort(key=lambda item: (item.alarm.end is not None, _urgency(item)))
     still = sum(item.alarm.end is None for item in items)
     lines = [_line("Cleared" if alarm.end else "Open", alarm) for _, alarm in items]

@@ -83,23 +83,23 @@ def news(
     route: Route, alarms: Mapping[str, Alarm], unread: Collection[str], state: State, now: float
 ) -> Iterator[tuple[News, Fate]]:
     told = state.told.get(route.label, {})
-    found = [
+    items = [
         News(event, alarm)
         for alarm in alarms.values()
         if wants(route, alarm)
         if (event := _event(route, alarm, told.get(alarm.id), alarm.id in state.acknowledged, now))
     ]
-    found += [
+    items += [
         News(Event.WITHDRAWN, structs.replace(last.alarm, end=now))
         for name, last in told.items()
         if name not in alarms and last.heard and not last.alarm.end
         if last.alarm.site not in unread and not _absorbed(last.alarm, alarms)
     ]
-    for each in found if not route.digest_only else ():
-        if state.silenced_until(each.alarm, now):
-            yield each, Fate.DROP if each.alarm.end else Fate.HOLD
+    for item in items if not route.digest_only else ():
+        if state.silenced_until(item.alarm, now):
+            yield item, Fate.DROP if item.alarm.end else Fate.HOLD
         else:
-            yield each, Fate.HOLD if _is_quiet(route, each.alarm, now) else Fate.SEND
+            yield item, Fate.HOLD if _is_quiet(route, item.alarm, now) else Fate.SEND
 
 
 def record(told: dict[str, Told], item: News, settled: bool, now: float) -> None:
@@ -138,7 +138,7 @@ def forget(
         for name, at in state.acknowledged.items()
         if unread or (name in alarms and now - (alarms[name].end or now) <= 3 * DAY_S)
     }
-    state.silences = [each for each in state.silences if each.until > now]
+    state.silences = [silence for silence in state.silences if silence.until > now]
     state.failing = {route: why for route, why in state.failing.items() if route in routes}
 
 

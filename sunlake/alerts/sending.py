@@ -54,26 +54,26 @@ class _Round:
     def run(self) -> bool:
         """Returns whether sunlake itself has a fault that nobody has acknowledged."""
         settings, now, routes = self.settings, self.now, self.settings.alerts.routes
-        found = alarms.survey(self.store, [*settings.former_sites, *settings.sites])
-        state = self.change(lambda current: alarms.note_held_back(current, found, now))
-        known = alarms.everything(found, state)
+        survey = alarms.survey(self.store, [*settings.former_sites, *settings.sites])
+        state = self.change(lambda current: alarms.note_held_back(current, survey, now))
+        known = alarms.everything(survey, state)
         for route in routes:
             # Read again, since someone may have silenced a fault while the last route was slow.
             state = self.change(lambda _: None)
-            news = list(policy.news(route, known, found.unread, state, now))
+            news = list(policy.news(route, known, survey.unread, state, now))
             self.change(partial(self._owe, route, news))
             due = messages.compose(
                 (item for item, fate in news if fate is Fate.SEND), settings.dashboard
             )
-            self._deliver(route, due + self._digest(route, known, state, found.zone(settings)))
+            self._deliver(route, due + self._digest(route, known, state, survey.zone(settings)))
         labels = {route.label for route in routes}
         state = self.change(
-            lambda current: policy.forget(current, labels, known, found.unread, now)
+            lambda current: policy.forget(current, labels, known, survey.unread, now)
         )
         self._file(state.unfiled)
         return any(
-            each.end is None and each.id not in state.acknowledged
-            for each in state.troubles.values()
+            trouble.end is None and trouble.id not in state.acknowledged
+            for trouble in state.troubles.values()
         )
 
     def _owe(self, route: Route, news: Sequence[tuple[News, Fate]], state: State) -> None:

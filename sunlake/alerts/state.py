@@ -80,7 +80,11 @@ class State(msgspec.Struct):
     unfiled: list[dict[str, Any]] = []
 
     def silenced_until(self, alarm: Alarm, now: float) -> float | None:
-        ends = [each.until for each in self.silences if each.until > now and each.covers(alarm)]
+        ends = [
+            silence.until
+            for silence in self.silences
+            if silence.until > now and silence.covers(alarm)
+        ]
         return max(ends, default=None)
 
 

@@ -15,7 +15,7 @@ from sunlake.quantities import QUANTITIES
 from sunlake.settings import Dated, Renamable, Settings, problem
 from sunlake.timeline import Mask
 
-# A figure, and what it still needs. Nothing needed means that it is computed.
+# For each figure, the sensors and settings that it still lacks. With none, it is computed.
 Needs = dict[str, list[str]]
 
 
@@ -36,9 +36,11 @@ class Asset(Dated, FaultSettings, Renamable):
 
     # Whether its devices may stop reporting between dusk and dawn.
     sleeps_at_night: ClassVar[bool] = False
-    # Whether its power and its absorber's heat rise and fall with the light, and so tell of it.
+    # Whether its power and its absorber's temperature follow the irradiance closely enough to check
+    # a clock or a pyranometer by.
     follows_sun: ClassVar[bool] = True
-    # What it takes from a weather station besides light, air temperature and wind.
+    # The quantities that it takes from a weather station besides irradiance, air temperature and
+    # wind.
     borrows: ClassVar[tuple[str, ...]] = ()
 
     @model_validator(mode="after")
@@ -82,22 +84,22 @@ class Asset(Dated, FaultSettings, Renamable):
         return math.nan
 
     def cap_w(self, quantity: str) -> float:
-        """Where a power channel is held by design; NaN if nowhere."""
+        """The limit at which a power channel is clipped by design; NaN if there is none."""
         return math.nan
 
     def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
-        """When a live sensor of that quantity cannot stand still. None for always."""
+        """The minutes in which a working sensor of that quantity must change. None means always."""
         return sky.sun.up if quantity in ("temp_absorber", "temp_module") else None
 
     def compare(self, name: str, sensors: Sensors, sky: Sky) -> Comparison | None:
-        """None for a kind that has no figures of its own."""
+        """Its measurements beside its model. None for a kind that has no figures of its own."""
         return None
 
     def needs(self, quantities: Collection[str]) -> Needs:
         return {}
 
     def assumptions(self, quantities: Collection[str]) -> list[str]:
-        """Defaults that move a figure, for `sunlake check` to point out."""
+        """The defaults that noticeably change a figure, for `sunlake check` to point out."""
         return []
 
 

@@ -39,14 +39,14 @@ class Band(Settings):
         return np.inf if self.high is None else self.high
 
     def below(self, values: Array) -> Array:
-        """By how much; 0 within the band, and NaN if there is no band at all."""
+        """How far each value lies below the band: 0 inside it, and NaN if there is no band."""
         return np.maximum(self.bottom - values, 0) * (np.nan if self == NO_BAND else 1)
 
     def above(self, values: Array) -> Array:
         return np.maximum(values - self.top, 0) * (np.nan if self == NO_BAND else 1)
 
     def kept(self, timeline: Timeline, lowest: Array, highest: Array) -> dict[str, Array]:
-        """By day, at the worst of several probes."""
+        """The daily hours in the band and degree hours outside it, going by the worst probe."""
         below, above = self.below(lowest), self.above(highest)
         seen, outside = known(below, above), below + above > 0
         longest = 0 * timeline.total(below)

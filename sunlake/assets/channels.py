@@ -21,9 +21,9 @@ class Channel:
     asset: str
     quantity: str
     aligned: Aligned
-    # The possible readings, at their own times and reaching beyond the timeline.
+    # The readings that were not refused, at their own times. They reach beyond the timeline.
     readings: Readings
-    # Each minute as the sensor gave it, and why it is left out of `aligned`, if it is.
+    # Each minute's value as the sensor gave it, and the mark that masks it in `aligned`, if any.
     raw: Array
     marks: Marks
     # False for satellite data.
@@ -38,7 +38,7 @@ class Channel:
         timeline: Timeline,
         on_site: bool,
     ) -> "Channel":
-        """Without the readings that can be refused on their own evidence."""
+        """Aligns the readings, and masks those that are out of range or are spikes."""
         quantity = QUANTITIES[key[1]]
         refuse = impossible(readings, key[1], limits)
         out_of_range = readings.value[refuse]
@@ -61,7 +61,7 @@ class Channel:
         return np.asarray(np.logical_or.reduce([self.marks == np.int8(mark) for mark in marks]))
 
     def without(self, where: Mask, mark: Mark, overriding: bool = False) -> "Channel":
-        """A sample keeps its first mark, unless the new one explains it."""
+        """Masks more samples. One that has a mark keeps it, unless the new one is `overriding`."""
         if not where.any():
             return self
         new = where & self.aligned.present & (overriding | (self.marks == Mark.NONE))
@@ -98,7 +98,9 @@ class Sensors:
         return np.broadcast_to(self.feed.get(column, np.nan), self.timeline.time.shape)
 
     def own(self, asset: str) -> list[Array]:
-        own = [each.aligned.values for each in self.channels.values() if each.asset == asset]
+        own = [
+            channel.aligned.values for channel in self.channels.values() if channel.asset == asset
+        ]
         return own or [self.timeline.blank()]
 
     def positive(self, quantity: str) -> Array:
@@ -107,8 +109,8 @@ class Sensors:
 
     def present(self, asset: str | None = None) -> Mask:
         """Minutes with any reading, or any of one asset's own."""
-        ours = [c.aligned.present for c in self.channels.values() if asset in (None, c.asset)]
-        return np.asarray(np.any([np.zeros(len(self.timeline.time), bool), *ours], axis=0))
+        masks = [c.aligned.present for c in self.channels.values() if asset in (None, c.asset)]
+        return np.asarray(np.any([np.zeros(len(self.timeline.time), bool), *masks], axis=0))
 
     def on_site(self, quantity: str) -> bool:
         return quantity in self.channels and self.channels[quantity].on_site

@@ -1,4 +1,4 @@
-"""What the kinds beyond collectors and PV share: from their figures to a comparison."""
+"""The base of most kinds. They give their figures, and it adds coverage and quality."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -18,7 +18,8 @@ class Figures:
     # Columns that are named for a quantity and are not given here come from its sensor.
     samples: dict[str, Any]
     daily: dict[str, Any]
-    # What the figures rest on, as far as there are sensors. Without any, the asset's own channels.
+    # The series that must be known for a minute to count as covered. If there are none, all of the
+    # asset's own channels must be.
     inputs: list[Array]
     # Expected and measured power in W.
     balance: tuple[Array, Array] | None = None
@@ -51,7 +52,7 @@ class System(Asset):
         return super().moves(quantity, sensors, sky)
 
     def has(self, quantities: Collection[str], *wanted: str) -> Mapping[str, bool]:
-        """For `needs`. Each names a quantity or a setting, or several with "or" between them."""
+        """Whether each wanted quantity or setting is there. "a or b" is met by either."""
         return {
             text: any(
                 name in quantities or getattr(self, name, None) for name in text.split(" or ")

@@ -69,12 +69,16 @@ class Chart:
 
     def traces(self) -> list[dict[str, Any]]:
         x, traces = [_plain(value) for value in next(iter(self.columns.values()))], []
-        for place, each in enumerate(self.drawn):
-            trace = {"x": x, "y": list(map(_plain, self.columns[each.column])), "meta": each.style}
-            trace["name"] = _text(each.name)
+        for place, series in enumerate(self.drawn):
+            trace = {
+                "x": x,
+                "y": list(map(_plain, self.columns[series.column])),
+                "meta": series.style,
+            }
+            trace["name"] = _text(series.name)
             line = {
                 "dash": _DASHES[place % len(_DASHES)],
-                "width": 1.3 if each.style == "model" else 1.8,
+                "width": 1.3 if series.style == "model" else 1.8,
             }
             marker = {"symbol": _SYMBOLS[place % len(_SYMBOLS)], "size": 6 if len(x) < 400 else 4}
             labelled = {"texttemplate": "%{y:,.4~r}", "textposition": "auto"}
@@ -82,7 +86,7 @@ class Chart:
                 "bars": {"type": "bar", **(labelled if len(x) <= 8 else {})},
                 "marks": {"mode": "markers", "marker": marker},
             }
-            traces.append(trace | look.get(each.style, {"mode": "lines", "line": line}))
+            traces.append(trace | look.get(series.style, {"mode": "lines", "line": line}))
         return traces
 
     def figure(self) -> dict[str, Any]:

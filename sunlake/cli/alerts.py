@@ -78,26 +78,36 @@ def list_(
 
     settings, now = load_operations(config), time.time()
     store = settings.store(create=False)
-    current, found = state.load(store), alarms.survey(store, settings.sites)
-    alarms.note_held_back(current, found, now)
-    still = [each for each in alarms.everything(found, current).values() if each.end is None]
+    current, survey = state.load(store), alarms.survey(store, settings.sites)
+    alarms.note_held_back(current, survey, now)
+    still = [alarm for alarm in alarms.everything(survey, current).values() if alarm.end is None]
     names = ["id", "site", "asset", "kind", "severity", "since", "told", "acknowledged"]
     names += ["silenced_until", "evidence"]
     rows = []
-    for each in sorted(still, key=lambda a: (-SEVERITIES.index(a.severity), a.start)):
-        times = each.start, current.acknowledged.get(each.id), current.silenced_until(each, now)
+    for alarm in sorted(still, key=lambda a: (-SEVERITIES.index(a.severity), a.start)):
+        times = alarm.start, current.acknowledged.get(alarm.id), current.silenced_until(alarm, now)
         since, acknowledged, until = (
-            at and f"{local(at, each.zone):%Y-%m-%d %H:%M}" for at in times
+            at and f"{local(at, alarm.zone):%Y-%m-%d %H:%M}" for at in times
         )
-        told = [r for r, said in current.told.items() if each.id in said and said[each.id].heard]
-        row = [each.id, each.site, each.asset, each.kind, each.severity, since, ", ".join(told)]
-        rows.append(dict(zip(names, [*row, acknowledged, until, each.evidence], strict=True)))
+        told = [r for r, said in current.told.items() if alarm.id in said and said[alarm.id].heard]
+        row = [
+            alarm.id,
+            alarm.site,
+            alarm.asset,
+            alarm.kind,
+            alarm.severity,
+            since,
+            ", ".join(told),
+        ]
+        rows.append(dict(zip(names, [*row, acknowledged, until, alarm.evidence], strict=True)))
     table = pa.Table.from_pylist(rows, pa.schema([(name, pa.string()) for name in names]))
     write(duckdb.connect().from_arrow(table), form)
     for route, why in current.failing.items():
         say(f"{route} failed when it was last tried: {why}")
-    for quiet in (each for each in current.silences if each.until > now and not each.fault):
-        until = f"{local(quiet.until, found.zones.get(quiet.site or '', 'UTC')):%Y-%m-%d %H:%M %Z}"
+    for quiet in (
+        silence for silence in current.silences if silence.until > now and not silence.fault
+    ):
+        until = f"{local(quiet.until, survey.zones.get(quiet.site or '', 'UTC')):%Y-%m-%d %H:%M %Z}"
         say(f"Silenced until {until}: {quiet.kind or 'all'} at {quiet.site or 'all sites'}.")
 
 
@@ -105,12 +115,12 @@ def _find(settings: "Operations", ids: list[str]) -> list["Alarm"]:
     from sunlake.alerts import alarms, state
 
     store = settings.store(create=False)
-    current, found = state.load(store), alarms.survey(store, settings.sites)
-    alarms.note_held_back(current, found, time.time())
-    known = alarms.everything(found, current)
-    for missing in (each for each in ids if each not in known):
+    current, survey = state.load(store), alarms.survey(store, settings.sites)
+    alarms.note_held_back(current, survey, time.time())
+    known = alarms.everything(survey, current)
+    for missing in (name for name in ids if name not in known):
         raise SunlakeError(f'No fault has the id "{missing}". `sunlake alerts list` shows the ids.')
-    return [known[each] for each in ids]
+    return [known[name] for name in ids]
 
 
 @app.command()
@@ -156,8 +166,8 @@ def silence(
     except ValueError as error:
         raise SunlakeError(f"--kind {error}") from None
     store = settings.store()
-    found = alarms.survey(store, [site] if site else settings.sites[:1])
-    zone = found.zones.get(site or "") or found.zone(settings)
+    survey = alarms.survey(store, [site] if site else settings.sites[:1])
+    zone = survey.zones.get(site or "") or survey.zone(settings)
     zone = _find(settings, [fault])[0].zone if fault is not None else zone
     standing = [(s.site, s.kind, s.fault) for s in state.load(store).silences if s.until > now]
     if lift and (site, kind, fault) not in standing:

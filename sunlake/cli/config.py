@@ -36,7 +36,7 @@ def check(config: ConfigOption = None) -> None:
     print(*explain(settings), sep="\n")
     for line in (*preparing.warnings(store, settings.sites), *misdirected(store, settings.sites)):
         print(f"warning: {line}")
-    for route in (each for each in settings.alerts.routes if not is_understood(each)):
+    for route in (route for route in settings.alerts.routes if not is_understood(route)):
         print(f"warning: Apprise does not understand the address of the route {route.label}.")
 
 
@@ -64,11 +64,11 @@ def discover(
         raise SunlakeError(f"{path} has no mqtt.url. Add one, or pass --url.")
     say(f"Listening at {mqtt.address} for {seconds:g} s. Ctrl-C ends it early.")
     heard = listening.listen(mqtt, topic, seconds)
-    found = proposals.propose(heard, path.parent)
-    say(f"Heard {counted(len(heard), 'topic')}, and found {counted(len(found), 'source')}.")
-    if not found:
+    sources = proposals.propose(heard, path.parent)
+    say(f"Heard {counted(len(heard), 'topic')}, and found {counted(len(sources), 'source')}.")
+    if not sources:
         raise SunlakeError(
             "Nothing looks like readings. Some devices publish only every five minutes, and"
             " inverters not at night: try --seconds 330."
         )
-    print(rendering.render(found), end="")
+    print(rendering.render(sources), end="")

@@ -36,7 +36,7 @@ def export(
         draft = Path(folder, "draft")
         try:
             statements = lake.extract_statements(f"from {query}" if query.isidentifier() else query)
-            if [each.type for each in statements] != [duckdb.StatementType.SELECT]:
+            if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
                 raise SunlakeError(
                     "Give one view or one query; anything else has no rows to export."
                 )

@@ -31,10 +31,10 @@ def import_(
     job, reports = Import(feed, store), list["Report"]()
     for path in files:
         with progress(path.name, path.stat().st_size if path.is_file() else 0) as advance:
-            found = list(job.add(path, advance))
-        for report in found:
+            of_file = list(job.add(path, advance))
+        for report in of_file:
             _tell(report, feed.site_zone)
-        reports += found
+        reports += of_file
     if store is None:
         print("Dry run: nothing was stored.")
     elif any(report.error is None for report in reports):
@@ -85,10 +85,10 @@ def undo(
         if import_id is None:
             write(lake.sql("select id, site, source, file, readings from imports order by all"))
             return
-        found = lake.execute("select site from imports where id = ?", [import_id]).fetchall()
-    if not found:
+        sites = lake.execute("select site from imports where id = ?", [import_id]).fetchall()
+    if not sites:
         raise SunlakeError(f'There is no import "{import_id}". `sunlake undo` lists them.')
-    site = found[0][0]
+    site = sites[0][0]
     _absorb(store, site)
     undo_import(store, site, import_id)
     views.publish(store)
@@ -114,11 +114,11 @@ def replay(
         raise SunlakeError("No source has a topic, so there is nothing to decode messages with.")
     store, done = settings.store(), 0
     with progress("Replaying", len(names)) as advance:
-        for each in replaying.replay(store, settings.live_feeds(), names, drop_unmatched):
+        for tally in replaying.replay(store, settings.live_feeds(), names, drop_unmatched):
             advance(done := done + 1)
             print(
-                f"{each.site}: {counted(each.messages, 'message')} gave"
-                f" {counted(each.readings, 'reading')}; {each.rejected:,} rejected"
+                f"{tally.site}: {counted(tally.messages, 'message')} gave"
+                f" {counted(tally.readings, 'reading')}; {tally.rejected:,} rejected"
             )
     views.publish(store)
     print("Next: sunlake run")

@@ -18,10 +18,10 @@ MetricsPort = Annotated[
 
 
 def _share(text: str) -> tuple[int, int]:
-    found = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text, re.ASCII)
-    if not (found and 1 <= int(found[1]) <= int(found[2])):
+    match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text, re.ASCII)
+    if not (match and 1 <= int(match[1]) <= int(match[2])):
         raise SunlakeError(f'--share is "{text}", not a share such as 1/2 or 2/2.')
-    return int(found[1]), int(found[2])
+    return int(match[1]), int(match[2])
 
 
 def _hashed(site: str) -> int:

@@ -33,10 +33,10 @@ group by all having count(ghi_kwh_m2) >= {_LEAST_DAYS}
 
 def _twelve(option: str, text: str, most: float) -> list[float]:
     try:
-        values = [float(each) for each in text.split(",")]
+        values = [float(number) for number in text.split(",")]
     except ValueError:
         values = []
-    if len(values) != 12 or not all(0 <= each <= most for each in values):
+    if len(values) != 12 or not all(0 <= value <= most for value in values):
         raise SunlakeError(
             f"{option} should be twelve numbers from 0 to {most:g}, from January on, with commas"
             " between them and decimal points."
@@ -51,17 +51,17 @@ def _of_site(config: Path | None, name: str) -> tuple[float, float, list[float]]
 
     site = load(config).site(name)
     with sunlake.connect(config) as lake:
-        found = dict(lake.execute(_MEASURED, [name]).fetchall())
-    if not found:
+        by_month = dict(lake.execute(_MEASURED, [name]).fetchall())
+    if not by_month:
         raise SunlakeError(
             f"{name} has no month with {_LEAST_DAYS} whole days of ghi. Import them and"
             " `sunlake run`, or give --monthly-mj."
         )
-    if lacking := [month for number, month in enumerate(_MONTHS) if number not in found]:
+    if lacking := [month for number, month in enumerate(_MONTHS) if number not in by_month]:
         say(
             f"Under {_LEAST_DAYS} whole days, so left out with their seasons: {', '.join(lacking)}."
         )
-    return site.latitude, site.albedo, [found.get(number, math.nan) for number in range(12)]
+    return site.latitude, site.albedo, [by_month.get(number, math.nan) for number in range(12)]
 
 
 def _check(horizontal: "Array", latitude: float) -> None:
@@ -70,7 +70,7 @@ def _check(horizontal: "Array", latitude: float) -> None:
     low, high = monthly.FITTED_CLEARNESS
     months = list(zip(_MONTHS, horizontal, monthly.extraterrestrial(latitude), strict=True))
     # Twilight gives a little in the polar night.
-    for month, given, top in (each for each in months if each[1] > each[2] + 0.5):
+    for month, given, top in (entry for entry in months if entry[1] > entry[2] + 0.5):
         raise SunlakeError(
             f"{month} has {given:.1f} MJ/m2 a day, but only {top:.1f} reach the top of the air at"
             f" latitude {latitude:g}. Check the unit, and that south is negative."

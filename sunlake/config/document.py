@@ -143,13 +143,17 @@ class Document:
     def explained(self, error: "ValidationError") -> SunlakeError:
         from sunlake.settings import describe
 
-        found: dict[str, None] = {}
-        for each in error.errors():
-            place = tuple(str(step) for step in each["loc"] if step != "[key]")
+        messages: dict[str, None] = {}
+        for detail in error.errors():
+            place = tuple(str(step) for step in detail["loc"] if step != "[key]")
             # A block that many sites share through an anchor is reported once.
-            found[str(self.error(place, describe(each)))] = None
-        more = [f"... and {len(found) - _MOST_ERRORS} more."] if len(found) > _MOST_ERRORS else []
-        return SettingsError("\n".join([*list(found)[:_MOST_ERRORS], *more]))
+            messages[str(self.error(place, describe(detail)))] = None
+        more = (
+            [f"... and {len(messages) - _MOST_ERRORS} more."]
+            if len(messages) > _MOST_ERRORS
+            else []
+        )
+        return SettingsError("\n".join([*list(messages)[:_MOST_ERRORS], *more]))
 
     def _follow(self, place: Place) -> list[tuple[yaml.Node, yaml.Node]]:
         """The key and the value of each step of a place, as far as it exists."""
@@ -213,11 +217,11 @@ class Document:
         return None if node.tag == _NULL else self._expanded(node.value, place)
 
     def _expanded(self, text: str, place: Place) -> str:
-        def value(found: re.Match[str]) -> str:
-            if found[1]:
-                return found[0][1:]
-            if found[2] not in os.environ:
-                raise self.error(place, f"uses {found[0]}, which is not set in the environment.")
-            return os.environ[found[2]]
+        def value(match: re.Match[str]) -> str:
+            if match[1]:
+                return match[0][1:]
+            if match[2] not in os.environ:
+                raise self.error(place, f"uses {match[0]}, which is not set in the environment.")
+            return os.environ[match[2]]
 
         return _REFERENCE.sub(value, text)

@@ -56,11 +56,11 @@ def misdirected(store: Store, sites: Collection[str]) -> Iterator[str]:
 
     try:
         with views.glimpse(store, views.Scope(["orientation"], sites)) as lake:
-            found = lake.sql("from orientation where disagrees order by all").to_arrow_table()
+            disagreeing = lake.sql("from orientation where disagrees order by all").to_arrow_table()
     except (SunlakeError, duckdb.Error) as error:
         yield str(error)
         return
-    for row in found.to_pylist():
+    for row in disagreeing.to_pylist():
         yield (
             "{site}.{asset} is set to tilt {set_tilt:g} and azimuth {set_azimuth:g}, but going by"
             " {clear_days} clear days it faces about {tilt:.0f} and {azimuth:.0f}."

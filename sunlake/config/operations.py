@@ -32,9 +32,9 @@ PORT = 8050
 
 
 def _clock(given: Any) -> time:
-    if not (found := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", str(given).strip())):
+    if not (match := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", str(given).strip())):
         raise ValueError(f'has "{given}", which is not a time of day such as 07:00.')
-    return time(int(found[1]), int(found[2]))
+    return time(int(match[1]), int(match[2]))
 
 
 def _hours(given: Any) -> tuple[time, time]:
@@ -80,7 +80,7 @@ class Route(Settings):
     def label(self) -> str:
         """Stands for the route in the lake and in logs, where its address must not."""
         address = self.to.get_secret_value()
-        scheme = found[1] if (found := re.match(r"(\w{1,20})://", address)) else "route"
+        scheme = match[1] if (match := re.match(r"(\w{1,20})://", address)) else "route"
         return self.name or f"{scheme}-{hashlib.sha256(address.encode()).hexdigest()[:6]}"
 
 

@@ -60,20 +60,22 @@ class Site(Place, FaultSettings, Renamable):
     def maintained(self) -> dict[str, list[tuple[float, float]]]:
         """Each asset's periods of maintenance, the site's among them."""
         return {
-            name: [each.seconds(self.timezone) for each in (*self.maintenance, *asset.maintenance)]
+            name: [
+                period.seconds(self.timezone) for period in (*self.maintenance, *asset.maintenance)
+            ]
             for name, asset in self.assets.items()
         }
 
     def renewed(self, day: date) -> dict[str, date]:
         """For each asset, the last day up to `day` on which it became a different plant."""
-        found = {}
+        renewals = {}
         for name, asset in self.assets.items():
             changes = [on for on, keys in asset.changes.items() if keys.keys() - {"faults"}]
             for period in (*self.maintenance, *asset.maintenance):
                 if period.relearn:
                     changes.append(local(period.seconds(self.timezone)[1], self.timezone).date())
-            found[name] = max((on for on in changes if on <= day), default=date.min)
-        return found
+            renewals[name] = max((on for on in changes if on <= day), default=date.min)
+        return renewals
 
     def on_site(self, key: tuple[str, str]) -> bool:
         name = ".".join(key)
@@ -82,12 +84,12 @@ class Site(Place, FaultSettings, Renamable):
     @cached_property
     def channels(self) -> dict[tuple[str, str], list[Source]]:
         """Each asset and quantity, with the sources that feed it."""
-        found: dict[tuple[str, str], list[Source]] = {}
+        feeding: dict[tuple[str, str], list[Source]] = {}
         for source in self.sources.values():
             for channel in source.channels:
                 asset, _, quantity = channel.rpartition(".")
-                found.setdefault((asset, quantity), []).append(source)
-        return found
+                feeding.setdefault((asset, quantity), []).append(source)
+        return feeding
 
     def assets_on(self, day: date) -> dict[str, Asset]:
         return {name: asset.on(day) for name, asset in self.assets.items()}

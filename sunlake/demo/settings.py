@@ -17,8 +17,8 @@ _FIRST_LINE = "# Written by `sunlake demo`, which replaces this file when it run
 
 def refuse_other_installation(folder: Path) -> None:
     path = folder / document.NAME
-    ours = path.is_file() and path.read_bytes().startswith(_FIRST_LINE.encode())
-    if not ours and (path.exists() or (folder / "lake").exists()):
+    is_demo = path.is_file() and path.read_bytes().startswith(_FIRST_LINE.encode())
+    if not is_demo and (path.exists() or (folder / "lake").exists()):
         raise SunlakeError(
             f"{folder} holds an installation that is not the demo. Give another --dir."
         )

@@ -72,8 +72,12 @@ class Simulated:
         zone = self.place["timezone"]
         start = midnight(local(now - _HISTORY_DAYS * _DAY_S, zone).date(), zone) - 1
         sources = {
-            device: {"topic": f"{self.name}/{device}", "time": {"field": "time"}, "channels": each}
-            for device, each in self.channels.items()
+            device: {
+                "topic": f"{self.name}/{device}",
+                "time": {"field": "time"},
+                "channels": channels,
+            }
+            for device, channels in self.channels.items()
         }
         settings = {**self.place, "assets": self.assets, "sources": sources}
         return Plant(self.name, self.label, settings, self.messages(start, now), False)

@@ -137,8 +137,8 @@ def _site(
     """With one logger, whose fields are named for its channels."""
 
     def logged(time: Array, place: dict[str, Any]) -> dict[tuple[str, str], Array]:
-        found = readings(Weather(time, place, _LEVEL))
-        return {(asset, q): values for asset, own in found.items() for q, values in own.items()}
+        values = readings(Weather(time, place, _LEVEL))
+        return {(asset, q): values for asset, own in values.items() for q, values in own.items()}
 
     def devices(time: Array, place: dict[str, Any]) -> Devices:
         return {"logger": (600, {"_".join(k): v for k, v in logged(time, place).items()}, None)}

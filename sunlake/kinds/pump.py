@@ -126,8 +126,8 @@ class PvPump(System):
 
     def needs(self, quantities: Collection[str]) -> Needs:
         water, power, head, rating = (
-            self.has(quantities, each)
-            for each in (
+            self.has(quantities, wanted)
+            for wanted in (
                 "flow or volume_total",
                 "dc_power or ac_power",
                 "head or head_m",

@@ -1,7 +1,8 @@
-"""Every kind of asset. A new kind is imported here and added to `KINDS`."""
+"""Every kind of asset. A new kind is registered by adding its module's name to `_MODULES`."""
 
 from collections.abc import Mapping
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 from sunlake.assets.asset import Asset
@@ -10,35 +11,23 @@ from sunlake.errors import suggest
 from sunlake.faults.catalogue import SENSOR_RULES
 from sunlake.faults.engine.rule import Rule
 from sunlake.faults.engine.variants import RuleVariant
-from sunlake.kinds import (
-    chiller,
-    climate,
-    collector,
-    dryer,
-    engine,
-    heating,
-    pump,
-    pv,
-    roof,
-    still,
-    wind,
-)
 from sunlake.kinds.kind import Kind
 from sunlake.settings import problem
 
-KINDS: list[Kind[Any]] = [
-    collector.KIND,
-    pv.KIND,
-    heating.KIND,
-    chiller.KIND,
-    climate.KIND,
-    dryer.KIND,
-    still.KIND,
-    pump.KIND,
-    engine.KIND,
-    wind.KIND,
-    roof.KIND,
-]
+_MODULES = (
+    "collector",
+    "pv",
+    "heating",
+    "chiller",
+    "climate",
+    "dryer",
+    "still",
+    "pump",
+    "engine",
+    "wind",
+    "roof",
+)
+KINDS: list[Kind[Any]] = [import_module(f"sunlake.kinds.{name}").KIND for name in _MODULES]
 
 # By the name in sunlake.yaml. A weather station has no entry, since it only feeds the others.
 KIND_NAMED = {name: kind for kind in KINDS for name in kind.assets}

@@ -100,7 +100,7 @@ class Roof(System):
 
     @property
     def _ground(self) -> float:
-        """The ground under each m2 of it. A facade covers none."""
+        """The ground area that one m2 of it covers; NaN for a facade."""
         mount = self.mount
         slope = (
             mount.slope

@@ -114,7 +114,9 @@ class Still(System):
         return Figures(samples, daily, [])
 
     def needs(self, quantities: Collection[str]) -> Needs:
-        water, area = (self.has(quantities, each) for each in ("flow or volume_total", "area_m2"))
+        water, area = (
+            self.has(quantities, wanted) for wanted in ("flow or volume_total", "area_m2")
+        )
         irradiance = irradiance_needs(self, quantities)
         return {
             "yield": lacking({**water, **area}),

@@ -114,8 +114,8 @@ class Bucket(Store):
         with self._asking(folder) as s3:
             pages = s3.get_paginator("list_objects_v2")
             for page in pages.paginate(Bucket=self._bucket, Prefix=prefix, **options):
-                keys = [each["Key"] for each in page.get("Contents", ())]
-                keys += [each["Prefix"] for each in page.get("CommonPrefixes", ())]
+                keys = [entry["Key"] for entry in page.get("Contents", ())]
+                keys += [entry["Prefix"] for entry in page.get("CommonPrefixes", ())]
                 yield from filter(None, (key.removeprefix(prefix).rstrip("/") for key in keys))
 
     def names(self, folder: str) -> list[str]:
@@ -155,8 +155,8 @@ class Bucket(Store):
         return True
 
     def swap(self, key: str, expected: bytes | None, content: bytes) -> bool:
-        found, tag = self._tagged(key)
-        if found != expected:
+        current, tag = self._tagged(key)
+        if current != expected:
             return False
         if (written := self._put_if(key, content, tag)) is None and self.read(key) != content:
             text = "S3 left it open whether a write took effect. Nothing is lost; try again"

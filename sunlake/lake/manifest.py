@@ -99,7 +99,7 @@ def site_folder(site: str) -> str:
     # DuckDB would read the folder site=null as a missing value.
     unsafe = r"[^a-z0-9_-]|^n(?=ull$)"
     return "sites/site=" + re.sub(
-        unsafe, lambda found: "".join(f"%{byte:02X}" for byte in found[0].encode()), site
+        unsafe, lambda match: "".join(f"%{byte:02X}" for byte in match[0].encode()), site
     )
 
 

@@ -228,7 +228,9 @@ def _one_key(rows: pa.Table, key: Sequence[str]) -> Integers:
         if (span := int(column.max()) - (low := int(column.min())) + 1) == 1:
             continue
         if size * span >= 2**63:
-            joined, column = (np.unique(each, return_inverse=True)[1] for each in (joined, column))
+            joined, column = (
+                np.unique(numbers, return_inverse=True)[1] for numbers in (joined, column)
+            )
             size, span, low = len(rows), len(rows), 0
         joined *= span
         joined += column - low
@@ -268,10 +270,10 @@ def places(
 
 def groups(rows: pa.Table, key: Sequence[str]) -> Iterator[tuple[tuple[str, ...], pa.Table]]:
     """The rows of each key, in the order in which they stood."""
-    found = dict(places(rows, key))
-    ordered = rows if len(found) < 2 else rows.take(np.concatenate(list(found.values())))
+    by_key = dict(places(rows, key))
+    ordered = rows if len(by_key) < 2 else rows.take(np.concatenate(list(by_key.values())))
     start = 0
-    for name, at in found.items():
+    for name, at in by_key.items():
         yield name, ordered.slice(start, len(at))
         start += len(at)
 
@@ -340,5 +342,5 @@ def extremes(store: Store, key: str, column: str) -> tuple[float, float]:
     """The first and last time of a file's column, in seconds, from its statistics."""
     with _opened(store, key) as file:
         place, groups = file.schema.names.index(column), range(file.num_row_groups)
-        found = [file.metadata.row_group(group).column(place).statistics for group in groups]
-        return min(s.min_raw for s in found) / 1e6, max(s.max_raw for s in found) / 1e6
+        statistics = [file.metadata.row_group(group).column(place).statistics for group in groups]
+        return min(s.min_raw for s in statistics) / 1e6, max(s.max_raw for s in statistics) / 1e6

@@ -113,7 +113,7 @@ class Transaction:
         touched = np.union1d(rows.distinct(day_of_row), np.fromiter(days, np.int64))
         existing = self.parts(table)
         reach = (touched[0], touched[-1]) if len(touched) else (0, -1)
-        for part in (each for each in existing if each.last >= reach[0] and each.first <= reach[1]):
+        for part in (part for part in existing if part.last >= reach[0] and part.first <= reach[1]):
             inside = (touched >= part.first) & (touched <= part.last)
             if inside.any():
                 touched = touched[~inside]

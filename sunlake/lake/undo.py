@@ -49,10 +49,10 @@ def _drop(
 ) -> None:
     for part in transaction.parts(table):
         content = transaction.load(table, [part])
-        ours = rows.matching(content, column, value)
+        matching = rows.matching(content, column, value)
         if from_day is not None:
-            ours &= rows.days(table, content) >= from_day
-        if ours.any():
-            transaction.replace(table, [part], content.filter(~ours))
+            matching &= rows.days(table, content) >= from_day
+        if matching.any():
+            transaction.replace(table, [part], content.filter(~matching))
             if table is READINGS:
-                transaction.readings_changed(rows.integers(content, "time")[ours])
+                transaction.readings_changed(rows.integers(content, "time")[matching])

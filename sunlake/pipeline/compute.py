@@ -98,9 +98,9 @@ def _channels(
 ) -> dict[Key, Channel]:
     return {
         key: Channel.from_readings(
-            key, each, assets[key[0]].limits(key[1]), timeline, site.on_site(key)
+            key, series, assets[key[0]].limits(key[1]), timeline, site.on_site(key)
         )
-        for key, each in readings.items()
+        for key, series in readings.items()
     }
 
 

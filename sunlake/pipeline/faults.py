@@ -1,4 +1,4 @@
-"""Assembles a site's `faults` and `losses` tables from its stored spells."""
+"""Assembles a site's `faults` and `losses` tables from its stored fault intervals."""
 
 import math
 from collections import defaultdict
@@ -31,19 +31,24 @@ def update(transaction: Transaction, site: Site, now: float) -> None:
     for interval in _deciding(transaction.read(FAULT_INTERVALS)):
         if interval.subject.partition(".")[0] in site.assets:
             stored[interval.kind].setdefault(interval.subject, []).append(interval)
-    found = [*_silences(stored.pop(NO_DATA.kind, {}), site, now), *_by_rules(stored, site)]
+    current = [*_silences(stored.pop(NO_DATA.kind, {}), site, now), *_by_rules(stored, site)]
     earlier = [_episode(row) for row in transaction.read(FAULTS).to_pylist()]
-    found = episodes.assign_ids(transaction.site, episodes.drop_explained(found, RULES), earlier)
-    transaction.replace_all(FAULTS, [_row(transaction.site, episode) for episode in found])
-    with_loss = [(episode.id, interval) for episode in found for interval in episode.intervals]
-    upkeep = [
+    current = episodes.assign_ids(
+        transaction.site, episodes.drop_explained(current, RULES), earlier
+    )
+    transaction.replace_all(FAULTS, [_row(transaction.site, episode) for episode in current])
+    with_loss = [(episode.id, interval) for episode in current for interval in episode.intervals]
+    maintenance = [
         (None, interval) for intervals in stored[MAINTENANCE].values() for interval in intervals
     ]
-    transaction.replace_all(LOSSES, _losses([*with_loss, *upkeep]))
+    transaction.replace_all(LOSSES, _losses([*with_loss, *maintenance]))
 
 
 def _deciding(intervals: pa.Table) -> Iterator[FaultInterval]:
-    """Each subject's in order, without the bulk that only says again that all was well."""
+    """The intervals that can open or close an episode, in order for each subject.
+
+    Most intervals only say again that all was well, and are left out for speed.
+    """
     if not len(intervals):
         return
     _, order, last = rows.sort(intervals.select(["kind", "subject"]), ["kind", "subject"])
@@ -51,7 +56,7 @@ def _deciding(intervals: pa.Table) -> Iterator[FaultInterval]:
         intervals[name].to_numpy()[order] for name in ("start", "end", "minutes", "faulty")
     )
     first, before = np.roll(last, 1), np.cumsum(minutes) - minutes
-    # After a fault, healthy spells count until they have closed it.
+    # After a fault, healthy intervals count until they have closed it.
     latest = np.maximum.accumulate(np.where(faulty | first, np.arange(len(order)), 0))
     well = before - (before + minutes)[latest]
     closing = faulty[latest] & (well < episodes.CLEARING_MINUTES)
@@ -60,7 +65,7 @@ def _deciding(intervals: pa.Table) -> Iterator[FaultInterval]:
         np.roll(start, -1) > end,
     )
     wanted = np.where(heard, first | last | gap | np.roll(gap, 1), closing)
-    # Readings that follow each other are heard as one stretch, up to the next that is kept.
+    # For no_data, intervals that follow each other without a gap are joined into one.
     kept = np.flatnonzero(wanted)
     reach = np.where(heard[kept] & ~(gap | last)[kept], start[np.roll(kept, -1)], end[kept])
     columns = intervals.take(order[kept]).to_pydict() | {"end": reach.tolist()}
@@ -75,12 +80,12 @@ def _lasting(site: Site, rule: Rule, subject: str, day: date) -> float:
 
 def _by_rules(stored: Stored, site: Site) -> Iterator[Episode]:
     for rule in RULES.values():
-        found: list[EpisodeDraft] = []
+        drafts: list[EpisodeDraft] = []
         for subject, intervals in stored[rule.kind].items():
-            found += episodes.draft_episodes(
+            drafts += episodes.draft_episodes(
                 rule, intervals, partial(_lasting, site, rule, subject)
             )
-        for draft in episodes.merge_simultaneous(found) if rule.shared else found:
+        for draft in episodes.merge_simultaneous(drafts) if rule.shared else drafts:
             asset = site.assets[draft.intervals[0].subject.partition(".")[0]]
             yield episodes.describe_episode(rule_for(rule.kind, asset), draft, site.timezone)
 
@@ -90,7 +95,7 @@ def _silences(heard: dict[str, list[FaultInterval]], site: Site, now: float) -> 
         return
     first = min(intervals[0].start for intervals in heard.values())
     last = max(now, *(intervals[-1].end for intervals in heard.values()))
-    watched = {
+    monitored = {
         f"{asset}.{quantity}": no_data.Watched(
             live=any(source.topic for source in sources),
             sleeps_at_night=site.assets[asset].sleeps_at_night,
@@ -100,7 +105,7 @@ def _silences(heard: dict[str, list[FaultInterval]], site: Site, now: float) -> 
         for (asset, quantity), sources in site.channels.items()
     }
     daylight = site.daylight(first, last, no_data.AWAKE_ALTITUDE)
-    yield from no_data.episodes(heard, watched, daylight, now, site.timezone)
+    yield from no_data.episodes(heard, monitored, daylight, now, site.timezone)
 
 
 def _losses(intervals: Iterable[tuple[str | None, FaultInterval]]) -> list[tuple[Any, ...]]:

@@ -94,14 +94,16 @@ def eras(site: Site) -> Eras:
         for name, source in site.sources.items()
     }
     remote = [key for key in site.channels if not site.on_site(key)]
-    upkeep = [
+    maintenance = [
         (name, start, end, local(start, site.timezone).date(), local(end, site.timezone).date())
         for name, periods in site.maintained.items()
         for start, end in periods
     ]
     turns = {date.min, *(day for asset in site.assets.values() for day in asset.changes)}
-    turns |= {day for _, _, _, first, last in upkeep for day in (first, last, last + timedelta(1))}
-    found = []
+    turns |= {
+        day for _, _, _, first, last in maintenance for day in (first, last, last + timedelta(1))
+    }
+    digests = []
     for day in sorted(turns):
         assets = [
             (name, asset.model_dump(mode="json", exclude=_UNDATED, exclude_defaults=True))
@@ -111,7 +113,7 @@ def eras(site: Site) -> Eras:
         list_subjects = [
             name for name, a in site.assets_on(day).items() if "fluid" in a.model_fields_set
         ]
-        periods = [each[:3] for each in upkeep if each[3] <= day <= each[4]]
+        periods = [period[:3] for period in maintenance if period[3] <= day <= period[4]]
         settings = [
             METHOD,
             place,
@@ -123,8 +125,8 @@ def eras(site: Site) -> Eras:
             site.renewed(day),
         ]
         text = json.dumps(settings, sort_keys=True, default=str)
-        found.append((day, hashlib.sha256(text.encode()).hexdigest()[:16]))
-    return tuple(found)
+        digests.append((day, hashlib.sha256(text.encode()).hexdigest()[:16]))
+    return tuple(digests)
 
 
 def _digest(settings: Eras, day: date) -> str | None:

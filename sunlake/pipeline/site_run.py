@@ -133,10 +133,12 @@ class _Draft:
             if pieces or self.transaction.parts(table):
                 self.transaction.replace_days(table, days, rows.concat(table, pieces))
 
-    def publish(self, verdicts: Sequence[Sequence[gate.Result]]) -> Outcome:
-        pairs = zip(self._about, verdicts, strict=True)
-        results = [vars(each) | about for about, found in pairs for each in found]
-        if failures := [each for each in results if each["blocking"] and not each["success"]]:
+    def publish(self, by_batch: Sequence[Sequence[gate.Result]]) -> Outcome:
+        pairs = zip(self._about, by_batch, strict=True)
+        results = [vars(result) | about for about, of_batch in pairs for result in of_batch]
+        if failures := [
+            result for result in results if result["blocking"] and not result["success"]
+        ]:
             raise _Refused(failures)
         if results or records.is_held_back(self.transaction):
             records.save_validations(self.transaction, results, self._batches, self._now)

@@ -59,7 +59,7 @@ def close(names: list[str], day: date | None) -> list[str]:
 def publish(problems: Iterable[list[str] | None]) -> list[str]:
     """Write views.sql. Returns the earlier tasks' problems."""
     views.publish(load().store())
-    return list(dict.fromkeys(problem for each in problems for problem in each or []))
+    return list(dict.fromkeys(problem for of_task in problems for problem in of_task or []))
 
 
 def alert(dag: str, failed: bool) -> list[str]:

@@ -10,7 +10,7 @@ from sunlake.models.almanac import Daylight
 from sunlake.quality.align import LONGEST_BRIDGE_S
 from sunlake.timeline import STEP_S, Array, Mask, Timeline, midnight
 
-# A lifetime counter settles a gap over midnight, so it ties a day to the one on either side.
+# A lifetime counter fills a gap across midnight, so a day depends on the one on either side.
 REACH_DAYS = 1
 # Some counters step in whole kWh.
 _COARSEST_KWH = 1.0
@@ -27,10 +27,10 @@ class Counted:
 
     def or_else(self, other: "Counted", timeline: Timeline) -> "Counted":
         """The other counter's figures on the days on which this one did not advance."""
-        ours = (self.kwh > 0) | np.isnan(other.kwh)
-        minutes = ours[timeline.day_index]
+        advanced = (self.kwh > 0) | np.isnan(other.kwh)
+        minutes = advanced[timeline.day_index]
         return Counted(
-            np.where(ours, self.kwh, other.kwh),
+            np.where(advanced, self.kwh, other.kwh),
             np.where(minutes, self.covers, other.covers),
             np.where(minutes, self.watts, other.watts),
         )
@@ -107,7 +107,8 @@ def count(
             gain = _gains(
                 np.array([previous[0], at[0]]), np.array([previous[1], shown[0]]), most_kw
             )
-            # The gap's energy belongs to the day that had its daylight. If both had, nobody knows.
+            # The gap's energy belongs to the day that had its daylight. If both had some, it is
+            # left out.
             if not daylight.seconds(dawn, at[0]) or at[0] - previous[0] <= LONGEST_BRIDGE_S:
                 spans.append(np.array([[previous[0]], [dawn], gain]))
             elif not daylight.seconds(previous[0], dawn):
@@ -119,8 +120,8 @@ def count(
 
 def _on_timeline(timeline: Timeline, starts: Array, ends: Array, gains: Array) -> Counted:
     day = timeline.day_of(starts)
-    ours = (day >= 0) & (day < len(timeline.days)) & ~np.isnan(gains)
-    starts, ends, gains, day = starts[ours], ends[ours], gains[ours], day[ours]
+    inside = (day >= 0) & (day < len(timeline.days)) & ~np.isnan(gains)
+    starts, ends, gains, day = starts[inside], ends[inside], gains[inside], day[inside]
     if not len(starts):
         return nothing(timeline)
     days = len(timeline.days)

@@ -78,19 +78,19 @@ def extract(
     days = frozenset(
         batch["day"].filter(impossible).unique().to_pylist() if impossible.any() else ()
     )
-    found = Extract(table, batch.take(np.flatnonzero(deciding)), len(batch), empty, days)
+    excerpt = Extract(table, batch.take(np.flatnonzero(deciding)), len(batch), empty, days)
     if suspect.any():
         quality = pc.if_else(suspect, "suspect", batch["quality"].cast(pa.string()))
         place = batch.column_names.index("quality")
         batch = batch.set_column(place, "quality", quality.dictionary_encode())
-    return batch, found
+    return batch, excerpt
 
 
 def validate(extracts: Sequence[Extract]) -> list[list[Result]]:
     """For each, the result of every expectation that it could fail."""
     alike: dict[tuple[Table, tuple[str, ...]], list[int]] = defaultdict(list)
-    for place, each in enumerate(extracts):
-        alike[each.table, tuple(each.rows.column_names)].append(place)
+    for place, excerpt in enumerate(extracts):
+        alike[excerpt.table, tuple(excerpt.rows.column_names)].append(place)
     results: list[list[Result]] = [[] for _ in extracts]
     for (table, _), places in alike.items():
         for place, result in _validate(table, [extracts[place] for place in places]):
@@ -125,39 +125,41 @@ def _expectations(table: Table, empty: frozenset[str]) -> Any:
 
 
 def _validate(table: Table, extracts: Sequence[Extract]) -> Iterator[tuple[int, Result]]:
-    rows, moment = pa.concat_tables([each.rows for each in extracts]), table.key[-1]
-    owner = np.repeat(np.arange(len(extracts)), [len(each.rows) for each in extracts])
+    rows, moment = pa.concat_tables([excerpt.rows for excerpt in extracts]), table.key[-1]
+    owner = np.repeat(np.arange(len(extracts)), [len(excerpt.rows) for excerpt in extracts])
     # Times have to be unique within a batch only.
     texts = rows[moment].cast(pa.string()), pa.array(owner).cast(pa.string())
     frame = rows.to_pandas().assign(
         **{moment: pc.binary_join_element_wise(*texts, " #").to_pandas()}
     )
-    empty = frozenset.intersection(*(each.empty for each in extracts))
+    empty = frozenset.intersection(*(excerpt.empty for excerpt in extracts))
     batch = _library()[1].get_batch({"dataframe": frame})
     outcome = batch.validate(_expectations(table, empty), result_format="COMPLETE")
-    for found in sorted(outcome.results, key=lambda each: each.expectation_config.meta["check"]):
-        check = suite(table)[found.expectation_config.meta["check"]]
-        unexpected = np.array(found.result.get("unexpected_index_list") or [], np.intp)
-        for place, each in enumerate(extracts):
-            if check.range and check.column in each.empty:
+    for result in sorted(
+        outcome.results, key=lambda result: result.expectation_config.meta["check"]
+    ):
+        check = suite(table)[result.expectation_config.meta["check"]]
+        unexpected = np.array(result.result.get("unexpected_index_list") or [], np.intp)
+        for place, excerpt in enumerate(extracts):
+            if check.range and check.column in excerpt.empty:
                 continue
-            ours = unexpected[owner[unexpected] == place]
+            failing = unexpected[owner[unexpected] == place]
             # A failure that names no row is one of the whole table.
-            success = not len(ours) if len(unexpected) else bool(found.success)
-            shown = rows[check.column].take(ours[:3]).to_pylist() if len(ours) else []
+            success = not len(failing) if len(unexpected) else bool(result.success)
+            shown = rows[check.column].take(failing[:3]).to_pylist() if len(failing) else []
             detail = (
-                None if success else _detail(check, shown or found.result.get("observed_value"))
+                None if success else _detail(check, shown or result.result.get("observed_value"))
             )
-            kind, count = found.expectation_config.type, len(ours) if check.column else None
+            kind, count = result.expectation_config.type, len(failing) if check.column else None
             yield (
                 place,
-                Result(kind, check.column, check.blocking, success, each.length, count, detail),
+                Result(kind, check.column, check.blocking, success, excerpt.length, count, detail),
             )
 
 
-def _detail(check: Check, found: list[Any] | None) -> str:
-    if check.range and found:
+def _detail(check: Check, values: list[Any] | None) -> str:
+    if check.range and values:
         low, high = check.range
         wanted = f"at least {low:g}" if np.isinf(high) else f"{low:g} to {high:g}"
-        return f"expected {wanted}, found {', '.join(f'{value:.4g}' for value in found)}"
-    return f"found {', '.join(map(str, found or ['no such column']))}"
+        return f"expected {wanted}, found {', '.join(f'{value:.4g}' for value in values)}"
+    return f"found {', '.join(map(str, values or ['no such column']))}"

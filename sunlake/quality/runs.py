@@ -76,7 +76,7 @@ def repeats(
     """
     time, days = readings.time, len(timeline.days)
     first, last = _ends((np.diff(readings.value) == 0) & (np.diff(time) <= LONGEST_BRIDGE_S))
-    first, last = (each[time[last] - time[first] >= least_s] for each in (first, last))
+    first, last = (ends[time[last] - time[first] >= least_s] for ends in (first, last))
     starts, ends = (np.clip(timeline.day_of(time[at]), 0, days - 1) for at in (first, last))
     value, seconds = readings.value[first], time[last] - time[first]
     suspect = (seconds >= np.fmin(suspect_s(value, starts), suspect_s(value, ends))) | (

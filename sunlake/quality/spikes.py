@@ -30,9 +30,9 @@ def of_temperature(readings: Readings, quantity: str) -> Mask:
 
 
 def of_power(readings: Readings, top: Array, irradiance: Array) -> Mask:
-    """Clouds make real spikes, so only those count that no cloud could make.
+    """The spikes in PV power that no cloud could have made.
 
-    For each reading, `top` is the most that the array is known to sustain, and `light` is what
+    For each reading, `top` is the most that the array is known to sustain, and `irradiance` is what
     a pyranometer on site read. Either may be NaN.
     """
     values = readings.value
@@ -44,7 +44,7 @@ def of_power(readings: Readings, top: Array, irradiance: Array) -> Mask:
     ceiling = top * np.where(np.gradient(readings.time) <= _QUICK_S, 1.4, 1.1)
     above = (values > ceiling) & (values > 1.25 * high)
     negative = (values < -0.1 * top) & (low > -0.02 * top)
-    # Even the shade of a cloud leaves more than this, and clouds do not come alone.
+    # A cloud's shade leaves more than 15 % of the power, and also disturbs the readings around.
     around = np.array([beside(readings, -2), before, after, beside(readings, 2)])
     lone_dip = (values < 0.15 * low) & (low > 0.5 * top) & (around.min(0) > 0.7 * around.max(0))
     lit = Readings(readings.time, irradiance)

@@ -156,8 +156,8 @@ class Airflow:
         self.set_paused(dag, False)
 
         def succeeded() -> bool:
-            found = self._call("GET", f"{runs}?start_date_gte={quote(since)}")["dag_runs"]
-            states = {run["state"] for run in found}
+            answer = self._call("GET", f"{runs}?start_date_gte={quote(since)}")["dag_runs"]
+            states = {run["state"] for run in answer}
             if "failed" in states:
                 raise SunlakeError(f"The DAG {dag} failed. Its logs are in {self.home / 'logs'}.")
             return "success" in states

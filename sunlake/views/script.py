@@ -75,7 +75,7 @@ def build_script(store: Store, landed: dict[Table, list[str]], scope: Scope = WH
         lines.append(sql.MACROS)
     if "last_readings" in used:
         lines.append(_last_readings(sites))
-    for table in (each for each in TABLES if scope.views is None or each.name in used):
+    for table in (table for table in TABLES if scope.views is None or table.name in used):
         site_of = {
             manifest.part_key(site, table, part): site
             for site, state in sites.items()

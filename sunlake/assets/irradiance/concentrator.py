@@ -1,4 +1,4 @@
-"""Mirrors in front of a receiver: which light they can use, and what a slant costs them."""
+"""Mirrors in front of a receiver: which irradiance they can use, and their incidence losses."""
 
 from collections.abc import Collection
 from typing import Any, Literal, Self
@@ -58,19 +58,19 @@ class Concentrator(Settings):
     def needs(self, quantities: Collection[str], mounted: bool) -> dict[str, bool]:
         """A beam that is guessed from ghi alone would give a wrong efficiency."""
         split = {"ghi", "dhi"} <= {*quantities}
-        found = {"dni, or ghi with dhi": "dni" in quantities or split}
+        needs = {"dni, or ghi with dhi": "dni" in quantities or split}
         if self.type == "tower":
-            return found | {"heliostats and receiver_height_m": bool(self.heliostats)}
+            return needs | {"heliostats and receiver_height_m": bool(self.heliostats)}
         if self.type != "cpc":
-            return found | {"tracking": mounted}
-        return found | {
+            return needs | {"tracking": mounted}
+        return needs | {
             "tilt and azimuth": mounted,
             "ghi, dhi or poa_global": bool({"ghi", "dhi", "poa_global"} & {*quantities}),
             "concentration or acceptance_half_angle": bool(self.acceptance_half_angle),
         }
 
     def field_aoi(self, sky: Sky) -> Array:
-        """The angle of the heliostats' mean cosine."""
+        """The angle of incidence whose cosine is the mean over all heliostats."""
         if not (self.heliostats and self.receiver_height_m):
             return sky.timeline.blank()
         sun, total = sky.sun, np.zeros(len(sky.timeline.time))
@@ -81,14 +81,14 @@ class Concentrator(Settings):
         return np.degrees(np.arccos(total / len(self.heliostats)))
 
     def iam(self, aoi: Array) -> Array:
-        """The light that meets the receiver, relative to normal incidence."""
-        share = np.ones_like(aoi)
+        """The incidence angle modifier from end losses and from the intercept factor."""
+        iam = np.ones_like(aoi)
         if self.focal_length_m and self.length_m:
-            share *= concentrators.end_factor(aoi, self.focal_length_m, self.length_m)
+            iam *= concentrators.end_factor(aoi, self.focal_length_m, self.length_m)
         if self.receiver_mrad and self.errors_mrad:
-            slant, dni_extra = (
+            slant, head_on = (
                 concentrators.beam_spread(angle, **dict(self.errors_mrad)) for angle in (aoi, 0.0)
             )
-            share *= concentrators.intercept(self.receiver_mrad, slant)
-            share /= concentrators.intercept(self.receiver_mrad, dni_extra)
-        return share
+            iam *= concentrators.intercept(self.receiver_mrad, slant)
+            iam /= concentrators.intercept(self.receiver_mrad, head_on)
+        return iam

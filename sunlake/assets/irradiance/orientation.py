@@ -36,7 +36,7 @@ ORIENTATIONS = Table(
 def _best(
     around: tuple[float, float], reach: tuple[float, float], day: dict[str, Any], b0: float
 ) -> tuple[float, float, float]:
-    """Tilt, azimuth and misfit, on a grid."""
+    """Searches a grid of tilts and azimuths. Returns the best pair and its relative RMS error."""
     steps = np.linspace(-1, 1, 13)
     tilts, azimuths = (
         grid.ravel()
@@ -57,7 +57,11 @@ def _best(
 
 
 def by_day(sky: Sky, sensors: Sensors, signal: Array, b0: float = 0.0) -> dict[str, Any]:
-    """The columns of `orientations`. `signal` follows the light, behind glass if `b0` is given."""
+    """The columns of `orientations`.
+
+    `signal` is in proportion to the irradiance on the asset. With `b0`, it is measured behind glass
+    that has this coefficient of the incidence angle modifier.
+    """
     timeline, sun = sky.timeline, sky.sun
     high = (sun.zenith < _ZENITH) & (np.abs(sun.declination) >= _LEAST_DECLINATION)
     peak = windows.daily_quantile(timeline, signal, 0.98)[timeline.day_index]
@@ -65,11 +69,11 @@ def by_day(sky: Sky, sensors: Sensors, signal: Array, b0: float = 0.0) -> dict[s
     clear = (timeline.count(smooth) >= _CLEAR_SHARE * timeline.count(high)) & (
         timeline.count(smooth) >= 300
     )
-    days, found = [], []
+    days, fits = [], []
     measured = sky.measured(sensors) if clear.any() else sky.clear
     for day in np.flatnonzero(clear):
-        ours = timeline.span(day)
-        at = ours.start + np.flatnonzero(smooth[ours])[::_EVERY_MINUTES]
+        today = timeline.span(day)
+        at = today.start + np.flatnonzero(smooth[today])[::_EVERY_MINUTES]
         irradiance = sky.clear if np.isnan(measured.ghi[at]).any() else measured
         parts = Irradiance(*(first_known(part[at], 0.0) for part in irradiance))
         seen: dict[str, Any] = {"zenith": sun.zenith[at], "azimuth": sun.azimuth[at], "sky": parts}
@@ -81,8 +85,8 @@ def by_day(sky: Sky, sensors: Sensors, signal: Array, b0: float = 0.0) -> dict[s
             fit = _best(fit[:2], reach, seen, b0)
         if fit[2] <= _WORST_MISFIT:
             days.append(timeline.days[day])
-            found.append(fit)
-    tilt, azimuth, misfit = np.reshape(found, (-1, 3)).T
+            fits.append(fit)
+    tilt, azimuth, misfit = np.reshape(fits, (-1, 3)).T
     return {
         "day": np.array(days, "datetime64[D]"),
         "tilt": tilt,

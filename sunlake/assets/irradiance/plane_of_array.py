@@ -1,4 +1,4 @@
-"""The light that reaches an asset's surface, or that its mirrors can use."""
+"""The irradiance on an asset's surface, or the part of it that its mirrors can use."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from sunlake.models import concentrators, plane, ratio, sind
 from sunlake.models.roofs import Modifier
 from sunlake.timeline import Array
 
-# The usual beam share, for a plane of unknown direction (ISO 9806).
+# The usual beam fraction, for a plane of unknown direction (ISO 9806).
 _BEAM_SHARE = 0.85
 
 
@@ -33,7 +33,8 @@ class PlaneIrradiance:
     clear_sky_poa: Array
     # For each day: sensor, ghi, beam or None.
     source: list[str | None]
-    # Where the angle differs over the surface: a modifier's mean, weighted by the beam.
+    # For a dome or a pitched roof, where the angle of incidence differs over the surface: gives the
+    # mean of an incidence angle modifier, weighted by the beam.
     mean_iam: Callable[[Modifier], Array] | None = None
 
     def iam(self, iam_by_angle: Modifier) -> Array:
@@ -51,7 +52,7 @@ class PlaneIrradiance:
 
 
 def irradiance_needs(asset: Asset, quantities: Collection[str]) -> dict[str, bool]:
-    """What its light rests on, and whether that is there."""
+    """The sensors and settings from which its irradiance follows, and whether each is there."""
     if asset.optics:
         return asset.optics.needs(quantities, asset.mount is not None)
     if isinstance(asset.mount, Shaped):

@@ -1,4 +1,4 @@
-"""A site's sun and sky, and how its measured light compares with the clear-day models."""
+"""A site's sun and sky, and how its measured GHI compares with the clear-day models."""
 
 import operator
 from collections.abc import Callable, Hashable, Mapping
@@ -17,7 +17,7 @@ from sunlake.settings import Settings, Zone
 from sunlake.timeline import STEP_S, Array, Mask, Timeline
 
 WEATHER = ("ghi", "dni", "dhi", "temp_air", "wind_speed")
-# A daily ratio needs this much light under the line, or sensor offsets would decide it.
+# A daily ratio needs this much irradiation in its denominator, or sensor offsets would decide it.
 LEAST_KWH_M2 = 0.02
 _INDEX_ZENITH = 85.0
 _SUNSHINE_W_M2 = 120.0
@@ -58,7 +58,7 @@ class Comparison:
 class Facing(NamedTuple):
     surface: plane.Plane
     aoi: Array
-    # The clear sky's light on it.
+    # The clear-sky irradiance on the surface.
     clear: Array
 
 
@@ -90,7 +90,7 @@ class Sky:
         return np.asarray(by_day.to_numpy()[self.timeline.day_index])
 
     def measured(self, sensors: Sensors) -> Irradiance:
-        """The three components, from whichever of them the site measures."""
+        """GHI, DNI and DHI, from whichever of them the site measures."""
         given = [sensors.channels.get(name) for name in Irradiance._fields]
         if not self._split or any(map(operator.is_not, given, self._split[0])):
             ghi, dni, dhi = map(sensors.positive, Irradiance._fields)
@@ -99,7 +99,7 @@ class Sky:
         return self._split[1]
 
     def facing(self, mount: Hashable, surface: Callable[["Sky"], plane.Plane]) -> Facing:
-        """Worked out once for all that share a mount."""
+        """A mount's geometry and clear-sky irradiance, computed once for all that share it."""
         if mount not in self._facings:
             turned = surface(self)
             aoi = plane.incidence(turned, self.sun.zenith, self.sun.azimuth)
@@ -174,4 +174,6 @@ def _classes(index: Array, misfit: Array) -> list[str | None]:
     """A clear day is bright and keeps the clear sky's shape; an overcast one is dim."""
     names = np.where(index < 0.5, "overcast", "variable")
     names = np.where((index >= 0.85) & (misfit <= 0.15), "clear", names)
-    return [None if np.isnan(each) else str(name) for name, each in zip(names, index, strict=True)]
+    return [
+        None if np.isnan(value) else str(name) for name, value in zip(names, index, strict=True)
+    ]

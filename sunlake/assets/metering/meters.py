@@ -12,12 +12,12 @@ from sunlake.quality import counters
 from sunlake.timeline import STEP_S, Array, Mask, Timeline
 
 COUNTERS = ("energy_total", "energy_today")
-# Below this altitude the sun gives a counter nothing to count.
+# A solar counter cannot advance while the sun is below the first altitude, in degrees.
 SUN_ALTITUDE, ANY_ALTITUDE = 2.0, -90.0
 
 
 def _names(loop: str) -> tuple[str, ...]:
-    """An asset's first loop has the plain names; any other has its name before them."""
+    """A loop's quantities. The main loop's have no prefix; any other's have the loop's name."""
     if not loop:
         return "heat_power", "flow", "temp_in", "temp_out", "mass_flow"
     return tuple(f"{loop}_{part}" for part in ("power", "flow", "temp_in", "temp_out", "mass_flow"))
@@ -26,9 +26,9 @@ def _names(loop: str) -> tuple[str, ...]:
 def heat_meter(
     sensors: Sensors, fluid: Fluid, loop: str = "", gives: bool = True, at_inlet: bool = True
 ) -> tuple[Array, Array]:
-    """Mass flow, and W that the asset `gives` to a loop or takes from it.
+    """The mass flow in kg/s, and the heat in W that the asset `gives` to a loop or takes from it.
 
-    A meter's own power beats the product of flow and temperatures.
+    A heat meter's own power is preferred to the product of flow and temperature difference.
     """
     power, flow, inlet, outlet, mass = (sensors[name] for name in _names(loop))
     mass_flow = first_known(mass, flow * fluid.density(inlet if at_inlet else outlet))
@@ -47,7 +47,10 @@ def meters_heat(quantities: Collection[str], loop: str = "") -> bool:
 
 
 class Counter:
-    """A rate that may also be counted. Rates are W with kWh, or whatever stands in proportion."""
+    """Joins a measured rate with a counter of the same thing.
+
+    The units are W and kWh, or any others in the same proportion.
+    """
 
     def __init__(self, timeline: Timeline, rate: Array, counted: counters.Counted) -> None:
         # A counter that stands still all day while something flows is broken.
@@ -66,13 +69,13 @@ class Counter:
 def _counted(
     sensors: Sensors, sky: Sky, scales: dict[str, float], altitude: float, most_kw: float
 ) -> counters.Counted:
-    """Each day by the first of the counters that has readings."""
+    """Counts each day by the first of the counters that has readings on it."""
     timeline = sky.timeline
     best = counters.nothing(timeline)
     for quantity in (quantity for quantity in scales if quantity in sensors):
         start, end = timeline.edges[0] - 2 * 86_400, timeline.edges[-1] + 2 * 86_400
         readings = sensors.channels[quantity].readings
-        found = counters.count(
+        counted = counters.count(
             readings.time,
             readings.value * scales[quantity],
             timeline,
@@ -80,40 +83,49 @@ def _counted(
             resets_daily=quantity == "energy_today",
             most_kw=most_kw,
         )
-        best = best.or_else(found, timeline)
+        best = best.or_else(counted, timeline)
     return best
 
 
 def energy(
     sensors: Sensors, sky: Sky, watts: Array, altitude: float, most_kw: float = np.inf
 ) -> Counter:
-    """W and kWh. Nothing is made while the sun is below `altitude`."""
+    """Power in W and daily energy in kWh. Nothing is made while the sun is below `altitude`."""
     scales = dict.fromkeys(COUNTERS, 1.0)
     return Counter(sky.timeline, watts, _counted(sensors, sky, scales, altitude, most_kw))
 
 
 def water(sensors: Sensors, sky: Sky) -> tuple[Array, Array]:
-    """Cubic metres a second, and a day."""
+    """The flow in m3/s, and each day's volume in m3."""
     litres = _counted(sensors, sky, {"volume_total": 1000.0}, ANY_ALTITUDE, np.inf)
-    found = Counter(sky.timeline, 3.6e9 * sensors.positive("flow"), litres)
-    return found.rate / 3.6e9, found.daily / 1000
+    counter = Counter(sky.timeline, 3.6e9 * sensors.positive("flow"), litres)
+    return counter.rate / 3.6e9, counter.daily / 1000
 
 
 def daily_ratio(timeline: Timeline, gain: Array, cost: Array, least_kwh: float) -> Array:
-    """Two rates' sums over the samples that have both; NaN where the second is too small."""
+    """Each day's ratio of two energies, over the samples that have both.
+
+    It is NaN where the second is under `least_kwh`.
+    """
     both = known(gain, cost)
     return ratio(timeline.kwh(gain, both), timeline.kwh(cost, both), least_kwh)
 
 
 def hours(timeline: Timeline, values: Array | Mask, given: Mask | bool = True) -> Array:
-    """A state's hours a day, or a difference's degree hours; NaN on a day with nothing `given`."""
+    """Each day's hours in a state, or degree hours of a temperature difference.
+
+    It is NaN on a day on which no minute is `given`.
+    """
     return timeline.total(values.astype(np.float64), given) * STEP_S / 3600
 
 
 def first_by_day(timeline: Timeline, ways: Mapping[str, Array]) -> tuple[Array, list[str | None]]:
-    """Each day by the first way that has any value, and that way's name. No day mixes two."""
+    """For each day, the first of several estimates that has any value, and its name.
+
+    So no day mixes two methods.
+    """
     values, names = timeline.blank(), np.full(len(timeline.days), None)
     for name, way in reversed(list(ways.items())):
-        able = timeline.count(~np.isnan(way)) > 0
-        values, names[able] = np.where(able[timeline.day_index], way, values), name
+        has_values = timeline.count(~np.isnan(way)) > 0
+        values, names[has_values] = np.where(has_values[timeline.day_index], way, values), name
     return values, list(names)

@@ -33,14 +33,17 @@ class DailyState:
         self.values[WINDOW_DAYS + day] = np.asarray(values, np.float32)
 
     def record_daily(self, values: Array) -> Array:
-        """Notes one value for each day, and gives each day's window of earlier ones."""
+        """Records one value for each day, and returns for each day the window of earlier ones."""
         self.values[WINDOW_DAYS:, 0] = np.asarray(values, np.float32)
         return sliding_window_view(self.values[:-1, 0], WINDOW_DAYS)
 
 
 class BaselineStore:
     def __init__(self, stored: pa.Table, timeline: Timeline, since: Mapping[str, date]) -> None:
-        """`stored` is the window before the timeline. An asset's past counts `since` its day."""
+        """`stored` has the rows of the 30 days before the timeline.
+
+        `since` gives for each asset the day on which it was last rebuilt. Earlier rows are ignored.
+        """
         self._days, self._since = len(timeline.days), since
         self._first = day_number(timeline.days[0])
         self._past = (
@@ -53,8 +56,8 @@ class BaselineStore:
 
     def state(self, subject: str, name: str, slots: int = 1) -> DailyState:
         state = self._states[subject, name] = DailyState(self._days, slots)
-        if (ours := self._places.get((subject, name))) is not None:
-            days, slot, value = (column[ours] for column in self._past)
+        if (at := self._places.get((subject, name))) is not None:
+            days, slot, value = (column[at] for column in self._past)
             valid = days >= day_number(self._since.get(subject.partition(".")[0], date.min))
             place = days[valid] - self._first + WINDOW_DAYS
             state.values[place, slot[valid]] = value[valid]

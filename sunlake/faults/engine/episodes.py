@@ -1,4 +1,4 @@
-"""One episode for one cause, with an id that survives recomputation."""
+"""Joins fault intervals into episodes, whose ids survive recomputation."""
 
 import hashlib
 import math
@@ -35,7 +35,7 @@ class Episode:
 
 @dataclass
 class EpisodeDraft:
-    """The faulty spells of one episode, and whether it is still open."""
+    """The faulty intervals of one episode, and whether it is still open."""
 
     intervals: list[FaultInterval]
     is_open: bool
@@ -67,12 +67,12 @@ def _across_midnight(intervals: Iterable[FaultInterval]) -> Iterator[list[FaultI
 def draft_episodes(
     rule: Rule, intervals: Iterable[FaultInterval], lasting_minutes: Callable[[date], float]
 ) -> list[EpisodeDraft]:
-    """From the spells of one subject."""
-    found: list[EpisodeDraft] = []
+    """Joins the intervals of one asset or channel, which are in order of time."""
+    drafts: list[EpisodeDraft] = []
     unproven: list[FaultInterval] = []
     well = 0.0
     for run in _across_midnight(intervals):
-        minutes, latest = sum(interval.minutes for interval in run), found[-1] if found else None
+        minutes, latest = sum(interval.minutes for interval in run), drafts[-1] if drafts else None
         if not run[0].faulty:
             unproven = []
             if latest and (well := well + minutes) >= CLEARING_MINUTES:
@@ -85,7 +85,9 @@ def draft_episodes(
         if not (latest and latest.is_open) and minutes < lasting_minutes(run[0].day):
             continue
         if not (latest and latest.is_open):
-            unproven = [each for each in unproven[-1:] if (run[0].day - each.day).days <= 1]
+            unproven = [
+                interval for interval in unproven[-1:] if (run[0].day - interval.day).days <= 1
+            ]
         run, unproven = unproven + run, []
         if latest and (
             latest.is_open or (rule.recurs and run[0].start - latest.last <= _RECURS_WITHIN_S)
@@ -93,14 +95,14 @@ def draft_episodes(
             latest.intervals += run
             latest.is_open = True
         else:
-            found.append(EpisodeDraft(run, True))
-    return found
+            drafts.append(EpisodeDraft(run, True))
+    return drafts
 
 
-def merge_simultaneous(found: Iterable[EpisodeDraft]) -> list[EpisodeDraft]:
-    """Those of different subjects that begin and end at the same time, as one."""
+def merge_simultaneous(drafts: Iterable[EpisodeDraft]) -> list[EpisodeDraft]:
+    """Joins the drafts of different channels that begin and end at the same time."""
     groups: list[EpisodeDraft] = []
-    for new in sorted(found, key=lambda each: (each.start, each.intervals[0].subject)):
+    for new in sorted(drafts, key=lambda draft: (draft.start, draft.intervals[0].subject)):
         same = (
             old
             for old in groups
@@ -145,8 +147,8 @@ def describe_episode(rule: Rule, draft: EpisodeDraft, zone: str) -> Episode:
 
 
 def drop_explained(episodes: Sequence[Episode], rules: Mapping[str, Rule]) -> list[Episode]:
-    """Without those that lie within another that explains them."""
-    causes = [each for each in episodes if rules[each.kind].explains]
+    """Leaves out each episode that lies within another which is known to cause it."""
+    causes = [episode for episode in episodes if rules[episode.kind].explains]
 
     def explained(effect: Episode) -> bool:
         return all(
@@ -160,7 +162,7 @@ def drop_explained(episodes: Sequence[Episode], rules: Mapping[str, Rule]) -> li
             for interval in effect.intervals
         )
 
-    return [each for each in episodes if not (each.intervals and explained(each))]
+    return [episode for episode in episodes if not (episode.intervals and explained(episode))]
 
 
 def assign_ids(site: str, episodes: Iterable[Episode], earlier: Sequence[Episode]) -> list[Episode]:
@@ -182,7 +184,9 @@ def assign_ids(site: str, episodes: Iterable[Episode], earlier: Sequence[Episode
             continue
         seeds = (f"{site}|{new.kind}|{min(new.subjects)}|{new.start:.0f}|{n}" for n in count())
         ids = (hashlib.sha256(seed.encode()).hexdigest()[:12] for seed in seeds)
-        result.append(replace(new, id=next(each for each in ids if each not in taken)))
+        result.append(
+            replace(new, id=next(candidate for candidate in ids if candidate not in taken))
+        )
         taken.add(result[-1].id)
     return result
 

@@ -1,4 +1,4 @@
-"""Stretches of one day in which a rule saw a fault, or saw that all was well."""
+"""The intervals of a day in which a rule saw a fault, or saw that all was well."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,24 +13,27 @@ from numpy.typing import NDArray
 from sunlake import windows
 from sunlake.timeline import STEP_S, Array, Mask, Timeline
 
-# A spell's minutes, as places on the timeline.
+# An interval's minutes, as indices into the timeline.
 Minutes = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
 class Detection:
-    """Minutes that are neither faulty nor healthy, such as a night, say nothing either way."""
+    """What a rule saw, minute by minute.
+
+    A minute that is neither faulty nor healthy, as at night, neither opens nor closes an episode.
+    """
 
     faulty: Mask
     healthy: Mask
-    # How bad it is. An episode quotes a spell of typical level.
+    # How bad it is, in any measure. An episode quotes the evidence of an interval of median level.
     level: Array | None = None
-    # The evidence of a faulty spell, as the end of a sentence.
+    # Gives the evidence of a faulty interval, as the end of a sentence.
     note: Callable[[Minutes], str] | None = None
     lost_w: Array | None = None
     # The part of the loss that the asset's expected output already allows for.
     foreseen_w: Array | None = None
-    # Faulty days that prove nothing, and join an episode only if a later one does.
+    # Faulty days that are too doubtful to open an episode. They join one that a later day opens.
     unproven: Mask | None = None
 
 
@@ -54,7 +57,7 @@ class FaultInterval(NamedTuple):
 
 
 def median_over(values: Array, at: Minutes) -> float:
-    """The median over a spell; NaN if nothing is known."""
+    """The median over an interval; NaN if nothing is known."""
     return float(windows.quantile(values[at], 0.5))
 
 
@@ -82,7 +85,7 @@ def to_intervals(
     timeline: Timeline,
     unbroken: bool = False,
 ) -> Iterator[FaultInterval]:
-    """A spell runs on through minutes without a verdict, unless it must be `unbroken`."""
+    """An interval runs on through minutes that were not judged, unless it must be `unbroken`."""
     judged = np.flatnonzero(detection.faulty | detection.healthy)
     if not len(judged):
         return

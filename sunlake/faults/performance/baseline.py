@@ -36,11 +36,11 @@ class Hourly:
 
     @classmethod
     def from_samples(
-        cls, sky: Sky, ratio: Array, where: Mask, noise: Array | float, share: float = 0.5
+        cls, sky: Sky, ratio: Array, where: Mask, noise: Array | float, quantile: float = 0.5
     ) -> "Hourly":
         known, errors = where & ~np.isnan(ratio), np.broadcast_to(noise, ratio.shape)
         ratios, errors = windows.by_hour(sky.timeline, sky.sun.solar_time, known, ratio, errors)
-        typical = windows.quantile(ratios, share, _LEAST_MINUTES)
+        typical = windows.quantile(ratios, quantile, _LEAST_MINUTES)
         return cls(np.log(np.maximum(typical, 0.01)), windows.quantile(errors, 0.5, _LEAST_MINUTES))
 
 
@@ -56,8 +56,8 @@ class Residual(NamedTuple):
     sigma: float
     hours: int
 
-    def beyond(self, share: float, sigmas: float = SIGMAS) -> bool:
-        return abs(self.size) > max(share, sigmas * self.sigma)
+    def beyond(self, least: float, sigmas: float = SIGMAS) -> bool:
+        return abs(self.size) > max(least, sigmas * self.sigma)
 
 
 class Baseline:
@@ -67,12 +67,12 @@ class Baseline:
         key: tuple[str, str],
         hourly: Hourly,
         prior: Prior | None,
-        share: float = 0.5,
+        quantile: float = 0.5,
     ) -> None:
         """`share` is the quantile of a day's hours that speaks for the day."""
         # The last slot holds the expected error of the day's best hour.
         self._state = baselines.state(*key, HOURS + 1)
-        self._hourly, self.prior, self._share = hourly, prior, share
+        self._hourly, self.prior, self._share = hourly, prior, quantile
         self._best_noise = windows.quantile(hourly.noise, 0)
         self._usual = -1, np.empty(0)
 
@@ -84,7 +84,7 @@ class Baseline:
             )
         return self._usual[1]
 
-    def _against(self, day: int, usual: Array | float, share: float) -> Residual | None:
+    def _against(self, day: int, usual: Array | float, quantile: float) -> Residual | None:
         apart, noise = self._hourly.log[day] - usual, self._hourly.noise[day]
         used = ~np.isnan(apart)
         if not used.any():
@@ -94,10 +94,10 @@ class Baseline:
         # Part of the error is the whole day's, and does not average out.
         sigma = noise[used].sum() / hours * math.sqrt(0.3 + 1 / hours)
         # A real change shows alike in all the hours that speak for the day.
-        speaking = apart[int((2 * share - 1) * hours) :]
+        speaking = apart[int((2 * quantile - 1) * hours) :]
         spread = speaking - speaking.sum() / len(speaking)
         sigma = max(sigma, math.sqrt(spread @ spread) / len(speaking))
-        return Residual(float(windows.quantile(apart, share)), sigma, hours)
+        return Residual(float(windows.quantile(apart, quantile)), sigma, hours)
 
     def from_past(self, day: int, seasonal: bool = False) -> Residual | None:
         """A `seasonal` ratio may be sinking, so a day has to fall below the latest ones too."""
@@ -122,10 +122,10 @@ class Baseline:
             today.size - (min(centre, lately) if seasonal else centre), sigma, today.hours
         )
 
-    def from_physics(self, day: int, share: float = 0.5) -> Residual | None:
+    def from_physics(self, day: int, quantile: float = 0.5) -> Residual | None:
         if np.isnan(self._best_noise[day]):
             return None
-        if self.prior and (today := self._against(day, math.log(self.prior.ratio), share)):
+        if self.prior and (today := self._against(day, math.log(self.prior.ratio), quantile)):
             return today._replace(sigma=math.hypot(today.sigma, self.prior.sigma))
         return None
 

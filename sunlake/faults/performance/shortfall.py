@@ -19,8 +19,8 @@ from sunlake.timeline import Array, Mask
 _LEAST_HOURS, _RATED_HOURS = 2, 3
 # A day this many standard deviations short is doubtful, and such days in a row add up.
 _DOUBT_SIGMAS = 2.0
-# The seasons can move a baseline by this many times the least loss. A shortfall within that is
-# learned from, or a baseline that stood still would keep it open for good.
+# The seasons can move a baseline by this many times the smallest loss that counts. A smaller
+# shortfall is therefore still learned from, or a frozen baseline would keep it open for good.
 _SEASONAL = 1.5
 # In frost, a sudden loss of this much is taken for snow on part of the array.
 _SNOW_LOSS = 0.25
@@ -35,7 +35,7 @@ class Day(Enum):
 
 class _Finding(NamedTuple):
     day: Day
-    # The logarithm of the share of its healthy output that the asset gave.
+    # The logarithm of the performance index, which is the output over the healthy output.
     size: float = math.nan
     sigmas: float = 0.0
     basis: str = "usual"
@@ -46,7 +46,7 @@ class _State(NamedTuple):
 
     size: float = math.nan
     snow: float = math.nan
-    # The place of the yardstick that saw it.
+    # The index of the reference that showed it.
     seen_by: float = math.nan
     # The sum of the squared standard scores of the doubtful days so far.
     doubt: float = math.nan
@@ -71,7 +71,7 @@ class Assessment:
 def _judge(
     reference: Reference, baseline: Baseline, day: int, state: _State, least: float
 ) -> _Finding:
-    # Shade spares the best hours, which is all that can be asked of a plant with no past.
+    # An asset without a past is judged by its best hours, since its shade is not known yet.
     past, physics = (
         baseline.from_past(day, reference.key != "light"),
         baseline.from_physics(day, 0.75),
@@ -79,7 +79,7 @@ def _judge(
     past = past if past and past.hours >= _LEAST_HOURS else None
     if physics and baseline.prior:
         sharp = physics.hours >= _RATED_HOURS and physics.sigma <= 1.25 * baseline.prior.sigma
-        # If its other hours are usually good, these are shaded.
+        # If its other hours usually reach the rating, today's low hours are shaded ones.
         top = float(windows.quantile(baseline.usual(day), 0.75)) - math.log(baseline.prior.ratio)
         physics = physics if sharp and not (past and top > physics.size / 2) else None
     if past and reference.bounded:
@@ -87,10 +87,12 @@ def _judge(
         # loss.
         surplus = float(np.clip(windows.quantile(baseline.usual(day), 0.5), 0, least))
         past = None if -least < past.size + surplus and past.size < -least else past
-    seen = [each for each in (past, physics) if each]
-    for each in seen:
-        if each.size < 0 and each.beyond(least):
-            return _Finding(Day.SHORT, each.size, basis="usual" if each is past else "rated")
+    seen = [residual for residual in (past, physics) if residual]
+    for residual in seen:
+        if residual.size < 0 and residual.beyond(least):
+            return _Finding(
+                Day.SHORT, residual.size, basis="usual" if residual is past else "rated"
+            )
     if not seen:
         return _Finding(Day.UNKNOWN)
     best, basis = seen[0], "usual" if seen[0] is past else "rated"
@@ -98,7 +100,7 @@ def _judge(
     if not math.isnan(state.size):
         if size < min(state.size, -least) / 2:
             return _Finding(Day.SHORT, size, 0, basis) if sigmas > 2 else _Finding(Day.UNKNOWN)
-        # A shortfall that has faded may be too small ever to be disproved.
+        # A small shortfall may never be disproved significantly, so one normal day ends it.
         gone = size - state.size > 2.5 * best.sigma or (sigmas < 1 and state.size > -2.5 * least)
         return _Finding(Day.WELL if gone else Day.UNKNOWN)
     if best is past and size < -least and sigmas > _DOUBT_SIGMAS:
@@ -109,12 +111,15 @@ def _judge(
 
 
 def _deciding(candidates: Sequence[Reference], findings: Sequence[_Finding], state: _State) -> int:
-    """The best yardstick that can tell. Neighbours cannot clear a loss that they share."""
-    able = [place for place, found in enumerate(findings) if found.day is not Day.UNKNOWN]
-    if able and candidates[able[0]].relative and findings[able[0]].day is Day.WELL:
-        short = [place for place in able if findings[place].day is not Day.WELL]
-        able = short or (able[1:] if state.seen_by > able[0] else able)
-    return able[0] if able else -1
+    """The index of the best reference that can judge the day.
+
+    Neighbouring inverters cannot clear a loss that they may share.
+    """
+    decisive = [place for place, finding in enumerate(findings) if finding.day is not Day.UNKNOWN]
+    if decisive and candidates[decisive[0]].relative and findings[decisive[0]].day is Day.WELL:
+        short = [place for place in decisive if findings[place].day is not Day.WELL]
+        decisive = short or (decisive[1:] if state.seen_by > decisive[0] else decisive)
+    return decisive[0] if decisive else -1
 
 
 def assess(
@@ -139,29 +144,29 @@ def assess(
     for day in range(len(timeline.days)):
         state = _State(*states.past(day)[-1])
         findings = [
-            _judge(*each, day, state, least) for each in zip(candidates, baselines, strict=True)
+            _judge(*pair, day, state, least) for pair in zip(candidates, baselines, strict=True)
         ]
         by = _deciding(candidates, findings, state)
-        found = findings[by] if by >= 0 else _Finding(Day.UNKNOWN)
-        if found.day is Day.SHORT:
-            began = math.isnan(state.size) and found.size < math.log1p(-_SNOW_LOSS)
-            size = found.size if math.isnan(state.size) else (found.size + 3 * state.size) / 4
+        finding = findings[by] if by >= 0 else _Finding(Day.UNKNOWN)
+        if finding.day is Day.SHORT:
+            began = math.isnan(state.size) and finding.size < math.log1p(-_SNOW_LOSS)
+            size = finding.size if math.isnan(state.size) else (finding.size + 3 * state.size) / 4
             state = _State(size, frost[day] and (began or state.snow == 1), by)
-        elif found.day is Day.DOUBTFUL:
-            state = _State(doubt=np.nan_to_num(state.doubt) + found.sigmas**2)
-        elif found.day is Day.WELL or math.isnan(state.size):
+        elif finding.day is Day.DOUBTFUL:
+            state = _State(doubt=np.nan_to_num(state.doubt) + finding.sigmas**2)
+        elif finding.day is Day.WELL or math.isnan(state.size):
             state = _State()
         states.record(day, np.array(state))
-        days.append(found.day)
-        sizes.append(states.past(day)[-1, 0] if found.day is Day.UNKNOWN else found.size)
+        days.append(finding.day)
+        sizes.append(states.past(day)[-1, 0] if finding.day is Day.UNKNOWN else finding.size)
         snowy.append(state.snow == 1)
-        less = -math.expm1(found.size)
+        less = -math.expm1(finding.size)
         words.append(
-            f": {less:.0%} less than {found.basis} {candidates[by].words}" if less > 0 else ""
+            f": {less:.0%} less than {finding.basis} {candidates[by].words}" if less > 0 else ""
         )
         if loss_reference is not None:
             usual[day] = baselines[loss_reference].usual(day)
-        healthy = not (state.size < -_SEASONAL * least or found.day is Day.DOUBTFUL)
+        healthy = not (state.size < -_SEASONAL * least or finding.day is Day.DOUBTFUL)
         for reference, baseline in zip(candidates, baselines, strict=True):
             baseline.learn(day, healthy, reference.drift)
     typical = windows.quantile(usual, 0.5)[timeline.day_index]

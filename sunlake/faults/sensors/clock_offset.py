@@ -14,24 +14,28 @@ from sunlake.quality.marks import Mark
 from sunlake.quantities import IRRADIANCES
 from sunlake.timeline import Array, Mask
 
-# The best witness first.
+# The quantities that show when the day begins and ends, the most exact first.
 _DAYLIGHT_SIGNALS = ("ghi", "poa_global", "dhi", "ac_power", "dc_power", "temp_absorber")
-# Clouds can only delay the dawn. Light with the sun this low proves that the stamp is wrong.
+# Clouds can only delay the dawn. So irradiance with the sun this far down proves a wrong clock.
 _NIGHT_ZENITH = 92.0
 _LIT_W_M2, _LIT_SHARE = 5.0, 0.005
-# A collector is hot for the middle of the day only, and that shows an error of hours at best.
+# An absorber's temperature peaks about 1.5 hours after noon, and shows only errors of four hours or
+# more.
 _HOT_K, _HEAT_LAG_H, _ROUGH_H = 30.0, 1.5, 4.0
 
 
 class _Day(NamedTuple):
     # The offset, or 0 if none shows.
     hours: float
-    # How long the light began after sunrise, and ended before sunset.
+    # How long after sunrise the signal began, and how long before sunset it ended.
     late_h: float = 0.0
     early_h: float = 0.0
 
     def rules_out(self, offset_h: float) -> bool:
-        """A dark evening can hide a clock that is ahead, but a prompt dawn disproves it."""
+        """Whether this day shows that an earlier offset is gone.
+
+        A dark evening can hide a clock that is ahead, but a dawn on time disproves it.
+        """
         lag = self.late_h if offset_h > 0 else self.early_h
         remaining = (self.late_h - self.early_h) / 2 / offset_h
         return np.isnan(offset_h) or (lag < min(abs(offset_h), 0.75) and remaining < 0.35)
@@ -40,13 +44,17 @@ class _Day(NamedTuple):
 def check(
     site: SiteContext, sources: Sequence[Sequence[Channel]], site_channels: Sequence[Channel]
 ) -> None:
-    """Judges each source by its best witness, and tells the watch which days are mistimed."""
+    """Judges each source by its most exact signal, and notes the days with a wrong clock."""
     checks: dict[str, tuple[Channel, set[str]]] = {}
     for channels in sources:
         lit = (c for c in channels if c.quantity in IRRADIANCES or site.assets[c.asset].follows_sun)
-        if able := [each for each in lit if each.quantity in _DAYLIGHT_SIGNALS]:
+        if signals := [channel for channel in lit if channel.quantity in _DAYLIGHT_SIGNALS]:
             best = min(
-                able, key=lambda each: (not each.on_site, _DAYLIGHT_SIGNALS.index(each.quantity))
+                signals,
+                key=lambda channel: (
+                    not channel.on_site,
+                    _DAYLIGHT_SIGNALS.index(channel.quantity),
+                ),
             )
             checks.setdefault(best.name, (best, set()))[1].update(c.asset for c in channels)
     for check, assets in checks.values():
@@ -66,12 +74,12 @@ def _check(
     day, state = site.timeline.day_index, site.baselines.state(check.name, CLOCK_OFFSET.kind)
     able_days = site.evening & (site.timeline.count(site.maintained[check.asset]) == 0)
     hours, offset = np.full((2, len(able_days)), np.nan)
-    for each in range(len(hours)):
-        before, seen = state.yesterday(each), days.get(each) if able_days[each] else None
+    for number in range(len(hours)):
+        before, seen = state.yesterday(number), days.get(number) if able_days[number] else None
         if seen and (seen.hours or seen.rules_out(before)):
-            hours[each] = seen.hours
-        offset[each] = before if np.isnan(hours[each]) else hours[each] or np.nan
-        state.record(each, offset[each])
+            hours[number] = seen.hours
+        offset[number] = before if np.isnan(hours[number]) else hours[number] or np.nan
+        state.record(number, offset[number])
     for asset in assets:
         site.clock_wrong[asset] |= ~np.isnan(offset)[day]
 
@@ -88,7 +96,7 @@ def _check(
 
 
 def _middle(solar_time: Array, lit: Mask) -> tuple[float, float]:
-    """Hours from solar noon to the middle of the time outside the longest dark, and its length."""
+    """The middle of the bright period in hours from solar noon, and its length in hours."""
     hours = np.sort(solar_time[lit] % 24)
     gaps = np.diff(hours, append=hours[0] + 24)
     longest = gaps.argmax()
@@ -96,13 +104,13 @@ def _middle(solar_time: Array, lit: Mask) -> tuple[float, float]:
 
 
 def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[int, _Day]:
-    """The days that can tell."""
+    """The clock's offset on each day that has enough clean readings to show it."""
     timeline, sun, values = site.timeline, site.sky.sun, channel.aligned.values
     peak = windows.daily_quantile(timeline, values, 0.98)
     night = np.clip(windows.daily_quantile(timeline, np.nan_to_num(values), 0.1), 0, 0.05 * peak)
     lit = values > (night + np.maximum(_LIT_W_M2, _LIT_SHARE * peak))[timeline.day_index]
     lit = windows.lasting(timeline, lit, 10)
-    # Standby noise and a sensor's offset are faint; a shifted dawn is not.
+    # Standby noise and a sensor's offset stay under 1 % of the peak. A shifted dawn exceeds it.
     strong = lit & (values > (night + 0.01 * peak)[timeline.day_index])
     dark_sky = sun.zenith > _NIGHT_ZENITH
     early, bright = timeline.count(lit & dark_sky), timeline.count(strong & ~sun.up)
@@ -112,8 +120,8 @@ def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[
     for day in np.flatnonzero(
         (count >= 120) & (marked <= 30) & (abs(day_length - 12) < 9)
     ).tolist():
-        ours = timeline.span(day)
-        middle, length = _middle(sun.solar_time[ours], lit[ours])
+        today = timeline.span(day)
+        middle, length = _middle(sun.solar_time[today], lit[today])
         short = day_length[day] - length
         proven = early[day] >= 5 + 0.75 * blur[day] and bright[day] >= 0.75 * blur[day]
         # A day of full length that is moved as a whole needs less proof.
@@ -129,7 +137,7 @@ def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[
 
 def _by_heat(site: SiteContext, absorber: Array, tank: Array | float) -> dict[int, _Day]:
     timeline, sun = site.timeline, site.sky.sun
-    low, high = (windows.daily_quantile(timeline, absorber, share) for share in (0.02, 0.98))
+    low, high = (windows.daily_quantile(timeline, absorber, quantile) for quantile in (0.02, 0.98))
     # Only the sun makes a collector hotter than its tank.
     hot = (absorber > ((low + high) / 2)[timeline.day_index]) & (absorber > tank + 5)
     whole = timeline.count(~np.isnan(absorber)) >= 20 * 60
@@ -138,8 +146,8 @@ def _by_heat(site: SiteContext, absorber: Array, tank: Array | float) -> dict[in
     for day in np.flatnonzero(
         whole & (high - low >= _HOT_K) & (timeline.count(hot) >= 120)
     ).tolist():
-        ours = timeline.span(day)
-        middle = (_middle(sun.solar_time[ours], hot[ours])[0] - _HEAT_LAG_H + 12) % 24 - 12
+        today = timeline.span(day)
+        middle = (_middle(sun.solar_time[today], hot[today])[0] - _HEAT_LAG_H + 12) % 24 - 12
         if abs(middle) < _ROUGH_H:
             days[day] = _Day(0)
         elif in_the_dark[day] >= 120:

@@ -40,10 +40,10 @@ class CrossCheck:
     # The other sensor in its ratio.
     partner: str | None = None
 
-    def says(self, day: int) -> Residual | None:
-        """How far the sensor is off."""
-        said = self.baseline.from_past(day) or self.baseline.from_physics(day)
-        return said and said._replace(size=self.sign * said.size)
+    def residual(self, day: int) -> Residual | None:
+        """The sensor's error on that day, going by this reference."""
+        residual = self.baseline.from_past(day) or self.baseline.from_physics(day)
+        return residual and residual._replace(size=self.sign * residual.size)
 
     def has_improved(self, day: int) -> bool:
         """The ratio has left its past for what physics expects, as after a cleaning."""
@@ -81,36 +81,37 @@ def _low_sun(site: SiteContext) -> Array:
     return 0.0015 * np.clip(site.sky.sun.zenith - 58, 0, None) ** 2
 
 
-def _in_clear_hours(site: SiteContext, ours: _Facing) -> Hourly:
-    """Against the clear sky, where the light keeps that model's shape or the half-sine's."""
-    sky, values = site.sky, np.where(ours.usable, ours.channel.aligned.values, np.nan)
-    index = ratio(values, ours.clear, 100)
+def _in_clear_hours(site: SiteContext, facing: _Facing) -> Hourly:
+    """The clear-sky index, in the hours that follow the clear sky's shape or the half-sine's."""
+    sky, values = site.sky, np.where(facing.usable, facing.channel.aligned.values, np.nan)
+    index = ratio(values, facing.clear, 100)
     clear = windows.steady(site.timeline, index, 60, 0.05)
-    quick = ours.channel.aligned.cadence <= 300
+    quick = facing.channel.aligned.cadence <= 300
     clear |= quick & windows.steady(site.timeline, index, 25, 0.03) & (index > 0.6)
-    if ours.channel.quantity == "ghi":
+    if facing.channel.quantity == "ghi":
         angle = almanac.hour_angle(sky.sun.solar_time)
         shape = clear_sky.half_sine(
             clear_sky.day_fraction(angle, sky.place.latitude, sky.sun.declination), 1.0
         )
         clear |= windows.steady(site.timeline, ratio(values, shape, 0.1), 90, 0.03)
-    noise = 0.03 + _low_sun(site) + (0.05 if ours.surface is None else 0)
+    noise = 0.03 + _low_sun(site) + (0.05 if facing.surface is None else 0)
     return Hourly.from_samples(sky, index, clear & (index > 0.25), noise)
 
 
 def _plane_over(site: SiteContext, tilted: _Facing, other: _Facing) -> Hourly | None:
     """An in-plane pyranometer over what a horizontal one, or one in the same plane, implies."""
-    sky, theirs = site.sky, np.maximum(other.channel.aligned.values, 0)
+    sky, implied = site.sky, np.maximum(other.channel.aligned.values, 0)
     if tilted.surface is None:
         return None
-    noise = 0.01 + 4 / np.maximum(theirs, 1) + (0 if other.channel.on_site else 0.1)
+    noise = 0.01 + 4 / np.maximum(implied, 1) + (0 if other.channel.on_site else 0.1)
     if other.channel.quantity == "ghi":
         zenith = sky.sun.zenith
-        parts = plane.split(theirs, zenith, sky.sun.day_of_year)
-        theirs = plane.hay_davies(
+        parts = plane.split(implied, zenith, sky.sun.day_of_year)
+        implied = plane.hay_davies(
             tilted.surface, parts, tilted.aoi, zenith, sky.dni_extra, sky.place.albedo
         )
-        # The further the two planes differ for the beam, the more its guessed share matters.
+        # The more the beam differs between the two planes, the more an error in its estimated
+        # fraction matters.
         gain = ratio(cosd_or_0(tilted.aoi), cosd_or_0(zenith), 0.01)
         noise = noise + 0.035 * np.abs(gain - 1) + _low_sun(site)
         # An overcast sky is not even, which a steep plane feels most.
@@ -118,8 +119,8 @@ def _plane_over(site: SiteContext, tilted: _Facing, other: _Facing) -> Hourly | 
         noise += overcast * (0.04 + 0.3 * (1 - cosd(tilted.surface.tilt)))
     elif not np.array_equal(tilted.aoi, other.aoi):
         return None
-    usable = tilted.usable & other.usable & (theirs > 50)
-    return Hourly.from_samples(sky, ratio(tilted.channel.aligned.values, theirs), usable, noise)
+    usable = tilted.usable & other.usable & (implied > 50)
+    return Hourly.from_samples(sky, ratio(tilted.channel.aligned.values, implied), usable, noise)
 
 
 def build_checks(
@@ -143,21 +144,24 @@ def build_checks(
             role, words, Baseline(site.baselines, (channel.name, key), hourly, prior), sign, partner
         )
 
-    ours = _facing(site, channel, outputs)
-    prior = _CLEAR if ours.surface else None
-    found = [check(CLEAR_SKY, "vs_clear_sky", "the clear sky", _in_clear_hours(site, ours), prior)]
+    facing = _facing(site, channel, outputs)
+    prior = _CLEAR if facing.surface else None
+    checks = [
+        check(CLEAR_SKY, "vs_clear_sky", "the clear sky", _in_clear_hours(site, facing), prior)
+    ]
     horizontal = channel.quantity == "ghi"
     others = [c for c in channels if c.quantity in ("ghi", "poa_global") and c is not channel]
     pairs: dict[str, Hourly] = {}
     for other in sorted(
-        others, key=lambda each: (not each.on_site, each.quantity == channel.quantity)
+        others,
+        key=lambda candidate: (not candidate.on_site, candidate.quantity == channel.quantity),
     ):
-        theirs = _facing(site, other, outputs)
+        other_facing = _facing(site, other, outputs)
         flipped = horizontal and other.quantity != "ghi"
-        pair = _plane_over(site, *((theirs, ours) if flipped else (ours, theirs)))
+        pair = _plane_over(site, *((other_facing, facing) if flipped else (facing, other_facing)))
         if pair and len(pairs) < 2:
             pairs[other.name] = pair
-            found.append(
+            checks.append(
                 check(
                     SENSOR,
                     f"vs_channel:{other.name}",
@@ -170,38 +174,38 @@ def build_checks(
             )
     if horizontal and sky.on_site("dni") and sky.on_site("dhi"):
         summed = clear_sky.on_horizontal(sky["dni"], site.sky.sun.zenith) + sky["dhi"]
-        share = ratio(channel.aligned.values, summed, 100)
-        hourly = Hourly.from_samples(site.sky, share, ours.usable, 0.015 + _low_sun(site))
-        found.append(check(SENSOR, "vs_components", "DNI and DHI", hourly, _AGREE))
+        closure = ratio(channel.aligned.values, summed, 100)
+        hourly = Hourly.from_samples(site.sky, closure, facing.usable, 0.015 + _low_sun(site))
+        checks.append(check(SENSOR, "vs_components", "DNI and DHI", hourly, _AGREE))
     if output := _output(channel, outputs, pairs):
-        found.append(check(OUTPUT, "vs_output", "the plant's output", *output, -1))
-    return found
+        checks.append(check(OUTPUT, "vs_output", "the plant's output", *output, -1))
+    return checks
 
 
 def _output(
     channel: Channel, outputs: Outputs, pairs: Mapping[str, Hourly]
 ) -> tuple[Hourly, Prior | None] | None:
-    """The output of the assets over what this sensor's light should give."""
+    """The assets' output over what their models give in this sensor's irradiance."""
     ratios, priors = [], []
     for context, reference in outputs.items():
         if not reference:
             continue
-        used, ours = (
+        used, output = (
             context.sensors.channels[str(references.irradiance_sensor(context))],
             reference.hourly,
         )
         # A tracker that has turned away takes its pyranometer and its output with it.
         fixed = channel.quantity == "ghi" and not context.asset.tracking
         if fixed and (pair := pairs.get(used.name)) and used.quantity != "ghi":
-            ours = Hourly(ours.log + pair.log, np.hypot(ours.noise, pair.noise))
+            output = Hourly(output.log + pair.log, np.hypot(output.noise, pair.noise))
         elif used is not channel:
             continue
-        ratios.append(ours)
+        ratios.append(output)
         priors.append(reference.prior)
     if not ratios:
         return None
-    # One weak inverter among several says nothing about the light.
-    logs, noises = np.stack([[each.log, each.noise] for each in ratios], -1)
+    # The median is taken, so that one weak inverter is not blamed on the pyranometer.
+    logs, noises = np.stack([[hourly.log, hourly.noise] for hourly in ratios], -1)
     hourly = Hourly(windows.quantile(logs, 0.5), windows.quantile(noises, 0.5))
     return hourly, priors[0] if all(priors) else None
 
@@ -213,7 +217,7 @@ def beyond_the_sun(site: SiteContext, channel: Channel) -> Array:
     usable = (sky.sun.zenith < _ZENITH) & site.whole_days(channel.asset)
     top = sky.dni_extra * (cosd_or_0(sky.sun.zenith) if horizontal else 1)
     above = usable & (channel.raw > 1.05 * top)
-    # An error code stands still.
+    # A value that is the same as an hour ago is an error code, and no measurement.
     above &= channel.raw != timeline.shifted(channel.raw, -60)
     often = timeline.count(above) >= np.maximum(120, 0.25 * timeline.count(usable))
     clear = sky.clear.ghi if horizontal else sky.clear.dni + sky.clear.dhi

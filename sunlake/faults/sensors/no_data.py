@@ -77,17 +77,20 @@ def episodes(
         for start, end in _gaps(intervals[name], channels[name], daylight, now):
             # An open gap's end is infinite, and so matches only another open gap's.
             same_state = np.isinf(spans[:, 1]) == math.isinf(end)
-            ours, theirs = np.nan_to_num([start, end], posinf=now), np.nan_to_num(spans, posinf=now)
-            apart = daylight.seconds(theirs, ours) if sleeper else theirs - ours
+            gap, known_gaps = (
+                np.nan_to_num([start, end], posinf=now),
+                np.nan_to_num(spans, posinf=now),
+            )
+            apart = daylight.seconds(known_gaps, gap) if sleeper else known_gaps - gap
             overlap = (spans[:, 0] < end) & (start < spans[:, 1])
-            together = np.flatnonzero(
+            matching = np.flatnonzero(
                 same_state & overlap & (abs(apart) <= _TOGETHER_S).all(axis=1)
             )
-            if len(together) and together[0] < others:
-                members[together[0]].add(name)
+            if len(matching) and matching[0] < others:
+                members[matching[0]].add(name)
                 continue
             if sleeper:
-                start, dusk = daylight.trim(*ours)
+                start, dusk = daylight.trim(*gap)
                 end = end if math.isinf(end) else dusk
             own.append((start, end))
             members.append({name})

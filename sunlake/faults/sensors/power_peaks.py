@@ -1,4 +1,4 @@
-"""The most that an inverter is known to give, and what follows from that for its readings."""
+"""An inverter's highest known power, which tells its spikes and its limit from true readings."""
 
 from collections.abc import Callable
 
@@ -32,10 +32,13 @@ def _irradiance(sensors: Sensors) -> Array:
 
 
 def may_hold(site: SiteContext, power: Channel, sensors: Sensors) -> Callable[[runs.Run], bool]:
-    """An inverter holds its power in standby, and at its limit for as long as the light allows."""
+    """Gives a test for whether a constant power is normal.
+
+    It is in standby, and at the inverter's limit for as long as the irradiance allows that power.
+    """
     asset, (today, before) = site.assets[power.asset], daily_peaks(site, power)
     standby = 0.01 * np.fmax(np.fmax(before, today), asset.rating_w(power.quantity))
-    # A limit is the most that it has given, or a round figure.
+    # A constant power counts as a limit if it is the highest so far, or a multiple of 50 W.
     limit = np.where(today % 50 == 0, today, np.fmax(today, 0.98 * before))
     limit = 0.99 * np.fmin(limit, asset.cap_w(power.quantity))
     plane = sensors["poa_global"] if sensors.on_site("poa_global") else sensors.timeline.blank()
@@ -53,7 +56,8 @@ def without_spikes(site: SiteContext, power: Channel, sensors: Sensors) -> Chann
     if power.quantity not in POWERS or not site.assets[power.asset].follows_sun:
         return power
     timeline, time, (today, before) = site.timeline, power.readings.time, daily_peaks(site, power)
-    # One day alone cannot tell a spike from a break in its clouds.
+    # Within one cloudy day a spike looks like a moment of sun, so earlier days or a rating are
+    # needed.
     top = np.maximum(today, np.fmax(before, site.assets[power.asset].rating_w(power.quantity)))
     day = timeline.day_of(time)
     inside = (day >= 0) & (day < len(top))

@@ -81,10 +81,10 @@ def without_runs(site: SiteContext, channel: Channel, sensors: Sensors) -> Chann
         if not excused(run):
             held.setdefault(run.day, []).append(run)
     stuck, lines = np.zeros((2, len(timeline.time)), bool)
-    for day, ours in held.items():
+    for day, held_today in held.items():
         # Some sources repeat every value for a while.
-        habit = sorted([0, 0, 0, *map(seconds, ours)])[-4]
-        for run in (run for run in ours if len(run.time) >= _STILL_READINGS):
+        habit = sorted([0, 0, 0, *map(seconds, held_today)])[-4]
+        for run in (run for run in held_today if len(run.time) >= _STILL_READINGS):
             enough = np.maximum(suspect_s(run.value[:1], np.array([day]))[0], 3 * habit)
             stuck[run.minutes] |= seconds(run) >= enough
     for run in runs.lines(readings, timeline, step):
@@ -96,7 +96,7 @@ def without_runs(site: SiteContext, channel: Channel, sensors: Sensors) -> Chann
 def sunlit(site: SiteContext, channels: Iterable[Channel]) -> Mask:
     """Where any sensor on the site shows daylight."""
     lit = np.zeros(len(site.timeline.time), bool)
-    for channel in (each for each in channels if each.on_site):
+    for channel in (channel for channel in channels if channel.on_site):
         values = channel.aligned.values
         if channel.quantity in IRRADIANCES:
             lit |= values > _SUNLIT_W_M2

@@ -85,7 +85,7 @@ class Climate(System):
             "wants_cooling": wants_cooling,
             "keeps_heat": self.keeps_heat(coldest, warmest),
         }
-        swing, swing_outside = (_swing(sky, each) for each in (inside, outside))
+        swing, swing_outside = (_swing(sky, temp) for temp in (inside, outside))
         judged = known(warmest, opening) & (band.high is not None)
         daily = {
             **band.kept(timeline, coldest, warmest),

@@ -46,7 +46,7 @@ class Collector(Asset):
     flow_meter_at: Literal["inlet", "outlet"] = "inlet"
     working_temp_c: float = Field(60.0, ge=0, le=600)
     tank_full_c: float = Field(60.0, ge=0, le=600)
-    # With this much on the absorber, any working loop runs.
+    # From this effective irradiance on the absorber, any working loop runs.
     runs_from_w_m2: float = Field(500.0, gt=0, le=1500)
 
     @model_validator(mode="before")
@@ -81,7 +81,7 @@ class Collector(Asset):
         modelled, usual, if_started = loop.predicted(sensors, effective, running == 1)
         should_run = loop.should_run(sensors, effective, running, usual)
         stopped = np.where(should_run, if_started, 0 * if_started)
-        # In the dark a healthy pump rests, and so loses nothing.
+        # In the dark a healthy pump rests, so no heat loss is expected even if this one runs.
         while_running = np.where(irradiance.poa < _DARK_W_M2, np.maximum(modelled, 0), modelled)
         expected = np.where(running == 1, while_running, stopped) + 0 * running
         expected *= self.area_m2 if self.curve and self.area_m2 else np.nan
@@ -98,7 +98,7 @@ class Collector(Asset):
             "running": running,
             "area_m2": self.area_m2 or np.nan,
             "should_run": should_run,
-            "modelled_heat_w_m2": loop.rough(sensors, effective, modelled, usual),
+            "modelled_heat_w_m2": loop.for_baselines(sensors, effective, modelled, usual),
             "restart_w_m2": if_started,
             **sensors.quality(complete),
         }
@@ -139,7 +139,7 @@ class Collector(Asset):
         return self.fluid.freezing_point if "fluid" in self.model_fields_set else None
 
     def _running(self, sensors: Sensors, mass_flow: Array) -> Array:
-        """1 while fluid moves, 0 at rest, NaN if unknown. A flow meter beats the pump signal."""
+        """1 while fluid moves, 0 at rest, NaN if unknown. A flow meter overrides `pump`."""
         if "flow" in sensors or "mass_flow" in sensors:
             signal = 3600 * first_known(
                 mass_flow, sensors["flow"] * (1.2 if self.fluid.air else 1000)

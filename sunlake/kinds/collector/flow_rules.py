@@ -17,15 +17,20 @@ from sunlake.kinds.collector import performance
 from sunlake.kinds.collector.field import Collector
 from sunlake.timeline import STEP_S, Mask
 
-# A controller's own sensor may sit higher in the tank than ours, and read this much more.
+# The controller's own sensor may sit higher in the tank than the logged one, and read this much
+# more.
 _TANK_DOUBT_K = 15.0
 _DARK_W_M2, _NIGHT_ZENITH, _RUN_ON_MINUTES = 10.0, 92.0, 75
-# So many starts in a row, at so many times the limit's rate. A cloudy hour gives fewer.
+# Each pair is a number of starts in a row, and the multiple of the limit's rate at which they must
+# come. Passing clouds cause fewer.
 _BURSTS = ((12, 1.0), (7, 1.6))
 
 
 def _seen_twice(field: AssetContext[Collector], state: Mask) -> Mask:
-    """One slow reading may have caught a pause of a minute."""
+    """The stretches of a pump state that two readings in a row confirm.
+
+    A single reading from a slow logger may have caught a pause of one minute.
+    """
     names = [q for q in ("flow", "mass_flow", "pump", "heat_power") if q in field.sensors]
     seen = state.copy()
     for run in field.timeline.runs(state):
@@ -52,7 +57,8 @@ def no_flow(field: AssetContext[Collector], limits: Limits) -> Detection:
     blocked = _blocked(field, limits["rise_k"]) & field.clock_right
     should_run = field.samples["should_run"] & field.clock_right & field.inside_horizon(running)
     if field.asset.tracking and "poa_global" in field.sensors:
-        # Only its own pyranometer shows that a tracker has not turned away on purpose.
+        # A tracker may have turned away on purpose, so only a pyranometer on it proves that there
+        # was sun.
         should_run &= ~np.isnan(field.sensors["poa_global"])
     above_tank = field["temp_absorber"] - field["temp_tank"]
     notes = [
@@ -74,7 +80,7 @@ def _thermosiphon(field: AssetContext[Collector], dark: Mask, rise_k: float) -> 
     """With the pump off, only the tank's heat can warm the collector at night, or keep it warm."""
     timeline, absorber = field.timeline, field["temp_absorber"]
     resting = dark & (field["running"] != 1) & ~(absorber > field["temp_tank"] + 5)
-    # A collector takes hours to cool, and a front of mild air warms it too.
+    # A rise counts only relative to the air, since a front of mild air warms the collector too.
     above = np.where(resting, absorber - np.nan_to_num(field["temp_air"]), np.nan)
     warmed = np.zeros(len(dark), bool)
     for night in timeline.runs(~np.isnan(above)):
@@ -98,7 +104,7 @@ def night_circulation(field: AssetContext[Collector], limits: Limits) -> Detecti
     """The loop carries stored heat up to the collector, by pump or by its own buoyancy."""
     absorber, running = field["temp_absorber"], field["running"] == 1
     irradiance = first_known(field["poa_global"], field.sensors["ghi"])
-    # Heat that comes in at "night" is the mark of a wrong clock.
+    # A collector that gains heat at "night" has a wrong clock, and is not circulating in the dark.
     gains = (absorber > field["temp_tank"] + 15) | (field["temp_out"] > field["temp_in"] + 2)
     dark = (
         (field.site.sky.sun.zenith > _NIGHT_ZENITH)
@@ -142,8 +148,8 @@ def short_cycling(field: AssetContext[Collector], limits: Limits) -> Detection:
     starts = (running == 1) & (timeline.shifted(running, -1) == 0)
     count, cycling = timeline.count(starts), np.zeros(len(starts), bool)
     for day in np.flatnonzero(count > 1):
-        ours = timeline.span(day)
-        at = ours.start + np.flatnonzero(starts[ours])
+        today = timeline.span(day)
+        at = today.start + np.flatnonzero(starts[today])
         for cycles, haste in _BURSTS:
             first, last = at[: 1 - cycles], at[cycles - 1 :]
             quick = (last - first) * haste * limits["starts_an_hour"] <= 60 * (cycles - 1)

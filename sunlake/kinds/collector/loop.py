@@ -10,10 +10,11 @@ from sunlake.kinds.collector.curve import ANY_FLAT_PLATE, Curve
 from sunlake.models import collector
 from sunlake.timeline import STEP_S, Array, Mask
 
-# A loop that is warm goes on in this share of the light that is sure to start a cold one.
+# A warm loop keeps running down to this fraction of the irradiance that starts a cold one.
 _KEEPS_RUNNING = 0.6
 _CONTROLLER_ON_K = 10.0
-# Before a day's first start, frost and dew hold the real collector back.
+# How far above its working temperature the modelled absorber must get before a stop is a fault.
+# More is needed before the day's first start, when frost and dew keep the real one cooler.
 _OVERHEATED_K, _OVERHEATED_FROM_COLD_K = 30.0, 60.0
 _MILD_AIR_C = 15.0
 _SETTLING_STEPS, _SLOPE_STEPS = 10, 3
@@ -29,7 +30,11 @@ class Loop:
     def predicted(
         self, sensors: Sensors, effective: Array, running: Mask
     ) -> tuple[Array, Array, Array]:
-        """W/m2 at the measured temperatures, the day's working temperature, and W/m2 at that."""
+        """Three series: the curve's W/m2, the working temperature, and the W/m2 after a restart.
+
+        The first is at the measured temperatures. The working temperature is the day's mean while
+        the pump ran, and the third is the curve's output at it.
+        """
         timeline, curve, air = sensors.timeline, self.curve, sensors["temp_air"]
         mean = (sensors["temp_in"] + sensors["temp_out"]) / 2
         fluid = sensors["temp_in"] if curve.reference == "inlet" else mean
@@ -42,8 +47,10 @@ class Loop:
         if_started = np.maximum(curve.output(effective, usual - air), 0)
         return curve.output(effective, fluid - air, warming), usual, if_started
 
-    def rough(self, sensors: Sensors, effective: Array, modelled: Array, usual: Array) -> Array:
-        """The model's W/m2, or a guess at it where a thermometer is lacking, for baselines."""
+    def for_baselines(
+        self, sensors: Sensors, effective: Array, modelled: Array, usual: Array
+    ) -> Array:
+        """The modelled W/m2 for baselines. Typical temperatures stand in for missing sensors."""
         if all(quantity in sensors for quantity in ("temp_in", "temp_out", "temp_air")):
             return modelled
         air = first_known(sensors["temp_air"], _MILD_AIR_C)
@@ -51,7 +58,7 @@ class Loop:
         return self.curve.output(effective, fluid - air)
 
     def should_run(self, sensors: Sensors, effective: Array, running: Array, usual: Array) -> Mask:
-        """Strong sun on a collector that has had time to get hot, and a tank that wants heat."""
+        """The minutes of a stop in strong sun, with a hot collector and room in the tank."""
         tank = sensors["temp_tank"]
         waits = (tank >= self.tank_full_c) | (sensors["temp_absorber"] < tank + _CONTROLLER_ON_K)
         wanted = (running == 0) & (effective >= _KEEPS_RUNNING * self.runs_from_w_m2) & ~waits

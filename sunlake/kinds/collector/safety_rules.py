@@ -75,20 +75,25 @@ def pressure_loss(field: AssetContext[Collector], limits: Limits) -> Detection |
     timeline, pressure, site = field.timeline, field["pressure"], field.site
     fluid = first_known(field["temp_absorber"], field["temp_out"], field["temp_in"], 20.0)
     band = np.clip((fluid - _COLDEST_C) // _BAND_K, 0, _BANDS - 1).astype(np.intp)
-    # The pump adds or takes away its own head, and the sun sets the fluid's volume.
+    # Only nights at rest are learned from, since the pump's head and the sun's heat both change the
+    # pressure.
     resting = (field["running"] != 1) & ~site.sky.sun.up & site.undisturbed(field.name)
     state, usual = site.baselines.state(field.name, "pressure", _BANDS), timeline.blank()
     for day in range(len(timeline.days)):
-        ours = timeline.span(day)
-        in_band = resting[ours] & (band[ours] == np.arange(_BANDS)[:, None])
-        today = windows.quantile(np.where(in_band, pressure[ours], np.nan), 0.5, 30)
-        dawn = in_band & (timeline.minute[ours] < 360)
-        # The upper quartile lags a slow leak by three weeks, which is what makes it show.
+        minutes = timeline.span(day)
+        in_band = resting[minutes] & (band[minutes] == np.arange(_BANDS)[:, None])
+        today = windows.quantile(np.where(in_band, pressure[minutes], np.nan), 0.5, 30)
+        dawn = in_band & (timeline.minute[minutes] < 360)
+        # The upper quartile of 30 days stays about three weeks behind a slow leak, so the leak
+        # shows.
         past = windows.quantile(state.past(day).T, 0.75)
-        past = first_known(past, windows.quantile(np.where(dawn, pressure[ours], np.nan), 0.75, 30))
-        # Warmer fluid has no less pressure, so a colder band's value holds for want of its own.
+        past = first_known(
+            past, windows.quantile(np.where(dawn, pressure[minutes], np.nan), 0.75, 30)
+        )
+        # Warmer fluid has at least the same pressure, so a band without a past takes the next
+        # colder band's value.
         known = np.maximum.accumulate(np.where(np.isnan(past), 0, np.arange(_BANDS)))
-        usual[ours] = past[known][band[ours]]
+        usual[minutes] = past[known][band[minutes]]
         low = today < np.fmax(past[known] - limits["drop_bar"], limits["least_bar"])
         state.record(day, np.where(low.any(), past, today))
     drop = np.where(field["running"] == 1, np.nan, usual - pressure)

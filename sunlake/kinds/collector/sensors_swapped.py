@@ -27,7 +27,7 @@ def without_swapped(field: AssetContext[Collector]) -> list[Channel]:
     sunny = np.where(
         np.isnan(irradiance), site.sky.sun.zenith < _SUNNY_ZENITH, irradiance >= _SUNNY_W_M2
     )
-    # A hot inlet in weak sun really is cooled.
+    # Where the curve gives no gain, as with a hot inlet in weak sun, a colder outlet is right.
     sunny &= ~(field["modelled_heat_w_m2"] <= 0) & site.undisturbed(field.name)
     judged = windows.throughout(timeline, sunny & running, _SETTLING_MINUTES)
     judged &= windows.so_far(timeline, running) > _WARMING_MINUTES
@@ -41,16 +41,19 @@ def without_swapped(field: AssetContext[Collector]) -> list[Channel]:
 
 
 def _until_mended(field: AssetContext[Collector], faulty: Mask, healthy: Mask) -> Mask:
-    """Each minute goes by the last verdict before it, or by its day's first."""
+    """The minutes in which the sensors count as swapped.
+
+    Each minute follows the last judged one before it, or else the day's first.
+    """
     timeline, state = field.timeline, field.site.baselines.state(field.name, SENSORS_SWAPPED.kind)
     swapped = np.zeros(len(faulty), bool)
     for day in range(len(timeline.days)):
-        ours = timeline.span(day)
-        judged = np.flatnonzero(faulty[ours] | healthy[ours])
+        today = timeline.span(day)
+        judged = np.flatnonzero(faulty[today] | healthy[today])
         if len(judged):
-            latest = np.searchsorted(judged, timeline.minute[ours], "right") - 1
-            swapped[ours] = faulty[ours][judged[np.maximum(latest, 0)]]
+            latest = np.searchsorted(judged, timeline.minute[today], "right") - 1
+            swapped[today] = faulty[today][judged[np.maximum(latest, 0)]]
         else:
-            swapped[ours] = state.yesterday(day) == 1
-        state.record(day, 1 if swapped[ours][-1] else np.nan)
+            swapped[today] = state.yesterday(day) == 1
+        state.record(day, 1 if swapped[today][-1] else np.nan)
     return swapped

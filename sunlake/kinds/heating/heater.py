@@ -73,7 +73,11 @@ class Heater(System):
         return self.collector
 
     def _unseen_load(self, quantities: Collection[str]) -> bool:
-        """A draw of hot water shows as a step, but radiators take their heat as a leak would."""
+        """Whether heat can leave unnoticed.
+
+        A draw of hot water shows as a step in the tank's temperature. Unmetered radiators cool it
+        slowly, as a loss would.
+        """
         return self.kind == "space_heating" and not meters.meters_heat(quantities, "load")
 
     def figures(self, sensors: Sensors, sky: Sky) -> Figures:
@@ -83,7 +87,7 @@ class Heater(System):
         top = sensors.get("temp_tank_top", bottom)
         tank = np.where(timeline.on_days_with(bottom), (bottom + top) / 2, top)
         around = sensors.get("temp_inside", self.room_c if self.pumped else sensors["temp_air"])
-        # Drawing or heating that is metered at the time can be allowed for; any other cannot.
+        # A quick fall in the tank's temperature shows a draw of hot water, metered or not.
         drop = timeline.shifted(tank, -_DRAW_MINUTES) - tank > _DRAW_K
         drawn = windows.near(timeline, drop, 0, _DRAW_MINUTES)
         warming = (timeline.shifted(tank, 1) - tank) / STEP_S
@@ -136,7 +140,7 @@ class Heater(System):
         outside = {} if self.pumped else self.has(quantities, "temp_air or temp_inside")
         volume = self.has(quantities, "volume_l")
         solar = self.has(quantities, "collector") if self.pumped else {**tank, **volume}
-        found = {
+        needs = {
             "solar heat": lacking(solar),
             "solar fraction": lacking(load | aux),
             "solar share": lacking({**solar, **aux}),
@@ -147,9 +151,9 @@ class Heater(System):
             "cool_delivery faults": lacking(self.has(quantities, "load_flow", "load_temp_out")),
         }
         if self.pumped:
-            return found | {"controller_fault faults": lacking(solar)}
+            return needs | {"controller_fault faults": lacking(solar)}
         sun = {**irradiance_needs(self, quantities), **self.has(quantities, "area_m2")}
-        return found | {"efficiency and low_yield faults": lacking({**solar, **sun})}
+        return needs | {"efficiency and low_yield faults": lacking({**solar, **sun})}
 
     def assumptions(self, quantities: Collection[str]) -> list[str]:
         if self.pumped:
@@ -162,7 +166,10 @@ class Heater(System):
 
 
 def _cooling(sky: Sky, excess: Array, warming: Array, busy: Mask) -> tuple[Mask, Array]:
-    """The quiet minutes before dawn, and by day the share of its heat that it lost an hour."""
+    """The undisturbed minutes before dawn, and each day's cooling rate in them.
+
+    The rate is the fraction of its excess over the surroundings that the tank loses in an hour.
+    """
     timeline = sky.timeline
     before_dawn = windows.so_far(timeline, sky.sun.up) == 0
     heated = warming * STEP_S * _DRAW_MINUTES > _DRAW_K

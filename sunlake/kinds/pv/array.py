@@ -98,7 +98,7 @@ class Pv(Asset):
         return Comparison(samples, observed, daily, (expected, power), further)
 
     def _facing(self, sensors: Sensors, sky: Sky, power: Array) -> dict[str, Any]:
-        """By its power, and not by a pyranometer or a model that would assume the answer."""
+        """Infers its orientation from the power alone, since a model would assume the answer."""
         timeline = sky.timeline
         peak = windows.daily_quantile(timeline, power, 0.98)[timeline.day_index]
         air = first_known(sensors["temp_air"], _STANDARD_CELL_C)
@@ -109,7 +109,7 @@ class Pv(Asset):
         return orientation.by_day(sky, sensors, cool, _GLASS_B0)
 
     def _unclipped_power(self, irradiance: PlaneIrradiance, temp_cell: Array) -> Array:
-        """W behind an inverter of any size; for 1 kW of modules if there is no rating."""
+        """The AC power in W if the inverter had no limit; for 1 kW of modules without a rating."""
         effective = irradiance.beam * irradiance.iam(pv.glass_modifier) + irradiance.diffuse
         rating_w = 1000 * (self.dc_rating_kw or 1)
         return pv.dc_power(effective, temp_cell, rating_w, self.temp_coefficient) * (

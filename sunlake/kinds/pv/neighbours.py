@@ -1,4 +1,4 @@
-"""What a site's other inverters say about the light."""
+"""A site's other inverters, as a reference for one array."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from sunlake.models import ratio
 from sunlake.timeline import Array, Mask
 
 _SMALL_GROUP = 8
-# Arrays whose days are centred further apart than this face different ways.
+# Two arrays face different ways if their energy is centred more than this many hours apart.
 _ALIKE_H = 0.2
 
 
@@ -50,25 +50,25 @@ def _centre(array: AssetContext[Pv]) -> Array:
 
 
 def _alike(array: AssetContext[Pv], other: AssetContext[Pv]) -> Mask:
-    """By day. Without a mount, their pasts have to tell."""
+    """For each day, whether two arrays face the same way. Without a mount, their pasts tell."""
     apart = np.abs(array.once(_centre) - other.once(_centre))
     return np.asarray(~(apart > _ALIKE_H) | bool(array.asset.mount))
 
 
 def _median_of_all(array: AssetContext[Pv]) -> Array:
-    return windows.quantile(np.array([each.once(_normalised) for each in group(array)]).T, 0.5)
+    return windows.quantile(np.array([peer.once(_normalised) for peer in group(array)]).T, 0.5)
 
 
 def normalised_power(array: AssetContext[Pv]) -> Array | None:
-    """The median of those that face its way. None if it has no neighbours."""
-    ours, day = group(array), array.timeline.day_index
-    if not (alike := {other: _alike(array, other) for other in ours if other is not array}):
+    """The median of power over capacity, of the arrays that face its way. None if it is alone."""
+    members, day = group(array), array.timeline.day_index
+    if not (alike := {other: _alike(array, other) for other in members if other is not array}):
         return None
-    if len(ours) <= _SMALL_GROUP:
+    if len(members) <= _SMALL_GROUP:
         normalised = [
             np.where(days[day], other.once(_normalised), np.nan) for other, days in alike.items()
         ]
         return windows.quantile(np.array(normalised).T, 0.5)
     # In a large group one array barely moves the median, so all that are like most can share it.
     like_most = np.mean(list(alike.values()), axis=0) > 0.5
-    return np.where(like_most[day], ours[0].once(_median_of_all), np.nan)
+    return np.where(like_most[day], members[0].once(_median_of_all), np.nan)

@@ -1,4 +1,4 @@
-"""Signs that a PV array gives nothing, and that snow is the reason."""
+"""Whether a PV array is producing, is off, or is covered by snow."""
 
 import numpy as np
 
@@ -16,7 +16,11 @@ _FROST_C = 2.0
 
 
 def off_threshold_w(array: AssetContext[Pv]) -> Array:
-    """Without a rating and a pyranometer, only a few watts can be told from poor weather."""
+    """The power up to which the inverter counts as off.
+
+    It is 3 % of what the irradiance should give. Without a rating and a pyranometer, only a few
+    watts can be told from poor weather.
+    """
     rating = array["rating_w"]
     trusted = array.sensors.on_site("poa_global") or array.sensors.on_site("ghi")
     at_this_irradiance = rating * array["irradiance"] / 1000 * (1 if trusted else 0.2)
@@ -54,7 +58,7 @@ def snow_covered(array: AssetContext[Pv]) -> Mask:
 
 
 def producing(array: AssetContext[Pv]) -> Mask:
-    """Neither off, capped nor covered, which are faults of their own."""
+    """The minutes in which it is neither off, clipped nor covered, which are other faults."""
     power = array["measured_power"]
     free = (power > 3 * off_threshold_w(array)) & ~array.samples["clipped"]
     return windows.throughout(array.timeline, free & ~array.once(snow_covered), 5, 5)

@@ -34,22 +34,25 @@ def _working(array: AssetContext[Pv]) -> Mask:
 
 
 def _not_a_storm(array: AssetContext[Pv], dead: Mask) -> Mask:
-    """Without a pyranometer: a storm fades the light, passes, and darkens the neighbours too."""
+    """The dead minutes that a storm cannot explain, for a site without a pyranometer.
+
+    A storm fades the power gradually, passes within hours, and darkens the neighbours too.
+    """
     timeline, power = array.timeline, array["measured_power"]
     others = [peer for peer in array.peers_of_class(Pv).values() if peer is not array]
     beside = np.any(
         [np.zeros(len(dead), bool), *(c.once(_in_good_irradiance) for c in others)], axis=0
     )
-    found = windows.lasting(timeline, dead, _STORM_MINUTES) | beside
+    stopped = windows.lasting(timeline, dead, _STORM_MINUTES) | beside
     strong, began = array.once(_in_good_irradiance), windows.so_far(timeline, array.once(_working))
     for stop in timeline.runs(dead):
         # Power is interpolated toward the first reading of the stop.
         cadence = int(array.sensors.channels["ac_power"].aligned.cadence[stop.start]) // 60
         lately = slice(max(stop.start - cadence - 5, 0), stop.start)
-        found[stop] |= (
+        stopped[stop] |= (
             strong[lately].any() or not began[stop.start] or np.isnan(power[lately]).all()
         )
-    return np.asarray(found)
+    return np.asarray(stopped)
 
 
 def _in_good_irradiance(array: AssetContext[Pv]) -> Mask:
@@ -60,7 +63,10 @@ def _in_good_irradiance(array: AssetContext[Pv]) -> Mask:
 
 
 def _whole_readings(array: AssetContext[Pv], down: Mask) -> Mask:
-    """Between slow readings power is interpolated, but each speaks for half the interval."""
+    """Widens each stop by half a reporting interval on both sides.
+
+    Between slow readings the power is interpolated, which makes a stop look shorter than it was.
+    """
     timeline, wider = array.timeline, down.copy()
     half = array.sensors.channels["ac_power"].aligned.cadence // 120
     for stop in timeline.runs(down):
@@ -78,7 +84,7 @@ def _missing_w(array: AssetContext[Pv]) -> Array:
 
 @detects(OUTAGE)
 def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
-    """The inverter gives next to nothing in good light, or nothing at all under a high sun."""
+    """The inverter gives next to nothing in good irradiance, or nothing under a high sun."""
     if "ac_power" not in array.sensors:
         return None
     power, irradiance = array["measured_power"], array["irradiance"]
@@ -110,13 +116,13 @@ def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
 )
 def snow(array: AssetContext[Pv], limits: Limits) -> Detection:
     """In frost the array gives little from dawn on, and the sun does not warm it."""
-    found, day = array.once(performance.assess), array.timeline.day_index
+    assessment, day = array.once(performance.assess), array.timeline.day_index
     lit, covered = array["irradiance"] >= 100, array.once(production.snow_covered)
-    partly = (found.showed(Day.SHORT) & found.snowy)[day] & array.site.sky.sun.up
+    partly = (assessment.showed(Day.SHORT) & assessment.snowy)[day] & array.site.sky.sun.up
     coldest = first_known(array.sensors["temp_module"], array.sensors["temp_air"])
     return Detection(
         faulty=(covered & lit) | partly,
-        healthy=array.once(_working) & ~covered & ~found.snowy[day],
+        healthy=array.once(_working) & ~covered & ~assessment.snowy[day],
         note=median_note(
             ": {:.0f} W in {:.0f} W/m2 at {:.0f} degC",
             array["measured_power"],
@@ -136,7 +142,7 @@ def snow(array: AssetContext[Pv], limits: Limits) -> Detection:
     recurs=True,
 )
 def clipping(array: AssetContext[Pv], limits: Limits) -> Detection:
-    """Power stays flat at the top of the day while the light goes on changing."""
+    """The power stays flat at the top of the day while the irradiance goes on changing."""
     power, clipped, model = (
         array["measured_power"],
         array.samples["clipped"],
