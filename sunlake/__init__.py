@@ -1,4 +1,7 @@
-"""Monitoring for solar installations. Only the names in `__all__` are public."""
+"""Monitoring for solar installations.
+
+The names in `__all__` are public, and so are `sunlake.models` and the modules in `sunlake.dags`.
+"""
 
 import os
 from pathlib import Path
