@@ -1,5 +1,6 @@
 """One round of sending. It is safe to repeat, to interrupt, and to overlap with another."""
 
+import logging
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,12 +11,16 @@ from sunlake import views
 from sunlake.alerts import alarms, delivery, lease, messages, policy
 from sunlake.alerts.messages import Message
 from sunlake.alerts.policy import Event, Fate, News
+from sunlake.alerts.recall import recall
 from sunlake.alerts.state import FOLDER, Alarm, State
 from sunlake.config.operations import Operations, Route
 from sunlake.lake import compaction, rows
+from sunlake.lake.manifest import ALERTS_KEY
 from sunlake.lake.store import Store
 from sunlake.lake.tables import ALERTS
 from sunlake.lake.transaction import transact
+
+log = logging.getLogger(__name__)
 
 # A second try tells a route that is down from one message that it refuses.
 _FAILURES = 2
@@ -57,6 +62,13 @@ class _Round:
         survey = alarms.survey(self.store, [*settings.former_sites, *settings.sites])
         state = self.change(lambda current: alarms.note_held_back(current, survey, now))
         known = alarms.everything(survey, state)
+        if state.was_lost:
+            self.change(partial(recall, self.store, known))
+            log.warning(
+                "%s was lost. What has been sent is recalled from the alerts view, but silences"
+                " and acknowledgements have to be given again.",
+                self.store.address(ALERTS_KEY),
+            )
         for route in routes:
             # Read again, since someone may have silenced a fault while the last route was slow.
             state = self.change(lambda _: None)

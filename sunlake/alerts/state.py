@@ -7,7 +7,6 @@ from typing import Any
 import msgspec
 
 from sunlake.lake import manifest
-from sunlake.lake.damage import Damaged
 from sunlake.lake.store import Store
 
 # The lake's folder for the `alerts` table. No site's name may start with an underscore.
@@ -78,6 +77,8 @@ class State(msgspec.Struct):
     failing: dict[str, str] = {}
     # Rows of the `alerts` table that are not in it yet.
     unfiled: list[dict[str, Any]] = []
+    # This state takes the place of one that was lost, until the next round has recalled that.
+    was_lost: bool = False
 
     def silenced_until(self, alarm: Alarm, now: float) -> float | None:
         ends = [
@@ -91,10 +92,7 @@ class State(msgspec.Struct):
 def _parse(store: Store, content: bytes | None) -> State:
     if content is not None:
         return manifest.decode(store, manifest.ALERTS_KEY, content, State)
-    # Starting empty would drop every silence, and send every open fault again, without a word.
-    if store.read(manifest.manifest_key(FOLDER)) and store.read(manifest.ALERTS_KEY) is None:
-        raise Damaged(store, manifest.ALERTS_KEY, "is missing, though alerts have been sent")
-    return State()
+    return State(was_lost=store.read(manifest.manifest_key(FOLDER)) is not None)
 
 
 def load(store: Store) -> State:

@@ -10,7 +10,7 @@ import typer
 
 import sunlake
 from sunlake.cli.console import ConfigOption
-from sunlake.cli.results import Format, write
+from sunlake.cli.results import Format, query_error, write
 from sunlake.errors import SunlakeError
 
 _COMMENTS = """
@@ -50,7 +50,7 @@ def export(
                 ):
                     write(rows, Format.CSV)
         except duckdb.Error as error:
-            raise SunlakeError(str(error).strip()) from None
+            raise query_error(error) from None
         draft.replace(file)
     print(file)
 

@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 from sunlake.cells import inert
+from sunlake.errors import SunlakeError
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyRelation
@@ -25,6 +26,14 @@ class Format(StrEnum):
 
 def write(result: "DuckDBPyRelation", form: Format = Format.TABLE) -> None:
     {Format.TABLE: _table, Format.CSV: _csv, Format.JSON: _json}[form](result)
+
+
+def query_error(error: Exception) -> SunlakeError:
+    """DuckDB's message, with advice if it is about one of the lake's files."""
+    text = str(error).strip()
+    if re.search(r"/sites/site=\S+\.parquet", text) and "sunlake repair" not in text:
+        text += "\nA file of the lake is damaged. Run `sunlake repair`, or leave its site out."
+    return SunlakeError(text)
 
 
 def _kinds(result: "DuckDBPyRelation") -> list[str]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sunlake.cli.console import ConfigOption, say
-from sunlake.cli.results import Format, write
+from sunlake.cli.results import Format, query_error, write
 from sunlake.errors import SunlakeError
 from sunlake.tuning import without_pandas
 
@@ -47,7 +47,7 @@ def _execute(lake: "duckdb.DuckDBPyConnection", query: str, form: Format) -> Non
             if (result := lake.sql(statement)) is not None:
                 write(result, form)
     except duckdb.Error as error:
-        raise SunlakeError(str(error).strip()) from None
+        raise query_error(error) from None
 
 
 def _prompt(lake: "duckdb.DuckDBPyConnection", store: "Store", form: Format) -> None:

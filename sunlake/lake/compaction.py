@@ -84,9 +84,10 @@ def _sweep(store: Store, site: str, tables: Sequence[Table]) -> None:
         # It may have been committed since the folder was listed.
         if store.written_at(key) is None:
             raise Damaged(store, key, "is missing")
-    abandoned = [stray for stray in strays.find(snapshot, tables, keys) if stray.written_at < due]
-    for stray in abandoned:
-        strays.ensure_needless(snapshot, stray)
+    unlisted = list(strays.find(snapshot, tables, keys))
+    abandoned = [stray for stray in unlisted if stray.is_old]
+    for damage in strays.needed(snapshot, unlisted):
+        raise damage
     drafts = [key for key in store.walk(SCRATCH) if (store.written_at(key) or 0) < due]
     for key in (*drafts, *(stray.key for stray in abandoned)):
         store.delete(key)

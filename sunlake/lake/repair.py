@@ -1,6 +1,6 @@
 """Makes a site's manifest agree with its files again, and keeps every row that can be read."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -148,7 +148,7 @@ class _Repair:
         withdrawn = manifest.withdrawn(self._store, self._site)
         wanted = [key for key in unlisted if key not in withdrawn]
         if not (self._lost_manifest or broken):
-            wanted = [key for key in wanted if self._is_needed(transaction, table, key)]
+            wanted = [key for key in wanted if strays.own_rows(transaction, table, key)]
         if not (broken or wanted):
             return
         files = list(filter(None, (self._inspect(table, key) for key in [*listed, *wanted])))
@@ -160,7 +160,7 @@ class _Repair:
                 files.append(earlier)
         transaction.set_parts(table, [], superseded=unlisted)
         for group in _overlapping(files):
-            self._merge(transaction, table, group)
+            self._merge(transaction, table, group, listed)
         changed = set(listed.values()) ^ set(transaction.parts(table))
         for part in changed if table is READINGS else ():
             transaction.days_changed(part.first, part.last)
@@ -169,17 +169,14 @@ class _Repair:
         count = sum(part.rows for part in transaction.parts(table))
         self._report.append(f"{table.name} now has {count:,} rows.")
 
-    def _is_needed(self, snapshot: Transaction, table: Table, key: str) -> bool:
-        try:
-            strays.ensure_needless(snapshot, strays.Stray(table, key, 0))
-        except Damaged:
-            return True
-        return False
-
-    def _merge(self, transaction: Transaction, table: Table, files: list[_File]) -> None:
+    def _merge(
+        self, transaction: Transaction, table: Table, files: list[_File], listed: Container[str]
+    ) -> None:
         """Lists one file that has the latest version of each row."""
         *older, newest = sorted(files, key=lambda file: file.rank)
-        if newest.sound and not older:
+        # An unlisted file may be a running writer's, which deletes it when its commit fails.
+        reusable = newest.sound and (self._lost_manifest or newest.key in listed)
+        if reusable and not older:
             transaction.set_parts(table, [*transaction.parts(table), newest.part])
             return
         merged = _union(table, rows.concat(table, []), self._rows(table, newest))
@@ -190,7 +187,7 @@ class _Repair:
             ):
                 self._report.append(f"{self._store.address(file.key)} has some older values.")
                 self._copy_aside(file.key)
-        if newest.sound and len(merged) == newest.part.rows:
+        if reusable and len(merged) == newest.part.rows:
             transaction.set_parts(table, [*transaction.parts(table), newest.part])
         else:
             transaction.replace(table, [], merged)

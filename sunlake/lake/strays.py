@@ -4,7 +4,8 @@ A stray is a file that is not listed. A crash leaves some behind, and they are w
 an old manifest has been put back, the strays hold all the newer readings.
 """
 
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -12,13 +13,18 @@ import pyarrow as pa
 from sunlake.lake import manifest, rows
 from sunlake.lake.damage import Damaged
 from sunlake.lake.schema import Table
-from sunlake.lake.transaction import Transaction
+from sunlake.lake.transaction import LONGEST_S, Transaction, version_of
 
 
 class Stray(NamedTuple):
     table: Table
     key: str
     written_at: float
+
+    @property
+    def is_old(self) -> bool:
+        """No transaction lasts for so long, so none is about to commit it."""
+        return time.time() - self.written_at > LONGEST_S
 
 
 def find(snapshot: Transaction, tables: Sequence[Table], keys: Sequence[str]) -> Iterator[Stray]:
@@ -35,6 +41,15 @@ def find(snapshot: Transaction, tables: Sequence[Table], keys: Sequence[str]) ->
             yield Stray(table, key, written_at)
 
 
+def needed(snapshot: Transaction, unlisted: Iterable[Stray]) -> Iterator[Damaged]:
+    """A finding for each stray that has rows of its own, unless a writer may be at work on it."""
+    for stray in unlisted:
+        # A file that was written for a later manifest shows that this one is out of date.
+        abandoned = stray.is_old or version_of(stray.key) > snapshot.base.version + 1
+        if abandoned and (damage := own_rows(snapshot, stray.table, stray.key)):
+            yield damage
+
+
 def identity(table: Table) -> list[str]:
     """The columns in which two copies of one row agree, and two versions of it differ."""
     return [*table.key, *(name for name in ("value", "via") if name in table.types)]
@@ -49,13 +64,17 @@ def contains(table: Table, whole: pa.Table, part: pa.Table) -> bool:
     return distinct(rows.concat(table, [whole, part])) == distinct(whole)
 
 
-def ensure_needless(snapshot: Transaction, stray: Stray) -> None:
-    """Raises unless the stray can be computed again, or the listed files have all its rows."""
-    if stray.table.derived:
-        return
-    content = rows.read(stray.table, snapshot.store, stray.key)
-    if len(days := rows.days(stray.table, content)):
-        listed = snapshot.read_days(stray.table, range(days.min(), days.max() + 1))
-        if not contains(stray.table, listed, content):
-            finding = "is not in its site's manifest, and holds rows that no listed file has"
-            raise Damaged(snapshot.store, stray.key, finding)
+def own_rows(snapshot: Transaction, table: Table, key: str) -> Damaged | None:
+    """None if a stray can be computed again, or the listed files have all its rows."""
+    if table.derived:
+        return None
+    try:
+        content = rows.read(table, snapshot.store, key)
+        days = rows.days(table, content)
+        span = range(days.min(), days.max() + 1) if len(days) else range(0)
+        if contains(table, snapshot.read_days(table, span), content):
+            return None
+    except Damaged as damage:
+        return damage
+    finding = "is not in its site's manifest, and holds rows that no listed file has"
+    return Damaged(snapshot.store, key, finding)

@@ -1,6 +1,5 @@
 """Checks a lake's files against its manifests."""
 
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -11,7 +10,7 @@ from sunlake.lake.manifest import INTAKE_KEY, Intake, Part
 from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
 from sunlake.lake.tables import LANDED, REPLACED, VALIDATIONS
-from sunlake.lake.transaction import LONGEST_S, Transaction, version_of
+from sunlake.lake.transaction import Transaction
 
 # These may hold several rows for a key.
 _LISTS = (REPLACED, VALIDATIONS)
@@ -40,21 +39,7 @@ def site(store: Store, name: str, tables: Sequence[Table], findings: Findings) -
                 finding = f"lists {before.name} and {after.name} for the same day"
                 findings.problems.append(Damaged(store, manifest.manifest_key(name), finding))
     problems = [damage for _, _, damage in damaged_parts(snapshot, tables)]
-    findings.problems += problems or _needed_strays(snapshot, tables, keys)
-
-
-def _needed_strays(
-    snapshot: Transaction, tables: Sequence[Table], keys: Sequence[str]
-) -> Iterator[Damaged]:
-    for stray in strays.find(snapshot, tables, keys):
-        # A writer may be about to commit it.
-        recent = time.time() - stray.written_at < LONGEST_S
-        if recent and version_of(stray.key) <= snapshot.base.version + 1:
-            continue
-        try:
-            strays.ensure_needless(snapshot, stray)
-        except Damaged as damage:
-            yield damage
+    findings.problems += problems or strays.needed(snapshot, strays.find(snapshot, tables, keys))
 
 
 def damaged_parts(

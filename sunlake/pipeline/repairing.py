@@ -68,7 +68,6 @@ def _alert_state(store: Store) -> Iterator[str]:
         alert_state.load(store)
     except Damaged as damage:
         yield damage.finding
-        if content is not None:
-            yield f"A copy is kept as {copy_aside(store, ALERTS_KEY)}."
-        store.swap(ALERTS_KEY, content, msgspec.json.encode(alert_state.State()))
-        yield "LOST: silences and acknowledgements. Open faults will be sent once more."
+        yield f"A copy is kept as {copy_aside(store, ALERTS_KEY)}."
+        store.swap(ALERTS_KEY, content, msgspec.json.encode(alert_state.State(was_lost=True)))
+        yield "LOST: silences and acknowledgements. What has been sent is not sent again."

@@ -9,6 +9,7 @@ import pytest
 
 from sunlake.lake import intake, landing, rows
 from sunlake.lake.tables import READINGS
+from sunlake.lake.transaction import Conflict, Transaction
 from support import damage
 from support.installation import Installation
 from support.plants import between, plant, site, times
@@ -100,7 +101,8 @@ def test_an_old_manifest_that_is_put_back_costs_no_newer_reading(home):
     home.run()
     newer = tables(home)
     manifest.write_bytes(old)
-    assert "is not in its site's manifest" in home.attempt("verify").err
+    for command in ("verify", "run"):
+        assert "is not in its site's manifest" in home.attempt(command).err
     home.age(days=2)
     assert "sunlake repair" in home.attempt("run").err
     home.call("repair")
@@ -224,17 +226,27 @@ def test_a_replay_keeps_the_readings_whose_messages_are_lost(install, lost):
 
 
 @pytest.mark.parametrize("harm", [damage.deleted, damage.cut_short])
-def test_a_lost_marker_or_alert_state_is_named_and_written_anew(home, before, webhook, harm):
+def test_a_lost_marker_is_named_and_written_anew(home, before, harm):
+    harm(home.lake / "lake.json")
+    for command in ("run", "verify"):
+        assert "sunlake repair" in home.attempt(command).err
+    assert "lake.json" in home.call("repair").out
+    assert tables(home) == before
+
+
+@pytest.mark.parametrize("harm", [damage.deleted, damage.cut_short])
+def test_a_lost_alert_state_is_named_and_nothing_is_sent_twice(home, webhook, harm):
     home.configure(site(*PV), alerts={"routes": [{"to": webhook.route()}]})
     send = ["alerts", "send", "--now", "2025-06-10T15:00Z"]
     home.call(*send)
-    for name in ("lake.json", "alerts/state.json"):
-        harm(home.lake / name)
+    assert len(webhook.take()) == 1
+    harm(home.lake / "alerts/state.json")
+    if harm is damage.cut_short:
         for words in (send, ["verify"]):
             assert "sunlake repair" in home.attempt(*words).err
-        assert name in home.call("repair").out
-        home.call(*send)
-    assert tables(home) == before
+        assert "LOST: silences" in home.call("repair").out
+    assert "silences and acknowledgements have to be given again" in home.call(*send).err
+    assert (home.call(*send).err, webhook.take()) == ("", [])
 
 
 def test_an_open_fault_is_not_withdrawn_because_its_site_has_vanished(install, webhook):
@@ -272,3 +284,13 @@ def test_a_clean_up_leaves_what_it_does_not_know(home):
     home.age(days=2)
     home.run()
     assert [path.exists() for path in (*others, crashed)] == [True, True, False]
+
+
+def test_repair_beside_a_writer_lists_no_file_that_the_writer_then_deletes(home):
+    reading = ("site", "roof", "ac_power", 1_749_556_830 * 10**6, 7.0, "logger", "device", "mqtt")
+    with Transaction(home.store, "site") as writer:
+        intake.merge(writer, READINGS, rows.from_tuples(READINGS, [reading]))
+        home.call("repair")
+        with pytest.raises(Conflict):
+            writer.commit()
+    assert home.call("verify").out.endswith("all sound.\n")

@@ -55,6 +55,7 @@ def test_every_view_answers_for_a_sound_site_and_fails_for_all(install, original
             harm(file)
     assert of_site_b(home) == original[1]
     home.call("export", "from readings where site = 'b'", home.folder / "b.parquet")
+    assert "sunlake repair" in home.attempt("sql", "from readings").err
     for condition in ("true", "energy_kwh > 1", "day = '2025-06-10'", "energy_from is null"):
         with pytest.raises(duckdb.Error, match=r"site=[ac]"):
             home.rows(f"select sum(energy_kwh) from daily_pv where {condition}")
