@@ -89,7 +89,7 @@ def _last_message_us(store: Store, sites: Collection[str]) -> int:
     if not (landed or stored):
         return 0
     # pyarrow is slow to load, and the first start of all must not wait for it.
-    from sunlake.lake import rows
+    from sunlake.lake import parquet, rows
 
     keys = list(landed)
     for site in stored:
@@ -99,7 +99,7 @@ def _last_message_us(store: Store, sites: Collection[str]) -> int:
     latest = 0
     for key in keys:
         with suppress(Damaged):
-            messages = rows.read(MESSAGES, store, key, ["site", "received_at"])
+            messages = parquet.read(MESSAGES, store, key, ["site", "received_at"])
             for (site,), of_site in rows.groups(messages, ["site"]):
                 if site in sites:
                     latest = max(latest, int(rows.integers(of_site, "received_at").max()))

@@ -11,16 +11,9 @@ from sunlake.assets.irradiance.sky import Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.metering.fluid import Fluid
 from sunlake.assets.system import Figures, System
-from sunlake.charts.plots import (
-    Plot,
-    temperature_plot,
-)
+from sunlake.charts.plots import Plot, temperature_plot
 from sunlake.faults import heat_machines
-from sunlake.faults.catalogue import (
-    COOLING_WATER_WARM,
-    ENERGY_BALANCE,
-    LOW_YIELD,
-)
+from sunlake.faults.catalogue import COOLING_WATER_WARM, ENERGY_BALANCE, LOW_YIELD
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import Limits
@@ -28,13 +21,7 @@ from sunlake.faults.engine.thresholds import beyond
 from sunlake.faults.engine.variants import detects, rule
 from sunlake.faults.performance import daily_yield
 from sunlake.kinds.kind import Kind
-from sunlake.lake.schema import (
-    DAY_COVERAGE,
-    Column,
-    daily_table,
-    quantity,
-    samples_table,
-)
+from sunlake.lake.schema import DAY_COVERAGE, Column, daily_table, quantity, samples_table
 
 _LEAST_KWH = 1.0
 _IDLE_W, _IDLE_KG_S = 500.0, 0.01

@@ -15,11 +15,7 @@ from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.metering.fluid import Fluid
 from sunlake.assets.system import Figures, System
-from sunlake.charts.plots import (
-    IRRADIANCE_PLOT,
-    Plot,
-    temperature_plot,
-)
+from sunlake.charts.plots import IRRADIANCE_PLOT, Plot, temperature_plot
 from sunlake.faults import heat_machines, tracker_stuck
 from sunlake.faults.catalogue import (
     COOLING_WATER_WARM,

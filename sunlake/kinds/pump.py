@@ -14,17 +14,9 @@ from sunlake.assets.irradiance.plane_of_array import irradiance_needs, irradianc
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.system import Figures, System
-from sunlake.charts.plots import (
-    IRRADIANCE_PLOT,
-    Plot,
-)
+from sunlake.charts.plots import IRRADIANCE_PLOT, Plot
 from sunlake.faults import tracker_stuck
-from sunlake.faults.catalogue import (
-    DRY_RUNNING,
-    LOW_YIELD,
-    OUTAGE,
-    TRACKER_STUCK,
-)
+from sunlake.faults.catalogue import DRY_RUNNING, LOW_YIELD, OUTAGE, TRACKER_STUCK
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import Limits

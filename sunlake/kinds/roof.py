@@ -15,13 +15,8 @@ from sunlake.assets.irradiance.plane_of_array import irradiance_needs, irradianc
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky, measures_ghi
 from sunlake.assets.metering import meters
 from sunlake.assets.system import Figures, System
-from sunlake.charts.plots import (
-    Plot,
-    temperature_plot,
-)
-from sunlake.faults.catalogue import (
-    TOO_HOT,
-)
+from sunlake.charts.plots import Plot, temperature_plot
+from sunlake.faults.catalogue import TOO_HOT
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection
 from sunlake.faults.engine.rule import Limits

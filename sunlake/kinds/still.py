@@ -14,14 +14,8 @@ from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.metering.fluid import Fluid
 from sunlake.assets.system import Figures, System
-from sunlake.charts.plots import (
-    IRRADIANCE_PLOT,
-    Plot,
-)
-from sunlake.faults.catalogue import (
-    DRY_RUNNING,
-    LOW_YIELD,
-)
+from sunlake.charts.plots import IRRADIANCE_PLOT, Plot
+from sunlake.faults.catalogue import DRY_RUNNING, LOW_YIELD
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection
 from sunlake.faults.engine.rule import Limits

@@ -12,14 +12,8 @@ from sunlake.assets.channels import Sensors, first_known, known
 from sunlake.assets.irradiance.sky import Sky
 from sunlake.assets.metering import meters
 from sunlake.assets.system import Figures, System
-from sunlake.charts.plots import (
-    Plot,
-    output_plot,
-)
-from sunlake.faults.catalogue import (
-    LOW_YIELD,
-    OUTAGE,
-)
+from sunlake.charts.plots import Plot, output_plot
+from sunlake.faults.catalogue import LOW_YIELD, OUTAGE
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import Limits

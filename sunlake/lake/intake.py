@@ -17,7 +17,7 @@ import numpy as np
 import pyarrow as pa
 
 from sunlake.errors import SunlakeError
-from sunlake.lake import manifest, rows
+from sunlake.lake import manifest, parquet, rows
 from sunlake.lake.damage import Damaged
 from sunlake.lake.manifest import Intake
 from sunlake.lake.schema import Table
@@ -69,7 +69,7 @@ def damage_in(store: Store, key: str) -> Damaged | None:
     """Reads a landed file through. One that is gone has been filed, and is not damaged."""
     table = next(table for table in LANDED if key.startswith(f"landing/{table.name}/"))
     try:
-        for _ in rows.read_in_groups(table, store, key):
+        for _ in parquet.read_in_groups(table, store, key):
             pass
     except Damaged as damage:
         return None if store.written_at(key) is None else damage
@@ -160,7 +160,7 @@ def _pieces(store: Store, intake: Intake, table: Table, piece_bytes: int) -> Ite
     size = 0
     for key in _keys(intake, table):
         try:
-            for group in rows.read_in_groups(table, store, key):
+            for group in parquet.read_in_groups(table, store, key):
                 piece.append(group)
                 size += group.nbytes
                 if size >= piece_bytes:
@@ -187,11 +187,11 @@ def _land_again(store: Store, intake: Intake, table: Table, sites: list[str]) ->
         stem = keys[-1].removesuffix(".parquet").split("+")[0]
         with (
             store.create(f"{stem}+{intake.round}.parquet") as file,
-            rows.writer(table, file) as writer,
+            parquet.writer(table, file) as writer,
         ):
             for site, new in _by_site(_pieces(store, intake, table, _PIECE_BYTES)):
                 if site in sites:
-                    writer.write_table(new, rows.ROW_GROUP)
+                    writer.write_table(new, parquet.ROW_GROUP)
 
 
 def merge(transaction: Transaction, table: Table, new: pa.Table) -> None:

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 
 import pyarrow as pa
 
-from sunlake.lake import rows
+from sunlake.lake import parquet, rows
 from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
 from sunlake.lake.tables import LANDED
@@ -41,8 +41,8 @@ def land(store: Store, batch: str) -> Iterator[Callable[[Table, pa.Table], None]
                 key = f"landing/{table.name}/{batch}.parquet"
                 file = stacks[table].enter_context(store.create(key))
                 writers[table] = stacks[table].enter_context(
-                    rows.writer(table, file, lasting=False)
+                    parquet.writer(table, file, lasting=False)
                 )
-            writers[table].write_table(rows.tidy(new), rows.ROW_GROUP)
+            writers[table].write_table(rows.tidy(new), parquet.ROW_GROUP)
 
         yield add

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 import pyarrow as pa
 
-from sunlake.lake import manifest, rows, strays, verification
+from sunlake.lake import manifest, parquet, rows, strays, verification
 from sunlake.lake.damage import Damaged, copy_aside
 from sunlake.lake.manifest import Computed, Manifest, Part
 from sunlake.lake.schema import Table
@@ -109,9 +109,9 @@ class _Repair:
     def _inspect(self, table: Table, key: str) -> _File | None:
         """None if no row of it can be read."""
         try:
-            content, sound = rows.read(table, self._store, key), key not in self._contradicted
+            content, sound = parquet.read(table, self._store, key), key not in self._contradicted
         except Damaged as damage:
-            content, sound = rows.salvage(table, self._store, key), False
+            content, sound = parquet.salvage(table, self._store, key), False
             if key not in self._damaged:
                 self._report.append(damage.finding)
         if not sound:
@@ -193,7 +193,7 @@ class _Repair:
             transaction.replace(table, [], merged)
 
     def _rows(self, table: Table, file: _File) -> pa.Table:
-        return (rows.read if file.sound else rows.salvage)(table, self._store, file.key)
+        return (parquet.read if file.sound else parquet.salvage)(table, self._store, file.key)
 
     def _report_loss(self, transaction: Transaction, table: Table, part: Part) -> None:
         kept = len(transaction.read_days(table, range(part.first, part.last + 1)))

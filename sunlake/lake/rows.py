@@ -1,24 +1,19 @@
-"""Rows of the lake's tables in memory and in Parquet."""
+"""Rows of the lake's tables in memory."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import pairwise
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from sunlake.lake.damage import Damaged
 from sunlake.lake.schema import Table
-from sunlake.lake.store import Store
 
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
-ROW_GROUP = 122_880
 _FEW_LABELS = 32
 # From this many rows on, a stretch is copied sooner than its rows are picked.
 _LONG_STRETCH = 2000
@@ -33,26 +28,11 @@ _TYPES = {
     "int": pa.int64(),
     "bool": pa.bool_(),
 }
-_ENCODINGS = {"time": "DELTA_BINARY_PACKED", "float": "BYTE_STREAM_SPLIT"}
 
 
 @cache
 def schema(table: Table) -> pa.Schema:
     return pa.schema(pa.field(c.name, _TYPES[c.type], not c.required) for c in table.columns)
-
-
-def conformed(table: Table, rows: pa.Table, columns: Sequence[str] | None = None) -> pa.Table:
-    """A file's rows in today's columns. A column that was added since the file is all NULL."""
-    wanted = pa.schema(map(schema(table).field, columns)) if columns else schema(table)
-    if rows.schema == wanted:
-        return rows
-    if lacking := set(table.key) & set(wanted.names) - set(rows.column_names):
-        raise ValueError(f"it has no column {min(lacking)}")
-    arrays = [
-        rows[field.name] if field.name in rows.column_names else pa.nulls(len(rows), field.type)
-        for field in wanted
-    ]
-    return pa.table(arrays, wanted.names).cast(wanted)
 
 
 def build(table: Table, columns: Mapping[str, Any], length: int) -> pa.Table:
@@ -282,65 +262,3 @@ def latest(rows: pa.Table, key: Sequence[str]) -> pa.Table:
     """Of the rows that share a key, the one that comes last."""
     ordered, _, last = sort(rows, key)
     return chosen(ordered, last)
-
-
-def writer(table: Table, file: BinaryIO, lasting: bool = True) -> pq.ParquetWriter:
-    """A file that is not `lasting` is written sooner, and is a little larger."""
-    encodings = _ENCODINGS if lasting else _ENCODINGS | {"double": "BYTE_STREAM_SPLIT"}
-    special = {name: encodings[kind] for name, kind in table.types.items() if kind in encodings}
-    return pq.ParquetWriter(
-        file,
-        schema(table),
-        compression="zstd",
-        use_dictionary=[name for name in table.types if name not in special],
-        column_encoding=special,
-        write_page_checksum=True,
-        write_statistics=lasting and [n for n in table.types if n in (*table.key, "day")],
-        # Values with more digits than a sensor resolves seldom repeat, and are stored as they are.
-        dictionary_pagesize_limit=131_072,
-        write_batch_size=65_536,
-    )
-
-
-@contextmanager
-def _opened(store: Store, key: str) -> Iterator[pq.ParquetFile]:
-    try:
-        with store.reading(key) as source:
-            yield pq.ParquetFile(source, page_checksum_verification=True)
-    except FileNotFoundError:
-        raise Damaged(store, key, "is missing") from None
-    except (pa.ArrowException, OSError, ValueError) as error:
-        # An error of the system, such as a refused permission, says nothing about the content.
-        if isinstance(error, MemoryError) or getattr(error, "errno", None):
-            raise
-        raise Damaged(store, key, f"cannot be read ({str(error).strip().rstrip('.')})") from None
-
-
-def read(table: Table, store: Store, key: str, columns: Sequence[str] | None = None) -> pa.Table:
-    with _opened(store, key) as file:
-        return conformed(table, file.read(columns, use_threads=False), columns)
-
-
-def read_in_groups(table: Table, store: Store, key: str) -> Iterator[pa.Table]:
-    """For a file that may be larger than memory."""
-    with _opened(store, key) as file:
-        for group in range(file.num_row_groups):
-            yield conformed(table, file.read_row_group(group, use_threads=False))
-
-
-def salvage(table: Table, store: Store, key: str) -> pa.Table:
-    """The row groups of a damaged file that still pass their checksums."""
-    groups = []
-    with suppress(Damaged), _opened(store, key) as file:
-        for group in range(file.num_row_groups):
-            with suppress(pa.ArrowException, OSError, ValueError):
-                groups.append(conformed(table, file.read_row_group(group, use_threads=False)))
-    return concat(table, groups)
-
-
-def extremes(store: Store, key: str, column: str) -> tuple[float, float]:
-    """The first and last time of a file's column, in seconds, from its statistics."""
-    with _opened(store, key) as file:
-        place, groups = file.schema.names.index(column), range(file.num_row_groups)
-        statistics = [file.metadata.row_group(group).column(place).statistics for group in groups]
-        return min(s.min_raw for s in statistics) / 1e6, max(s.max_raw for s in statistics) / 1e6

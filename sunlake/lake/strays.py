@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from sunlake.lake import manifest, rows
+from sunlake.lake import manifest, parquet, rows
 from sunlake.lake.damage import Damaged
 from sunlake.lake.schema import Table
 from sunlake.lake.transaction import LONGEST_S, Transaction, version_of
@@ -69,7 +69,7 @@ def own_rows(snapshot: Transaction, table: Table, key: str) -> Damaged | None:
     if table.derived:
         return None
     try:
-        content = rows.read(table, snapshot.store, key)
+        content = parquet.read(table, snapshot.store, key)
         days = rows.days(table, content)
         span = range(days.min(), days.max() + 1) if len(days) else range(0)
         if contains(table, snapshot.read_days(table, span), content):

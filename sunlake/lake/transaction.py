@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 import pyarrow as pa
 
-from sunlake.lake import inventory, manifest, rows
+from sunlake.lake import inventory, manifest, parquet, rows
 from sunlake.lake.manifest import Computed, Manifest, Part, StoredChannel
 from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
@@ -76,14 +76,14 @@ class Transaction:
         return rows.concat(table, [self._file(table, part) for part in parts])
 
     def some(self, table: Table, part: Part, columns: Sequence[str]) -> pa.Table:
-        return rows.read(table, self.store, self.key(table, part), columns)
+        return parquet.read(table, self.store, self.key(table, part), columns)
 
     def key(self, table: Table, part: Part) -> str:
         return manifest.part_key(self.site, table, part)
 
     def _file(self, table: Table, part: Part) -> pa.Table:
         if (content := self._small.get(part)) is None:
-            content = rows.read(table, self.store, self.key(table, part))
+            content = parquet.read(table, self.store, self.key(table, part))
             self._remember(part, content)
         return content
 
@@ -153,8 +153,8 @@ class Transaction:
             part = Part(name, first, last, len(content))
             key = self.key(table, part)
             self._claim_folder()
-            with self.store.create(key) as file, rows.writer(table, file) as writer:
-                writer.write_table(content := rows.tidy(content), rows.ROW_GROUP)
+            with self.store.create(key) as file, parquet.writer(table, file) as writer:
+                writer.write_table(content := rows.tidy(content), parquet.ROW_GROUP)
             self._remember(part, content)
             self._written.add(key)
             parts.append(part)

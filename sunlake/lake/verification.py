@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from sunlake.lake import manifest, rows, strays
+from sunlake.lake import manifest, parquet, rows, strays
 from sunlake.lake.damage import Damaged
 from sunlake.lake.manifest import INTAKE_KEY, Intake, Part
 from sunlake.lake.schema import Table
@@ -55,7 +55,7 @@ def damaged_parts(
 
 
 def _check_part(store: Store, key: str, table: Table, part: Part) -> None:
-    content = rows.read(table, store, key)
+    content = parquet.read(table, store, key)
     days = rows.days(table, content)
     if len(content) != part.rows:
         raise Damaged(store, key, f"has {len(content):,} rows, and its manifest says {part.rows:,}")
@@ -74,7 +74,7 @@ def landing(store: Store, findings: Findings) -> None:
     for table in LANDED:
         for key in manifest.waiting(store, table, Intake(filed=filed)):
             try:
-                findings.rows += len(rows.read(table, store, key))
+                findings.rows += len(parquet.read(table, store, key))
                 findings.files += 1
             except Damaged as damage:
                 # A run may have filed it meanwhile.

@@ -12,7 +12,7 @@ from msgspec import structs
 from sunlake.assets.irradiance.sky import Place
 from sunlake.config.site import Site
 from sunlake.faults.engine.baseline_store import WINDOW_DAYS
-from sunlake.lake import rows
+from sunlake.lake import parquet
 from sunlake.lake.manifest import Computed, Manifest, Part
 from sunlake.lake.tables import READINGS
 from sunlake.lake.transaction import Transaction
@@ -162,7 +162,7 @@ def plan(
 
     def times(part: Part) -> tuple[float, float]:
         """Those of the file's first and last reading."""
-        return rows.extremes(transaction.store, transaction.key(READINGS, part), "time")
+        return parquet.extremes(transaction.store, transaction.key(READINGS, part), "time")
 
     span, skipped, clock, latest = None, tuple[Span, ...](), now, None
     if parts:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import msgspec
 
 from sunlake.alerts import state as alert_state
-from sunlake.lake import intake, landing, manifest, opening, repair, rows, verification
+from sunlake.lake import intake, landing, manifest, opening, parquet, repair, verification
 from sunlake.lake.damage import Damaged, copy_aside
 from sunlake.lake.manifest import ALERTS_KEY, INTAKE_KEY
 from sunlake.lake.store import Store
@@ -40,7 +40,7 @@ def _landing(store: Store) -> Iterator[str]:
         yield f"A copy is kept as {copy_aside(store, damage.key)}."
         if table is MESSAGES:
             _keep_readings_through_replay(store, landing.arrived_s(damage.key))
-        saved = rows.salvage(table, store, damage.key)
+        saved = parquet.salvage(table, store, damage.key)
         # Under a name that sorts beside the damaged file's, its rows keep their place in time.
         with landing.land(store, f"{damage.key.split('/')[-1].removesuffix('.parquet')}s") as add:
             add(table, saved)

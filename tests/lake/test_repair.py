@@ -7,7 +7,7 @@ import time
 import numpy as np
 import pytest
 
-from sunlake.lake import intake, landing, rows
+from sunlake.lake import intake, landing, parquet, rows
 from sunlake.lake.tables import READINGS
 from sunlake.lake.transaction import Conflict, Transaction
 from support import damage
@@ -157,7 +157,7 @@ def test_the_file_that_a_damaged_one_replaced_stands_in_for_it(home):
 
 
 def test_the_sound_row_groups_of_a_damaged_file_are_saved(install):
-    home, count = install({}), rows.ROW_GROUP + 1000
+    home, count = install({}), parquet.ROW_GROUP + 1000
     columns = {"site": "site", "asset": "roof", "quantity": "ac_power", "source": "logger"}
     columns |= {"time": np.arange(count) * 10**6, "value": np.arange(count, dtype=float)}
     with landing.land(home.store, landing.batch_name(0)) as add:
@@ -165,7 +165,7 @@ def test_the_sound_row_groups_of_a_damaged_file_are_saved(install):
     intake.absorb(home.store)
     damage.flipped(live(home, "readings")[0], group=1)
     assert "LOST: 1,000 of" in home.call("repair").out
-    assert home.value("select max(value) + 1 from readings") == rows.ROW_GROUP
+    assert home.value("select max(value) + 1 from readings") == parquet.ROW_GROUP
 
 
 @pytest.mark.parametrize("harm", [damage.deleted, damage.cut_short, damage.other_json, "older"])

@@ -1,15 +1,7 @@
 """The tables and the chart of a site's sky."""
 
-from sunlake.charts.plots import (
-    Plot,
-)
-from sunlake.lake.schema import (
-    NOT_NEGATIVE,
-    Column,
-    daily_table,
-    quantity,
-    samples_table,
-)
+from sunlake.charts.plots import Plot
+from sunlake.lake.schema import NOT_NEGATIVE, Column, daily_table, quantity, samples_table
 
 SAMPLES = samples_table(
     "sky_samples",

@@ -1,9 +1,6 @@
 """Buildings, greenhouses and stores, which the sun and the night air keep in a band."""
 
-from sunlake.charts.plots import (
-    Plot,
-    temperature_plot,
-)
+from sunlake.charts.plots import Plot, temperature_plot
 from sunlake.kinds.climate import rules, tables
 from sunlake.kinds.climate.rooms import Building, ColdStore, Greenhouse, Silo
 from sunlake.kinds.kind import Kind

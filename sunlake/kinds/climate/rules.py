@@ -4,10 +4,7 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import known
-from sunlake.faults.catalogue import (
-    NEEDLESS_AUXILIARY,
-    TOO_HOT,
-)
+from sunlake.faults.catalogue import NEEDLESS_AUXILIARY, TOO_HOT
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import Limits

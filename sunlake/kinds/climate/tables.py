@@ -1,12 +1,6 @@
 """The tables of buildings, greenhouses and stores."""
 
-from sunlake.lake.schema import (
-    DAY_COVERAGE,
-    Column,
-    daily_table,
-    quantity,
-    samples_table,
-)
+from sunlake.lake.schema import DAY_COVERAGE, Column, daily_table, quantity, samples_table
 
 SAMPLES = samples_table(
     "climate_samples",

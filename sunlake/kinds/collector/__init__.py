@@ -1,11 +1,6 @@
 """A solar thermal collector or field."""
 
-from sunlake.charts.plots import (
-    PLANE_OF_ARRAY_PLOT,
-    Plot,
-    output_plot,
-    temperature_plot,
-)
+from sunlake.charts.plots import PLANE_OF_ARRAY_PLOT, Plot, output_plot, temperature_plot
 from sunlake.kinds.collector import (
     charts,
     flow_rules,

@@ -5,10 +5,7 @@ import numpy as np
 from sunlake import windows
 from sunlake.assets.channels import first_known
 from sunlake.faults import tracker_stuck
-from sunlake.faults.catalogue import (
-    NO_FLOW,
-    TRACKER_STUCK,
-)
+from sunlake.faults.catalogue import NO_FLOW, TRACKER_STUCK
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, Minutes, median_note, median_over
 from sunlake.faults.engine.rule import Limits

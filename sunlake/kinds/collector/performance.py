@@ -4,9 +4,7 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import first_known
-from sunlake.faults.catalogue import (
-    LOW_YIELD,
-)
+from sunlake.faults.catalogue import LOW_YIELD
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection
 from sunlake.faults.engine.rule import Limits

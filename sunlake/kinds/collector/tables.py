@@ -1,13 +1,7 @@
 """The tables of collectors."""
 
 from sunlake.assets.irradiance.columns import PLANE_COLUMNS, poa_global
-from sunlake.lake.schema import (
-    NOT_NEGATIVE,
-    Column,
-    daily_table,
-    quantity,
-    samples_table,
-)
+from sunlake.lake.schema import NOT_NEGATIVE, Column, daily_table, quantity, samples_table
 
 SAMPLES = samples_table(
     "collector_samples",

@@ -1,10 +1,6 @@
 """A tank that heats water or rooms."""
 
-from sunlake.charts.plots import (
-    IRRADIANCE_PLOT,
-    Plot,
-    temperature_plot,
-)
+from sunlake.charts.plots import IRRADIANCE_PLOT, Plot, temperature_plot
 from sunlake.kinds.heating import rules, tables
 from sunlake.kinds.heating.heater import Heater
 from sunlake.kinds.kind import Kind

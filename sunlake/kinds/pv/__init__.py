@@ -1,10 +1,6 @@
 """A PV array with its inverter."""
 
-from sunlake.charts.plots import (
-    PLANE_OF_ARRAY_PLOT,
-    Plot,
-    output_plot,
-)
+from sunlake.charts.plots import PLANE_OF_ARRAY_PLOT, Plot, output_plot
 from sunlake.kinds.kind import Energy, Kind
 from sunlake.kinds.pv import performance, rules, tables
 from sunlake.kinds.pv.array import Pv

@@ -5,11 +5,7 @@ import numpy as np
 from sunlake import windows
 from sunlake.assets.channels import first_known
 from sunlake.faults import tracker_stuck
-from sunlake.faults.catalogue import (
-    LOW_YIELD,
-    OUTAGE,
-    TRACKER_STUCK,
-)
+from sunlake.faults.catalogue import LOW_YIELD, OUTAGE, TRACKER_STUCK
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import Limits
