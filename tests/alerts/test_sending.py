@@ -2,7 +2,6 @@
 
 import json
 import os
-import time
 
 import pandas as pd
 import pytest
@@ -226,7 +225,7 @@ def test_two_senders_send_once_and_a_killed_one_blocks_nobody(home, webhook):
     first.kill()
     webhook.refusing.add("hook")
     webhook.gate.set()
-    time.sleep(0.2)
+    until(lambda: webhook.refused, pause=0.02)
     webhook.refusing.clear()
     senders = [home.start("alerts", "send", env=os.environ) for _ in range(3)]
     assert [sender.popen.wait(60) for sender in senders] == [0, 0, 0]

@@ -1,7 +1,6 @@
 """The ingestor as a process, against real brokers."""
 
 import json
-import time
 
 from iotcore import Broker
 
@@ -73,12 +72,18 @@ def test_a_retained_value_is_never_a_reading_and_a_timeless_backlog_is_in_no_fig
     assert home.rows("from readings") == []
     mosquitto.publish([("roof", "800")] * 50)
     ingestor = home.ingestor()
-    until(lambda: home.rows("from readings"))
-    time.sleep(1)
-    mosquitto.publish([("roof", "5")])
-    until(lambda: len(home.rows("from readings")) == 51)
+    until(lambda: len(home.rows("from readings")) == 50)
+
+    def one_more_counts_as_live():
+        """The ingestor takes the backlog as ended only after a calm moment."""
+        count = home.value("select count(*) from readings")
+        mosquitto.publish([("roof", "5")])
+        until(lambda: home.value("select count(*) from readings") > count)
+        return "arrival" in home.column("select clock from readings")
+
+    until(one_more_counts_as_live)
     ingestor.stop()
-    assert home.column("select clock from readings order by time") == ["queued"] * 50 + ["arrival"]
+    assert home.column("select clock from readings where value = 800") == ["queued"] * 50
     home.run("--now", "2100-01-01")
     assert set(home.column("select ghi from sky_samples")) == {5}
 

@@ -101,3 +101,13 @@ def test_a_server_without_conditional_writes_or_the_bucket_is_refused(install, s
     assert (done.status, "ignores conditional writes" in done.err) == (1, True)
     done = install(site(*PV), lake="s3://no-such-bucket/lake").attempt("run")
     assert (done.status, "S3 answered NoSuchBucket" in done.err) == (1, True)
+
+
+def test_a_lake_on_s3_is_repaired_too(install, server, proxy):
+    home = install(site(*PV), lake=server.new_lake())
+    home.load(plant(times(step="1h")))
+    home.store.swap(key := manifest.manifest_key("site"), home.store.read(key), b"{")
+    assert "sunlake repair" in home.attempt("sql", "from readings").err
+    home.call("repair")
+    assert home.value("select count(performance_ratio) from daily_pv") == 1
+    assert [home.store.read(copy) for copy in home.store.walk("set-aside")] == [b"{"]

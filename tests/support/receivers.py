@@ -16,6 +16,7 @@ class Webhook:
         self.port, self.received, self.beats = free_port(), [], 0
         # Paths that answer 500, and an event that every answer waits for.
         self.refusing, self.gate, self.waiting = set(), threading.Event(), 0
+        self.refused = 0
         self.gate.set()
         self.url, self._server = f"http://127.0.0.1:{self.port}", None
         self.start()
@@ -39,9 +40,10 @@ class Webhook:
             def do_POST(self):
                 body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
                 hook.waiting += 1
-                hook.gate.wait(20)
+                hook.gate.wait(120)
                 if not (refused := self.path[1:] in hook.refusing):
                     hook.received.append((self.path[1:], body))
+                hook.refused += refused
                 self._answer(500 if refused else 200)
 
             def do_GET(self):
