@@ -40,4 +40,5 @@ def copy(source: Store, target: Store) -> Iterator[str]:
         state.retired, state.round = {}, 0
         target.swap(manifest.manifest_key(site), None, msgspec.json.encode(state))
         yield site
+    manifest.register_sites(target)
     mark(target)

@@ -38,7 +38,9 @@ def absorb(store: Store, piece_bytes: int = _PIECE_BYTES) -> dict[str, str]:
     if intake.filing:
         _finish(store, intake, piece_bytes)
     intake = manifest.update_intake(store, lambda state: _open_round(store, state))
-    return _finish(store, intake, piece_bytes) if intake.filing else {}
+    stuck = _finish(store, intake, piece_bytes) if intake.filing else {}
+    manifest.register_sites(store)
+    return stuck
 
 
 def unreadable(store: Store) -> str | None:

@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 # How long a replaced file stays for the queries that may still be reading it.
 GRACE_S = 3600.0
 INTAKE_KEY, ALERTS_KEY = "landing/intake.json", "alerts/state.json"
+_REGISTER = "register"
 
 
 class Part(msgspec.Struct, frozen=True):
@@ -119,9 +120,26 @@ def live_keys(site: str, state: Manifest) -> list[str]:
     ]
 
 
+def register_key(site: str) -> str:
+    """An empty file outside the site's folder, which shows that the site has had a manifest."""
+    return f"{_REGISTER}/{site_folder(site).removeprefix('sites/')}"
+
+
+def _sites_in(store: Store, folder: str) -> set[str]:
+    names = store.names(folder)
+    return {unquote(name.removeprefix("site=")) for name in names if name.startswith("site=")}
+
+
 def stored_sites(store: Store) -> list[str]:
-    names = store.names("sites")
-    return [unquote(name.removeprefix("site=")) for name in names if name.startswith("site=")]
+    """Also those whose folder has vanished."""
+    return sorted(_sites_in(store, "sites") | _sites_in(store, _REGISTER), key=site_folder)
+
+
+def register_sites(store: Store) -> None:
+    for site in _sites_in(store, "sites") - _sites_in(store, _REGISTER):
+        if store.written_at(manifest_key(site)) is not None:
+            with store.create(register_key(site)):
+                pass
 
 
 State = TypeVar("State", bound=msgspec.Struct)
@@ -162,15 +180,16 @@ def update(
 
 
 def _parse_site(store: Store, site: str, content: bytes | None) -> Manifest:
-    """A site is empty only if it has no files either, since its manifest comes before those."""
+    """A site's manifest comes before its files and its registration, so either shows its loss."""
     key = manifest_key(site)
     if content is None:
         files = sum(key.endswith(".parquet") for key in store.walk(site_folder(site)))
-        if not files:
+        if not files and store.written_at(register_key(site)) is None:
             return Manifest(0, {}, format=FORMAT, channels=[])
         # Its first writer may have begun since the manifest was looked for.
         if (content := store.read(key)) is None:
-            raise Damaged(store, key, f"is missing, and {files} files lie beside it")
+            rest = f"{files} files lie beside it" if files else "so are all the site's files"
+            raise Damaged(store, key, f"is missing, and {rest}")
     state = decode(store, key, content, Manifest)
     refuse_newer(store.address(key), state.format)
     return state

@@ -80,6 +80,11 @@ class _Repair:
         return _WithoutManifest(self._store, self._site, content)
 
     def run(self) -> list[str]:
+        if self._lost_manifest and not self._keys:
+            self._store.delete(manifest.register_key(self._site))
+            folder = self._store.address(manifest.site_folder(self._site))
+            loss = f"LOST: all its rows. If a backup has {folder}, put it back, and repair again."
+            return [*self._report, loss]
         with self._begin() as transaction:
             # New files must rank above all others, also above those of a newer, lost manifest.
             transaction.least_version = max(
