@@ -13,6 +13,8 @@ from sunlake import views
 from sunlake.alerts import state
 from sunlake.config.operations import Operations
 from sunlake.errors import SunlakeError
+from sunlake.lake import manifest
+from sunlake.lake.damage import Damaged
 from sunlake.timeline import day_number, local
 
 Row = dict[str, Any]
@@ -68,7 +70,16 @@ class Source:
             yield Lake(connection)
 
     def alerts(self) -> state.State:
-        return state.load(self.settings.store(create=False))
+        """While the state is damaged no alert is sent, which pages show as failing routes."""
+        store = self.settings.store(create=False)
+        try:
+            return state.load(store)
+        except Damaged as damage:
+            routes = self.settings.alerts.routes
+            return state.State(failing={route.label: str(damage) for route in routes})
+
+    def stored_sites(self) -> list[str]:
+        return manifest.stored_sites(self.settings.store(create=False))
 
     def site(self, name: str) -> Site:
         if name not in self.settings.sites:

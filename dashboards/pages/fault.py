@@ -1,5 +1,6 @@
 """One fault, with the charts that prove it."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 
 from sunlake.alerts.state import Alarm
@@ -9,6 +10,7 @@ from sunlake.dashboards.pages import DAILY_VIEWS, FAULTS, Page, history
 from sunlake.dashboards.source import NotFound, Row, Site, Source
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.timeline import local
+from sunlake.views.sound_sites import find_in_sound_sites
 
 # These are best seen beside the healthy day before.
 _BY_THE_DAY = ("low_yield", "sensor_bias", "clock_offset", "pressure_loss", "sensors_swapped")
@@ -16,10 +18,13 @@ _MOST_DAYS, _MOST_CHANNELS = 3, 4
 
 
 def find(source: Source, fault: str, site: str = "") -> Row:
-    sites = [site] if site in source.settings.sites else source.settings.sites
-    with source.open("faults", sites) as lake:
-        for row in lake.rows(f"{FAULTS} where id = $id", now=source.now, id=fault):
-            return row
+    def look_up(sites: Sequence[str]) -> list[Row]:
+        with source.open("faults", sites) as lake:
+            return lake.rows(f"{FAULTS} where id = $id", now=source.now, id=fault)
+
+    sites = [site] if site in source.settings.sites else list(source.settings.sites)
+    if row := find_in_sound_sites(sites, look_up):
+        return row
     raise NotFound(
         "There is no such fault. It may have merged with an earlier one, or later readings may"
         " have taken it back."

@@ -2,56 +2,42 @@
 
 import math
 from collections import Counter
-
-import duckdb
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
 
 from sunlake.dashboards.pages import Page
 from sunlake.dashboards.source import Row, Source
-from sunlake.errors import SunlakeError
 from sunlake.kinds.registry import KINDS
 from sunlake.timeline import local
+from sunlake.views.sound_sites import ask_sound_sites
 
 PER_PAGE = 50
 # The most urgent first.
 STATES = ("held back", "critical", "warning", "no data yet", "info", "ok")
 
 
-def _standing(source: Source, names: list[str]) -> list[Row]:
+def _unknown(name: str, held: str | None = None) -> Row:
+    return {"site": name, "zone": "UTC", "reading": None, "faults": [], "cleared": [], "held": held}
+
+
+def _standing(source: Source, names: Sequence[str]) -> list[Row]:
     """Enough of each site to put them in order."""
-    sites: dict[str, Row] = {
-        name: {
-            "site": name,
-            "zone": "UTC",
-            "reading": None,
-            "faults": [],
-            "cleared": [],
-            "held": None,
-        }
-        for name in names
-    }
-    try:
-        with source.open("sites faults validations", names) as lake:
-            for row in lake.rows("""
-                select site, timezone as zone, epoch(last_reading_at) as reading from sites
-            """):
-                sites[row["site"]] |= row
-            for row in lake.rows(
-                """select site, id, kind, asset, severity, lost_kwh, ended_at is null as open
-                from faults where open or epoch(ended_at) > $now - 86400
-                order by list_position(['critical', 'warning', 'info'], severity), started_at""",
-                now=source.now,
-            ):
-                sites[row["site"]]["faults" if row["open"] else "cleared"].append(row)
-            for row in lake.rows(
-                "select site, detail from validations where blocking and not success"
-            ):
-                sites[row["site"]]["held"] = row["detail"]
-    except (SunlakeError, duckdb.Error) as error:
-        # One damaged file must not hide the other sites, so it is tracked down by halves.
-        if len(names) > 1:
-            half = len(names) // 2
-            return _standing(source, names[:half]) + _standing(source, names[half:])
-        return [site | {"held": str(error), "reading": None} for site in sites.values()]
+    sites = {name: _unknown(name) for name in names}
+    with source.open("sites faults validations", names) as lake:
+        for row in lake.rows(
+            "select site, timezone as zone, epoch(last_reading_at) as reading from sites"
+        ):
+            sites[row["site"]] |= row
+        for row in lake.rows(
+            """select site, id, kind, asset, severity, lost_kwh, ended_at is null as open
+            from faults where open or epoch(ended_at) > $now - 86400
+            order by list_position(['critical', 'warning', 'info'], severity), started_at""",
+            now=source.now,
+        ):
+            sites[row["site"]]["faults" if row["open"] else "cleared"].append(row)
+        for row in lake.rows("select site, detail from validations where blocking and not success"):
+            sites[row["site"]]["held"] = row["detail"]
     return list(sites.values())
 
 
@@ -62,17 +48,12 @@ def _state(site: Row) -> str:
     return str(worst) if worst in STATES else "ok" if site["reading"] else "no data yet"
 
 
-def _add_energy(source: Source, sites: list[Row]) -> None:
-    """Of today, or of the last day with readings."""
-    for site in sites:
-        site["today"], site["energy"] = local(source.now, site["zone"]).date(), []
-        site["day"] = site["reading"] and local(site["reading"], site["zone"]).date()
-    if not (shown := {site["site"]: site for site in sites if site["day"] and not site["held"]}):
-        return
-    days = [site["day"] for site in shown.values()]
+def _energy(source: Source, day_of: dict[str, date], names: Sequence[str]) -> list[Row]:
+    if not (days := [day_of[name] for name in names]):
+        return []
     forms = {kind.name: kind.energy.form for kind in KINDS if kind.energy}
-    with source.open("daily_energy", shown, (min(days), max(days))) as lake:
-        for row in lake.rows(
+    with source.open("daily_energy", names, (min(days), max(days))) as lake:
+        return lake.rows(
             """select site, gives,
                 sum(energy_kwh) as kwh,
                 sum(measured_kwh) / nullif(greatest(sum(expected_kwh), 0), 0) as share,
@@ -81,19 +62,33 @@ def _add_energy(source: Source, sites: list[Row]) -> None:
             inner join (select unnest($kinds) as kind, unnest($forms) as gives) using (kind)
             semi join (select unnest($sites) as site, unnest($days) as day) using (site, day)
             group by all having sum(energy_kwh) is not null order by gives""",
-            sites=list(shown),
+            sites=list(names),
             days=days,
             kinds=list(forms),
             forms=list(forms.values()),
-        ):
-            shown[row["site"]]["energy"].append(row)
+        )
+
+
+def _add_energy(source: Source, sites: list[Row]) -> None:
+    """Of today, or of the last day with readings."""
+    for site in sites:
+        site["today"], site["energy"] = local(source.now, site["zone"]).date(), []
+        site["day"] = site["reading"] and local(site["reading"], site["zone"]).date()
+    shown = {site["site"]: site for site in sites if site["day"] and not site["held"]}
+    days = {name: site["day"] for name, site in shown.items()}
+    energy, damaged = ask_sound_sites(list(shown), partial(_energy, source, days))
+    for row in energy:
+        shown[row["site"]]["energy"].append(row)
+    for name, cause in damaged.items():
+        shown[name] |= {"held": cause, "state": "held back"}
 
 
 def fleet(source: Source, q: str = "", state: str = "", page: str = "1") -> Page:
     names = [name for name in source.settings.sites if q.strip().casefold() in name.casefold()]
-    sites: list[Row] = [site | {"state": _state(site)} for site in _standing(source, names)]
-    counts = Counter(site["state"] for site in sites)
-    sites = [site for site in sites if state in ("", site["state"])]
+    sound, damaged = ask_sound_sites(names, partial(_standing, source))
+    unread = (_unknown(name, cause) for name, cause in damaged.items())
+    found: list[Row] = [site | {"state": _state(site)} for site in (*sound, *unread)]
+    sites = [site for site in found if state in ("", site["state"])]
     sites.sort(
         key=lambda site: (
             STATES.index(site["state"]),
@@ -106,7 +101,7 @@ def fleet(source: Source, q: str = "", state: str = "", page: str = "1") -> Page
     number = min(max(int(page[:9]), 1), pages) if page.isascii() and page.isdigit() else 1
     shown = sites[(number - 1) * PER_PAGE : number * PER_PAGE]
     _add_energy(source, shown)
-    alerts = source.alerts()
+    counts, alerts = Counter(site["state"] for site in found), source.alerts()
     values = {"sites": shown, "q": q, "state": state, "number": number, "pages": pages}
     values |= {
         "counts": [(name, counts[name]) for name in STATES if counts[name]],

@@ -1,10 +1,13 @@
 """Whether the data can be trusted: coverage, rejected messages, validations and alert routes."""
 
-from datetime import UTC, datetime, timedelta
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, timedelta
+from functools import partial
 
 from sunlake.charts.chart import Chart, Series
 from sunlake.dashboards.pages import Page
-from sunlake.dashboards.source import Lake, Row, Source
+from sunlake.dashboards.source import Row, Source
+from sunlake.views.sound_sites import ask_sound_sites
 
 _DAYS, _MOST_ROWS, _PAYLOAD_BYTES = 30, 50, 200
 _COVERAGE = """(
@@ -13,12 +16,14 @@ _COVERAGE = """(
 )"""
 
 
-def _coverage_chart(lake: Lake, period: dict[str, object]) -> list[Chart]:
-    columns = lake.table(
-        f"""select day, 100 * min(coverage) as least_coverage_percent from {_COVERAGE}
-        where day between $first and $last group by day order by day""",
-        **period,
-    ).to_pydict()
+def _coverage_chart(source: Source, site: str, first: date, last: date) -> list[Chart]:
+    with source.open("daily_coverage daily_sky", [site], (first, last)) as lake:
+        columns = lake.table(
+            f"""select day, 100 * min(coverage) as least_coverage_percent from {_COVERAGE}
+            where day between $first and $last group by day order by day""",
+            first=first,
+            last=last,
+        ).to_pydict()
     bars, title = (
         [Series("least_coverage_percent", "Coverage", "bars")],
         "Coverage of the worst asset",
@@ -28,24 +33,16 @@ def _coverage_chart(lake: Lake, period: dict[str, object]) -> list[Chart]:
     return [] if chart.is_empty else [chart]
 
 
-def health(source: Source, site: str = "") -> Page:
-    """For one site, its last 30 days with readings. For all, the last 30 days."""
-    place = source.site(site) if site else None
-    last = (place and place.last_day) or datetime.fromtimestamp(source.now, UTC).date() + timedelta(
-        1
-    )
-    first = last - timedelta(_DAYS - bool(place))
-    period: dict[str, object] = {"first": first, "last": last}
-    sites = [site] if site else source.settings.sites
+def _coverage_and_checks(source: Source, first: date, last: date, sites: Sequence[str]) -> Row:
     with source.open("daily_coverage daily_sky validations", sites, (first, last)) as lake:
         coverage = lake.rows(
             f"""select site, asset, avg(coverage) as coverage,
                 count(*) filter (coverage < 0.9) as poor
             from {_COVERAGE} where day between $first and $last and coverage is not null
             group by all order by coverage, site, asset limit {_MOST_ROWS}""",
-            **period,
+            first=first,
+            last=last,
         )
-        charts = _coverage_chart(lake, period) if place else []
         (checks,) = lake.rows(
             "select count(*) as all, count(*) filter (success) as passed from validations"
         )
@@ -53,7 +50,11 @@ def health(source: Source, site: str = "") -> Page:
             f"""from validations where not success
             order by blocking desc, last_day desc limit {_MOST_ROWS}"""
         )
-    with source.open("rejected", [site] if site else None) as lake:
+    return {"coverage": coverage, "checks": checks, "failed": failed}
+
+
+def _rejected(source: Source, site: str, sites: Sequence[str]) -> list[Row]:
+    with source.open("rejected", sites) as lake:
         rejected = lake.rows(
             f"""select site, source, epoch(received_at) as at, place, line, reason, payload,
                 count(*) over () as all
@@ -65,10 +66,25 @@ def health(source: Source, site: str = "") -> Page:
         payload = row["payload"] or b""
         cut = "…" * (len(payload) > _PAYLOAD_BYTES)
         row["payload"] = payload[:_PAYLOAD_BYTES].decode(errors="backslashreplace") + cut
+    return rejected
+
+
+def health(source: Source, site: str = "") -> Page:
+    """For one site, its last 30 days with readings. For all, the last 30 days."""
+    place = source.site(site) if site else None
+    tomorrow = datetime.fromtimestamp(source.now, UTC).date() + timedelta(1)
+    last = (place and place.last_day) or tomorrow
+    first = last - timedelta(_DAYS - bool(place))
+    sites = [site] if site else list(source.settings.sites)
+    values, damaged = ask_sound_sites(sites, partial(_coverage_and_checks, source, first, last))
+    charts = _coverage_chart(source, site, first, last) if site and not damaged else []
+    senders = [site] if site else source.stored_sites()
+    rejected, also_damaged = ask_sound_sites(senders, partial(_rejected, source, site))
     state = source.alerts()
-    values: Row = {"site": place, "coverage": coverage, "checks": checks, "failed": failed}
     values |= {
+        "site": place,
         "rejected": rejected,
+        "damaged": damaged | also_damaged,
         "days": _DAYS,
         "routes": [(r, state.failing.get(r.label)) for r in source.settings.alerts.routes],
         "troubles": [t for t in state.troubles.values() if t.end is None and t.site is None],

@@ -1,5 +1,6 @@
 """The commands that add, remove and replace readings: `import`, `undo` and `replay`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -78,17 +79,23 @@ def undo(
     from sunlake import views
     from sunlake.cli.results import write
     from sunlake.config.loading import load
+    from sunlake.lake import manifest
     from sunlake.lake.undo import undo_import
+    from sunlake.views.sound_sites import find_in_sound_sites
 
     store = load(config).store()
-    with views.connect(store) as lake:
-        if import_id is None:
+    if import_id is None:
+        with views.connect(store) as lake:
             write(lake.sql("select id, site, source, file, readings from imports order by all"))
-            return
-        sites = lake.execute("select site from imports where id = ?", [import_id]).fetchall()
-    if not sites:
+        return
+
+    def look_up(sites: Sequence[str]) -> list[str]:
+        with views.connect(store, views.Scope(["imports"], sites)) as lake:
+            found = lake.execute("select site from imports where id = ?", [import_id]).fetchall()
+        return [name for (name,) in found]
+
+    if (site := find_in_sound_sites(manifest.stored_sites(store), look_up)) is None:
         raise SunlakeError(f'There is no import "{import_id}". `sunlake undo` lists them.')
-    site = sites[0][0]
     _absorb(store, site)
     undo_import(store, site, import_id)
     views.publish(store)

@@ -85,6 +85,20 @@ def test_without_a_sound_manifest_nothing_is_deleted_and_repair_rebuilds_it(home
     assert home.call("verify").out.endswith("all sound.\n")
 
 
+def test_a_vanished_folder_is_no_empty_site_and_a_backups_folder_brings_it_back(home, before):
+    home.call("backup", backup := home.folder / "backup")
+    shutil.rmtree(home.lake / SITE)
+    for words in (["run"], ["verify"], ["sql", "from readings"]):
+        done = home.attempt(*words)
+        assert (done.status, "all the site's files" in done.err) == (1, True), words
+    assert "LOST: all its rows" in home.call("repair").out
+    assert home.value("select count(*) from readings") == 0
+    home.load(day("2025-08-01"))
+    shutil.copytree(backup / SITE, home.lake / SITE, dirs_exist_ok=True)
+    home.call("repair")
+    assert home.value("select count(*) from readings") == len(before["readings"]) + 96
+
+
 def test_the_order_of_files_does_not_rest_on_their_times(home, before):
     (home.lake / SITE / "manifest.json").unlink()
     # A copy gives every file a new time, here the oldest the newest.
@@ -107,6 +121,18 @@ def test_an_old_manifest_that_is_put_back_costs_no_newer_reading(home):
     assert "sunlake repair" in home.attempt("run").err
     home.call("repair")
     assert tables(home) == newer
+
+
+def test_an_import_is_undone_while_another_site_is_damaged(home):
+    home.configure(site(*PV) | {"other": site(*PV)["site"]})
+    own, others = (
+        home.value("select min(id) from imports"),
+        home.load(day("2025-06-09"), "other.logger"),
+    )
+    damage.cut_short(home.lake / SITE / "manifest.json")
+    assert "sunlake repair" in home.attempt("undo", own).err
+    home.call("undo", others)
+    assert home.value("select count(*) from readings where site = 'other'") == 0
 
 
 def test_every_computed_file_is_computed_again(home, before):
@@ -260,7 +286,7 @@ def test_an_open_fault_is_not_withdrawn_because_its_site_has_vanished(install, w
     assert webhook.take() == ["[critical] site: outage on roof"]
     shutil.rmtree(home.lake / SITE)
     home.call("alerts", "send", *now)
-    assert webhook.take() == []
+    assert webhook.take() == ["[critical] site: held_back"]
 
 
 def test_repair_leaves_a_sound_lake_alone_and_makes_no_lake_of_another_folder(home, install):
