@@ -104,11 +104,15 @@ def test_up_ingests_schedules_backfills_and_stops(install, mosquitto, webhook):
     rows = plant(times(step="15min"))[PV].iterrows()
     mosquitto.publish([("roof", json.dumps({"time": str(at), **row})) for at, row in rows])
     until(lambda: home.value("select count(*) from messages") == 96)
-    next((home.lake / "sites/site=idle29/assets").iterdir()).write_text("damaged")
+    # A run makes a computed file anew, but lost readings hold their site back.
+    next((home.lake / "sites/site=idle28/assets").iterdir()).unlink()
+    home.load(plant(times(step="15min")), "idle29.logger")
+    next((home.lake / "sites/site=idle29/readings").iterdir()).unlink()
     assert triggered(home, "sunlake_daily") == [("failed",)]
     assert ask(home, "select max(try_number) from task_instance") == [(1,)]
     assert home.column("select site from validations where not success") == ["idle29"]
-    assert home.column("select performance_ratio from daily_pv") == approx([0.8] * 3)
+    ratios = home.column("select performance_ratio from daily_pv where site = 'site'")
+    assert ratios == approx([0.8] * 3)
     assert "[critical] idle29: held_back" in webhook.titles()
 
     # A mistake in a site's settings fails every task but the one that has to report it.
