@@ -37,7 +37,8 @@ def _track_down(
 ) -> dict[str, str]:
     """Halves the sites that failed together, since one query for each would be slow in a fleet."""
     if len(sites) < 2:
-        return dict.fromkeys(sites, str(error))
+        # DuckDB puts these words before the message of a view that stands for a damaged site.
+        return dict.fromkeys(sites, str(error).removeprefix("Invalid Input Error: "))
     damaged: dict[str, str] = {}
     for half in (sites[: len(sites) // 2], sites[len(sites) // 2 :]):
         try:
