@@ -6,7 +6,7 @@ from functools import partial
 
 from sunlake.charts.chart import Chart, Series
 from sunlake.dashboards.pages import Page
-from sunlake.dashboards.source import Row, Source
+from sunlake.dashboards.source import Lake, Row, Source
 from sunlake.views.sound_sites import ask_sound_sites
 
 _DAYS, _MOST_ROWS, _PAYLOAD_BYTES = 30, 50, 200
@@ -16,14 +16,12 @@ _COVERAGE = """(
 )"""
 
 
-def _coverage_chart(source: Source, site: str, first: date, last: date) -> list[Chart]:
-    with source.open("daily_coverage daily_sky", [site], (first, last)) as lake:
-        columns = lake.table(
-            f"""select day, 100 * min(coverage) as least_coverage_percent from {_COVERAGE}
-            where day between $first and $last group by day order by day""",
-            first=first,
-            last=last,
-        ).to_pydict()
+def _coverage_chart(lake: Lake, period: dict[str, date]) -> list[Chart]:
+    columns = lake.table(
+        f"""select day, 100 * min(coverage) as least_coverage_percent from {_COVERAGE}
+        where day between $first and $last group by day order by day""",
+        **period,
+    ).to_pydict()
     bars, title = (
         [Series("least_coverage_percent", "Coverage", "bars")],
         "Coverage of the worst asset",
@@ -33,16 +31,19 @@ def _coverage_chart(source: Source, site: str, first: date, last: date) -> list[
     return [] if chart.is_empty else [chart]
 
 
-def _coverage_and_checks(source: Source, first: date, last: date, sites: Sequence[str]) -> Row:
+def _coverage_and_checks(
+    source: Source, first: date, last: date, sites: Sequence[str], *, with_chart: bool
+) -> Row:
+    period = {"first": first, "last": last}
     with source.open("daily_coverage daily_sky validations", sites, (first, last)) as lake:
         coverage = lake.rows(
             f"""select site, asset, avg(coverage) as coverage,
                 count(*) filter (coverage < 0.9) as poor
             from {_COVERAGE} where day between $first and $last and coverage is not null
             group by all order by coverage, site, asset limit {_MOST_ROWS}""",
-            first=first,
-            last=last,
+            **period,
         )
+        charts = _coverage_chart(lake, period) if with_chart else []
         (checks,) = lake.rows(
             "select count(*) as all, count(*) filter (success) as passed from validations"
         )
@@ -50,7 +51,7 @@ def _coverage_and_checks(source: Source, first: date, last: date, sites: Sequenc
             f"""from validations where not success
             order by blocking desc, last_day desc limit {_MOST_ROWS}"""
         )
-    return {"coverage": coverage, "checks": checks, "failed": failed}
+    return {"coverage": coverage, "checks": checks, "failed": failed, "charts": charts}
 
 
 def _rejected(source: Source, site: str, sites: Sequence[str]) -> list[Row]:
@@ -76,10 +77,12 @@ def health(source: Source, site: str = "") -> Page:
     last = (place and place.last_day) or tomorrow
     first = last - timedelta(_DAYS - bool(place))
     sites = [site] if site else list(source.settings.sites)
-    values, damaged = ask_sound_sites(sites, partial(_coverage_and_checks, source, first, last))
-    charts = _coverage_chart(source, site, first, last) if site and not damaged else []
-    senders = [site] if site else source.stored_sites()
-    rejected, also_damaged = ask_sound_sites(senders, partial(_rejected, source, site))
+    read = partial(_coverage_and_checks, source, first, last, with_chart=bool(site))
+    values, damaged = ask_sound_sites(sites, read)
+    charts = values.pop("charts")
+    # Lines that were rejected stay of interest after their site has left the settings.
+    stored_sites = [site] if site else source.stored_sites()
+    rejected, also_damaged = ask_sound_sites(stored_sites, partial(_rejected, source, site))
     state = source.alerts()
     values |= {
         "site": place,
