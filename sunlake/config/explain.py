@@ -1,7 +1,8 @@
 """What a configuration will compute, and what is missing for the rest."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from typing import Any
 
 from sunlake import views
 from sunlake.assets import wiring
@@ -9,7 +10,6 @@ from sunlake.assets.asset import Needs
 from sunlake.assets.irradiance.sky import measures_ghi
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
-from sunlake.errors import SunlakeError
 from sunlake.lake import manifest
 from sunlake.lake.store import Store
 from sunlake.timeline import local, midnight
@@ -52,15 +52,17 @@ def misdirected(store: Store, sites: Collection[str]) -> Iterator[str]:
     """The assets whose clear days, as of the last run, contradict their mount."""
     if not manifest.stored_sites(store):
         return
-    import duckdb
+    # This loads DuckDB, which a check without a lake does not need.
+    from sunlake.views.sound_sites import ask_sound_sites
 
-    try:
-        with views.glimpse(store, views.Scope(["orientation"], sites)) as lake:
-            disagreeing = lake.sql("from orientation where disagrees order by all").to_arrow_table()
-    except (SunlakeError, duckdb.Error) as error:
-        yield str(error)
-        return
-    for row in disagreeing.to_pylist():
+    def disagreeing(names: Sequence[str]) -> list[dict[str, Any]]:
+        with views.glimpse(store, views.Scope(["orientation"], names)) as lake:
+            found = lake.sql("from orientation where disagrees order by all").to_arrow_table()
+        return list(found.to_pylist())
+
+    rows, damaged = ask_sound_sites(list(sites), disagreeing)
+    yield from damaged.values()
+    for row in rows:
         yield (
             "{site}.{asset} is set to tilt {set_tilt:g} and azimuth {set_azimuth:g}, but going by"
             " {clear_days} clear days it faces about {tilt:.0f} and {azimuth:.0f}."

@@ -6,6 +6,7 @@ import jdatetime
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from pytest import approx
 from scipy import stats
 
@@ -179,3 +180,11 @@ def test_the_direction_is_inferred_and_a_wrong_setting_is_pointed_out(install, h
         True,
     )
     assert "site.roof is set to tilt 30 and azimuth 90" in wrong.call("check").out
+    # Another site's damaged file is named, and does not hide the wrong setting.
+    sites = yaml.safe_load(wrong.path.read_text())["sites"]
+    wrong.configure(sites | {"other": sites["site"]})
+    wrong.load(table, "other.logger")
+    (wrong.lake / "sites/site=other/manifest.json").unlink()
+    warnings = wrong.call("check").out
+    assert "site.roof is set to tilt 30 and azimuth 90" in warnings
+    assert "site=other/manifest.json is missing" in warnings
