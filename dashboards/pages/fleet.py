@@ -17,13 +17,13 @@ PER_PAGE = 50
 STATES = ("held back", "critical", "warning", "no data yet", "info", "ok")
 
 
-def _unknown(name: str, held: str | None = None) -> Row:
+def _empty_row(name: str, held: str | None = None) -> Row:
     return {"site": name, "zone": "UTC", "reading": None, "faults": [], "cleared": [], "held": held}
 
 
 def _standing(source: Source, names: Sequence[str]) -> list[Row]:
     """Enough of each site to put them in order."""
-    sites = {name: _unknown(name) for name in names}
+    sites = {name: _empty_row(name) for name in names}
     with source.open("sites faults validations", names) as lake:
         for row in lake.rows(
             "select site, timezone as zone, epoch(last_reading_at) as reading from sites"
@@ -86,8 +86,8 @@ def _add_energy(source: Source, sites: list[Row]) -> None:
 def fleet(source: Source, q: str = "", state: str = "", page: str = "1") -> Page:
     names = [name for name in source.settings.sites if q.strip().casefold() in name.casefold()]
     sound, damaged = ask_sound_sites(names, partial(_standing, source))
-    unread = (_unknown(name, cause) for name, cause in damaged.items())
-    found: list[Row] = [site | {"state": _state(site)} for site in (*sound, *unread)]
+    held_back = (_empty_row(name, cause) for name, cause in damaged.items())
+    found: list[Row] = [site | {"state": _state(site)} for site in (*sound, *held_back)]
     sites = [site for site in found if state in ("", site["state"])]
     sites.sort(
         key=lambda site: (

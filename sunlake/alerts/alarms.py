@@ -49,7 +49,8 @@ def survey(store: Store, sites: Iterable[str]) -> Survey:
 def _read(snapshot: Transaction, lake: Survey) -> None:
     site = snapshot.site
     if not snapshot.base.version:
-        # Faults that were told before have not ended just because their site's folder is gone.
+        # A site that is not yet in the register may have lost its folder unnoticed. Faults that
+        # were told before have not ended just because of that.
         lake.unread.add(site)
     for zone in snapshot.read(SITES)["timezone"].to_pylist():
         lake.zones[site] = zone

@@ -131,7 +131,7 @@ def _sites_in(store: Store, folder: str) -> set[str]:
 
 
 def stored_sites(store: Store) -> list[str]:
-    """Also those whose folder has vanished."""
+    """The sites that have a folder, and the registered ones whose folder has vanished."""
     return sorted(_sites_in(store, "sites") | _sites_in(store, _REGISTER), key=site_folder)
 
 
@@ -180,7 +180,10 @@ def update(
 
 
 def _parse_site(store: Store, site: str, content: bytes | None) -> Manifest:
-    """A site's manifest comes before its files and its registration, so either shows its loss."""
+    """A site without a manifest is new only if it has no files and is not in the register.
+
+    The manifest is written before either, so their presence means that it was lost.
+    """
     key = manifest_key(site)
     if content is None:
         files = sum(key.endswith(".parquet") for key in store.walk(site_folder(site)))

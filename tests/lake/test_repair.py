@@ -125,10 +125,8 @@ def test_an_old_manifest_that_is_put_back_costs_no_newer_reading(home):
 
 def test_an_import_is_undone_while_another_site_is_damaged(home):
     home.configure(site(*PV) | {"other": site(*PV)["site"]})
-    own, others = (
-        home.value("select min(id) from imports"),
-        home.load(day("2025-06-09"), "other.logger"),
-    )
+    own = home.value("select min(id) from imports")
+    others = home.load(day("2025-06-09"), "other.logger")
     damage.cut_short(home.lake / SITE / "manifest.json")
     assert "sunlake repair" in home.attempt("undo", own).err
     home.call("undo", others)
@@ -275,7 +273,10 @@ def test_a_lost_alert_state_is_named_and_nothing_is_sent_twice(home, webhook, ha
     assert (home.call(*send).err, webhook.take()) == ("", [])
 
 
-def test_an_open_fault_is_not_withdrawn_because_its_site_has_vanished(install, webhook):
+@pytest.mark.parametrize(
+    ("gone", "told"), [([SITE], ["[critical] site: held_back"]), ([SITE, "register"], [])]
+)
+def test_an_open_fault_is_not_withdrawn_because_its_site_has_vanished(install, webhook, gone, told):
     home = install(site(*PV), alerts={"routes": [{"to": webhook.route()}]})
     table = day("2025-06-10")[:"2025-06-10 13:00"]
     table.loc["2025-06-10 10:00":, "roof.ac_power"] = 0
@@ -284,9 +285,10 @@ def test_an_open_fault_is_not_withdrawn_because_its_site_has_vanished(install, w
     home.run(*now)
     home.call("alerts", "send", *now)
     assert webhook.take() == ["[critical] site: outage on roof"]
-    shutil.rmtree(home.lake / SITE)
+    for folder in gone:
+        shutil.rmtree(home.lake / folder)
     home.call("alerts", "send", *now)
-    assert webhook.take() == ["[critical] site: held_back"]
+    assert webhook.take() == told
 
 
 def test_repair_leaves_a_sound_lake_alone_and_makes_no_lake_of_another_folder(home, install):
