@@ -9,6 +9,7 @@ from sunlake.faults.engine.rule import Rule
 NO_DATA = Rule(
     "no_data",
     severity="warning",
+    title="No readings",
     what="No readings from {}",
     advice="Check the device's power and network, the broker, and that sunlake ingest is running.",
     limits={"minutes": 30},
@@ -16,6 +17,7 @@ NO_DATA = Rule(
 SENSOR_STUCK = Rule(
     "sensor_stuck",
     severity="warning",
+    title="A sensor is stuck",
     what="{} stopped responding",
     advice="Check the sensor, its cable and any cover, and restart the logger or gateway.",
     limits={"still_minutes": 30},
@@ -25,6 +27,7 @@ SENSOR_STUCK = Rule(
 SENSOR_RANGE = Rule(
     "sensor_range",
     severity="warning",
+    title="A sensor gives impossible readings",
     what="{} gave impossible readings",
     advice="Check the sensor and its wiring, and the channel's unit in sunlake.yaml.",
     limits={"minutes": 5},
@@ -34,6 +37,7 @@ SENSOR_RANGE = Rule(
 SENSOR_BIAS = Rule(
     "sensor_bias",
     severity="warning",
+    title="A pyranometer reads wrongly",
     what="{} read wrongly",
     advice="Clean and level the pyranometer, look for shade on it, and check its sensitivity in"
     " sunlake.yaml. If it was replaced, declare maintenance with relearn: true.",
@@ -43,6 +47,7 @@ SENSOR_BIAS = Rule(
 SENSORS_SWAPPED = Rule(
     "sensors_swapped",
     severity="warning",
+    title="Inlet and outlet sensors are swapped",
     what="The inlet and outlet sensors of {} look swapped",
     advice="Exchange temp_in and temp_out, at the logger or in sunlake.yaml. If they are right,"
     " the fluid runs backwards.",
@@ -51,6 +56,7 @@ SENSORS_SWAPPED = Rule(
 CLOCK_OFFSET = Rule(
     "clock_offset",
     severity="warning",
+    title="A logger's clock is wrong",
     what="The clock of {} was wrong",
     advice="Set the logger's clock. If it is right, check daylight saving, the source's time.zone"
     " and the site's longitude in sunlake.yaml.",
@@ -62,6 +68,7 @@ SENSOR_RULES = (NO_DATA, SENSOR_STUCK, SENSOR_RANGE, SENSOR_BIAS, SENSORS_SWAPPE
 LOW_YIELD = Rule(
     "low_yield",
     severity="warning",
+    title="Output is low",
     what="{} gave too little",
     advice="Look for dirt, new shade or broken glass, air or a closed valve in a row, and check"
     " the flow meter and both temperature sensors.",
@@ -70,6 +77,7 @@ LOW_YIELD = Rule(
 OUTAGE = Rule(
     "outage",
     severity="critical",
+    title="Output has stopped",
     what="No power from {}",
     advice="Check the inverter's display, its breakers and the grid. In frost, look for snow.",
     limits={"minutes": 30, "light_w_m2": 200},
@@ -77,6 +85,7 @@ OUTAGE = Rule(
 NO_FLOW = Rule(
     "no_flow",
     severity="critical",
+    title="The collector loop has stopped",
     what="No flow through {}",
     advice="Check the pump, its fuse and relay, the valves, and the loop for air.",
     limits={"minutes": 15, "rise_k": 50},
@@ -85,6 +94,7 @@ NO_FLOW = Rule(
 TRACKER_STUCK = Rule(
     "tracker_stuck",
     severity="warning",
+    title="The tracker is stuck",
     what="The tracker of {} did not follow the sun",
     advice="Check the drive, its fuse and controller, the wind sensor, and that nothing blocks it.",
     limits={"minutes": 30, "error_deg": 10, "stow_m_s": 15},
@@ -94,6 +104,7 @@ TRACKER_STUCK = Rule(
 TOO_HOT = Rule(
     "too_hot",
     severity="warning",
+    title="It is too hot",
     what="{} was too hot",
     advice="Check the shading, the vents and the fans, and that they open to the night air.",
     limits={"minutes": 120, "margin_k": 2},
@@ -102,6 +113,7 @@ TOO_HOT = Rule(
 NEEDLESS_AUXILIARY = Rule(
     "needless_auxiliary",
     severity="warning",
+    title="The auxiliary heater runs needlessly",
     what="The auxiliary heater of {} ran when it was not needed",
     advice="Check its thermostat, timer and relay. If it disinfects the tank, raise target_c.",
     limits={"minutes": 30, "margin_k": 5},
@@ -110,6 +122,7 @@ NEEDLESS_AUXILIARY = Rule(
 COOLING_WATER_WARM = Rule(
     "cooling_water_warm",
     severity="warning",
+    title="The cooling water is too warm",
     what="The cooling water of {} was too warm",
     advice="Check the cooling tower's fan, its water supply and its pump.",
     limits={"minutes": 60, "margin_k": 2},
@@ -119,6 +132,7 @@ COOLING_WATER_WARM = Rule(
 ENERGY_BALANCE = Rule(
     "energy_balance",
     severity="warning",
+    title="The meters do not add up",
     what="The meters of {} did not add up",
     advice="Check its flow meters, their temperature sensors, and their units in sunlake.yaml.",
     limits={"minutes": 60, "error": 0.1},
@@ -128,6 +142,7 @@ ENERGY_BALANCE = Rule(
 DRY_RUNNING = Rule(
     "dry_running",
     severity="critical",
+    title="It has run dry",
     what="{} ran dry",
     advice="Stop it. Check the water level, the dry-run switch, the intake and the valves.",
     limits={"minutes": 15, "least_m": 0.01},

@@ -128,6 +128,7 @@ class Chiller(System):
 
 @rule(
     severity="warning",
+    title="The chiller is fed too cold",
     what="The generator of {} was fed too cold",
     advice="Check the auxiliary heater and the mixing valve, or start it later in the day.",
     limits={"minutes": 60, "margin_k": 5},
@@ -141,6 +142,7 @@ def generator_cold(chiller: AssetContext[Chiller], limits: Limits) -> Detection:
 
 @rule(
     severity="warning",
+    title="The chilled water is too warm",
     what="The chilled water of {} was too warm",
     advice="Check the load, the machine's vacuum, and its solution for crystals.",
     limits={"minutes": 60, "margin_k": 4},

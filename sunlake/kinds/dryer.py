@@ -186,6 +186,7 @@ def no_airflow(dryer: AssetContext[Dryer], limits: Limits) -> Detection:
 
 @rule(
     severity="warning",
+    title="Damp air wets the crop",
     what="Damp air wetted the crop in {}",
     advice="Stop the fan, or heat the air, while the air outside is damp.",
     limits={"minutes": 60, "grams_a_kg": 1},

@@ -140,6 +140,7 @@ def low_distillate(still: AssetContext[Still], limits: Limits) -> Detection:
 
 @rule(
     severity="critical",
+    title="The distillate is salty",
     what="The water from {} was salty",
     advice="Do not use it. Look for brine that splashes or leaks into the gutter.",
     limits={"minutes": 30, "most_us_cm": 500},

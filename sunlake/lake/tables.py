@@ -170,6 +170,8 @@ FAULT_INTERVALS = Table(
         Column("foreseen_kwh", "The part of that which the model already allows for.", "kWh"),
         *_plain("bool", faulty="False if all was well."),
         *_plain("text", note="The evidence, as the end of a sentence."),
+        *_plain("label", severity="What the evidence supports. NULL for the kind's own severity."),
+        *_plain("bool", deepens="Whether it is a further step in a fault that is already open."),
     ),
     ("kind", "subject", "start"),
     "day",

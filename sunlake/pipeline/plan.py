@@ -21,7 +21,7 @@ from sunlake.quality import align, counters
 from sunlake.timeline import local, midnight
 
 # Raise this when a change to the models or rules should reach days that are already computed.
-METHOD = 4
+METHOD = 5
 # An unfinished day's coverage moves with the clock. This is just under the DAG's interval.
 _REFRESH_S = 240
 _BATCH_DAYS, _BATCH_READINGS = 93, 3_000_000

@@ -1,4 +1,4 @@
-"""Why a sample is left out of the figures."""
+"""Why a sample is left out of the figures, or makes them suspect."""
 
 from enum import IntEnum
 
@@ -20,3 +20,9 @@ class Mark(IntEnum):
     SWAPPED = 8
     # The one mark whose samples are true, and stay in.
     CLIPPED = 9
+    SATURATED = 10
+
+
+# These readings may be wrong, but are not impossible. The rules do not rely on them. The figures
+# keep them where nothing better is known, and are then suspect.
+DOUBTS = (Mark.CLOSURE, Mark.BIASED, Mark.SWAPPED, Mark.SATURATED)

@@ -8,7 +8,7 @@ from datetime import date
 from itertools import count
 
 from sunlake.faults.engine.intervals import FaultInterval
-from sunlake.faults.engine.rule import Rule
+from sunlake.faults.engine.rule import SEVERITIES, Rule
 from sunlake.timeline import local
 
 # A fault ends only once all has been well for this long.
@@ -56,7 +56,9 @@ class EpisodeDraft:
 def _across_midnight(intervals: Iterable[FaultInterval]) -> Iterator[list[FaultInterval]]:
     run: list[FaultInterval] = []
     for interval in intervals:
-        if run and (interval.faulty != run[-1].faulty or interval.start != run[-1].end):
+        if run and (
+            interval.faulty != run[-1].faulty or interval.start != run[-1].end or interval.deepens
+        ):
             yield run
             run = []
         run.append(interval)
@@ -82,6 +84,8 @@ def draft_episodes(
             unproven += run
             continue
         well = 0
+        if latest and run[0].deepens:
+            latest.is_open = False
         if not (latest and latest.is_open) and minutes < lasting_minutes(run[0].day):
             continue
         if not (latest and latest.is_open):
@@ -134,7 +138,7 @@ def describe_episode(rule: Rule, draft: EpisodeDraft, zone: str) -> Episode:
         evidence += f"; about {float(f'{lost:.2g}'):,.10g} kWh lost"
     return Episode(
         rule.kind,
-        rule.severity,
+        max((interval.severity or rule.severity for interval in intervals), key=SEVERITIES.index),
         assets.pop() if len(assets) == 1 else None,
         subjects,
         draft.start,

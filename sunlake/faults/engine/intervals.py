@@ -35,6 +35,11 @@ class Detection:
     foreseen_w: Array | None = None
     # Faulty days that are too doubtful to open an episode. They join one that a later day opens.
     unproven: Mask | None = None
+    # Gives the severity that a faulty interval's evidence supports. An episode has the highest of
+    # its intervals. Without it, each has its rule's.
+    severity: Callable[[Minutes], str] | None = None
+    # The minutes at which an open fault has clearly deepened, which begins a new episode.
+    deepens: Mask | None = None
 
 
 class FaultInterval(NamedTuple):
@@ -54,6 +59,9 @@ class FaultInterval(NamedTuple):
     foreseen_kwh: float | None
     faulty: bool
     note: str | None
+    # None stands for its rule's.
+    severity: str | None
+    deepens: bool | None
 
 
 def median_over(values: Array, at: Minutes) -> float:
@@ -110,4 +118,6 @@ def to_intervals(
             _kwh(detection.foreseen_w, run) if faulty else None,
             faulty,
             detection.note(run) if faulty and detection.note else None,
+            detection.severity(run) if faulty and detection.severity else None,
+            faulty and detection.deepens is not None and bool(detection.deepens[run[0]]),
         )

@@ -10,6 +10,7 @@ from sunlake.errors import suggest
 from sunlake.settings import problem
 
 Limits = Mapping[str, float]
+INFO, WARNING, CRITICAL = SEVERITIES = ("info", "warning", "critical")
 # Limits that are fractions of 1, which people are apt to give in percent.
 _FRACTIONS = ("loss", "error")
 _SWITCH = {"on": True, "true": True, "yes": True, "off": False, "false": False, "no": False}
@@ -18,7 +19,10 @@ _SWITCH = {"on": True, "true": True, "yes": True, "off": False, "false": False, 
 @dataclass(frozen=True)
 class Rule:
     kind: str
+    # The highest that an episode can have. Weak evidence or a small loss gives a lower one.
     severity: str
+    # The fault in plain words, for someone who does not know its key.
+    title: str
     # The start of the evidence, with {} for the asset or the channels.
     what: str
     advice: str

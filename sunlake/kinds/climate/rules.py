@@ -35,6 +35,7 @@ def needless_auxiliary(room: AssetContext[Climate], limits: Limits) -> Detection
 
 @rule(
     severity="warning",
+    title="It is too cold",
     what="{} was too cold",
     advice="Check that vents, doors and night covers close, and that the backup heating works.",
     limits={"minutes": 120, "margin_k": 2},
@@ -49,6 +50,7 @@ def too_cold(room: AssetContext[Climate], limits: Limits) -> Detection:
 @rule(
     only=["greenhouse", "cold_store"],
     severity="critical",
+    title="There is frost inside",
     what="There was frost in {}",
     advice="Close the vents and heat it now.",
     limits={"minutes": 15},
@@ -67,6 +69,7 @@ def frost(room: AssetContext[Climate], limits: Limits) -> Detection | None:
 
 @rule(
     severity="warning",
+    title="The air is too humid",
     what="The air in {} was too humid",
     advice="Ventilate with drier air, and look for condensation, leaks and rot.",
     limits={"minutes": 240, "margin_percent": 3},
@@ -79,6 +82,7 @@ def too_humid(room: AssetContext[Climate], limits: Limits) -> Detection:
 
 @rule(
     severity="warning",
+    title="The air is too dry",
     what="The air in {} was too dry",
     advice="Check the humidifier, and ventilate less.",
     limits={"minutes": 240, "margin_percent": 3},
@@ -92,6 +96,7 @@ def too_dry(room: AssetContext[Climate], limits: Limits) -> Detection:
 @rule(
     only=_STORES,
     severity="critical",
+    title="The store has a hot spot",
     what="One spot in {} was much warmer than the rest",
     advice="Look for rot, insects or damp at the warmest probe, and aerate or turn the pile.",
     limits={"minutes": 120, "above_k": 5},
@@ -110,6 +115,7 @@ def hot_spot(store: AssetContext[Climate], limits: Limits) -> Detection:
 @rule(
     only=["building", *_STORES],
     severity="warning",
+    title="Night cooling is missed",
     what="{} stayed shut when the night could have cooled it",
     advice="Check the controller, the fans, and the drives of the vents or the cover.",
     limits={"minutes": 120},
@@ -127,6 +133,7 @@ def missed_night_cooling(room: AssetContext[Climate], limits: Limits) -> Detecti
 
 @rule(
     severity="warning",
+    title="The vents are open at the wrong time",
     what="{} stood open at the wrong time",
     advice="Check that the vents, the damper or the cover close, and the controller's sensors.",
     limits={"minutes": 90, "difference_k": 3},

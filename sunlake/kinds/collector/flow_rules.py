@@ -91,6 +91,7 @@ def _thermosiphon(field: AssetContext[Collector], dark: Mask, rise_k: float) -> 
 
 @rule(
     severity="warning",
+    title="The collector loses heat at night",
     what="Fluid moved through {} in the dark",
     advice="Check the controller's manual mode and its collector sensor. If the pump was off,"
     " the check valve does not close.",
@@ -132,6 +133,7 @@ def night_circulation(field: AssetContext[Collector], limits: Limits) -> Detecti
 
 @rule(
     severity="warning",
+    title="The pump starts too often",
     what="The pump of {} kept starting and stopping",
     advice="Widen the controller's switching difference or lower the pump's speed, and check"
     " where the collector sensor sits.",

@@ -17,6 +17,7 @@ _BAND_K, _BANDS, _COLDEST_C = 10.0, 12, -30.0
 
 @rule(
     severity="critical",
+    title="The collector is overheating",
     what="{} overheated",
     advice="If the tank was full, add load or heat dumping; if not, check the pump. After long"
     " stagnation, test the glycol and the loop's pressure.",
@@ -44,6 +45,7 @@ def stagnation(field: AssetContext[Collector], limits: Limits) -> Detection:
 
 @rule(
     severity="critical",
+    title="The loop may freeze",
     what="The fluid in {} was close to freezing",
     advice="Run the pump or drain the loop now, and test the glycol before the next frost.",
     limits={"minutes": 15, "margin_k": 3},
@@ -64,6 +66,7 @@ def freeze_risk(field: AssetContext[Collector], limits: Limits) -> Detection | N
 
 @rule(
     severity="critical",
+    title="The loop has lost pressure",
     what="{} lost pressure",
     advice="Look for a leak and under the relief valve, check the expansion vessel, and refill.",
     limits={"minutes": 30, "least_bar": 0.5, "drop_bar": 0.3},

@@ -34,6 +34,7 @@ def needless_auxiliary(heater: AssetContext[Heater], limits: Limits) -> Detectio
 @rule(
     only=["water_heater"],
     severity="warning",
+    title="The water is too cool",
     what="{} delivered cool water",
     advice="Check the auxiliary heater and the mixing valve.",
     limits={"minutes": 10, "least_c": 40},
@@ -53,6 +54,7 @@ cool_supply = detects(cool_delivery.rule, ["space_heating"], minutes=60, least_c
 
 @rule(
     severity="warning",
+    title="The tank cools too fast",
     what="The tank of {} cooled too fast",
     advice="Check the check valve for flow back to the collector, the circulation pump's timer,"
     " and the insulation.",
@@ -78,6 +80,7 @@ def tank_loss(heater: AssetContext[Heater], limits: Limits) -> Detection | None:
 
 @rule(
     severity="warning",
+    title="The controller switches wrongly",
     what="The controller of {} switched the pump wrongly",
     advice="Check its switching differences, its manual mode, and both of its sensors.",
     limits={"minutes": 45, "on_k": 10, "off_k": 2},

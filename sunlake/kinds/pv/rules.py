@@ -104,6 +104,7 @@ def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
 
 @rule(
     severity="info",
+    title="Snow covers the array",
     what="Snow or frost covered {}",
     advice="Nothing, as a rule: it slides off or melts. If power stays low after a thaw, check"
     " the inverter.",
@@ -131,6 +132,7 @@ def snow(array: AssetContext[Pv], limits: Limits) -> Detection:
 
 @rule(
     severity="info",
+    title="The inverter is at its limit",
     what="{} was held at its limit",
     advice="Nothing, if the inverter is smaller than the array by design. Otherwise check its"
     " export limit and its cooling.",
