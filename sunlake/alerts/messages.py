@@ -6,7 +6,8 @@ from itertools import groupby
 
 from sunlake.alerts.policy import Event, News
 from sunlake.alerts.state import Alarm
-from sunlake.config.operations import DAG_FAILED, HELD_BACK, SEVERITIES, Dashboard
+from sunlake.config.operations import DAG_FAILED, HELD_BACK, Dashboard
+from sunlake.faults.engine.rule import SEVERITIES
 from sunlake.timeline import local
 
 # With news from more sites than this, as when the broker is down, a route gets one list.

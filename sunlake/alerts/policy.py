@@ -8,7 +8,8 @@ from typing import NamedTuple
 from msgspec import structs
 
 from sunlake.alerts.state import Alarm, State, Told
-from sunlake.config.operations import SEVERITIES, Route
+from sunlake.config.operations import Route
+from sunlake.faults.engine.rule import SEVERITIES
 from sunlake.timeline import local
 
 DAY_S = 86_400

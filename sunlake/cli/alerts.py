@@ -73,7 +73,8 @@ def list_(
     import pyarrow as pa
 
     from sunlake.alerts import alarms, state
-    from sunlake.config.operations import SEVERITIES, load_operations
+    from sunlake.config.operations import load_operations
+    from sunlake.faults.engine.rule import SEVERITIES
     from sunlake.timeline import local
 
     settings, now = load_operations(config), time.time()

@@ -25,7 +25,6 @@ from sunlake.lake.store import Store
 from sunlake.settings import Settings, Text, Zone, listed, problem
 
 Severity = Literal["info", "warning", "critical"]
-SEVERITIES = ("info", "warning", "critical")
 # Faults of sunlake itself.
 HELD_BACK, DAG_FAILED = "held_back", "dag_failed"
 PORT = 8050

@@ -202,11 +202,10 @@ FAULTS = Table(
         *_plain(
             "label",
             asset="The asset at fault. NULL when the sensors of several assets showed it together.",
-            kind="The cause: no_data, sensor_stuck, sensor_range, sensor_bias, sensors_swapped,"
-            " clock_offset, no_flow, stagnation, freeze_risk, pressure_loss, low_yield,"
-            " night_circulation, short_cycling, outage, snow, clipping, tracker_stuck, or one of"
-            " another system, such as too_hot.",
-            severity="info, warning or critical.",
+            kind="The cause, such as no_data, sensor_stuck, no_flow, outage or low_yield."
+            " docs/faults.md and docs/systems.md describe them all.",
+            severity="info, warning or critical. It is below its kind's where the evidence is weak"
+            " or little is at stake, and can rise while the episode is open.",
         ),
         *_plain(
             "time",
@@ -219,6 +218,18 @@ FAULTS = Table(
             evidence="What was seen, in numbers and words. Times are local.",
             advice="What to do.",
             subjects="The asset's name, or for a sensor fault each channel as asset.quantity.",
+        ),
+        *_plain(
+            "label",
+            problem_id="The id in the problems view. Episodes with one cause share it.",
+            title="The kind of fault in plain words.",
+        ),
+        Column(
+            "worsens",
+            "Whether it is a further step in a loss, or far longer than its problem's earlier"
+            " episodes.",
+            type="bool",
+            in_view=None,
         ),
     ),
     ("started_at", "id"),

@@ -15,6 +15,7 @@ from sunlake.faults.catalogue import NO_DATA
 from sunlake.faults.engine import episodes
 from sunlake.faults.engine.episodes import Episode, EpisodeDraft
 from sunlake.faults.engine.intervals import FaultInterval
+from sunlake.faults.engine.problems import assign_problems
 from sunlake.faults.engine.rule import Rule
 from sunlake.faults.sensors import no_data
 from sunlake.kinds.registry import RULES, rule_for
@@ -36,6 +37,7 @@ def update(transaction: Transaction, site: Site, now: float) -> None:
     current = episodes.assign_ids(
         transaction.site, episodes.drop_explained(current, RULES), earlier
     )
+    current = list(assign_problems(current, earlier, RULES, now))
     transaction.replace_all(FAULTS, [_row(transaction.site, episode) for episode in current])
     with_loss = [(episode.id, interval) for episode in current for interval in episode.intervals]
     maintenance = [
@@ -123,6 +125,7 @@ def _row(site: str, episode: Episode) -> tuple[Any, ...]:
         *(episode.id, site, episode.asset, episode.kind, episode.severity),
         *(round(episode.start * 1e6), ended_us, episode.lost_kwh),
         *(episode.evidence, episode.advice, "\n".join(sorted(episode.subjects))),
+        *(episode.problem_id, RULES[episode.kind].title, episode.worsens),
     )
 
 
@@ -134,4 +137,5 @@ def _episode(row: dict[str, Any]) -> Episode:
         subjects=frozenset(row["subjects"].split("\n")),
         start=row["started_at"].timestamp(),
         end=ended.timestamp() if ended else math.inf,
+        problem_id=row["problem_id"] or row["id"],
     )

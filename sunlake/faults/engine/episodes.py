@@ -2,19 +2,22 @@
 
 import hashlib
 import math
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import count
+from itertools import count, product
 
 from sunlake.faults.engine.intervals import FaultInterval
-from sunlake.faults.engine.rule import SEVERITIES, Rule
+from sunlake.faults.engine.rule import CRITICAL, SEVERITIES, Rule
 from sunlake.timeline import local
 
 # A fault ends only once all has been well for this long.
 CLEARING_MINUTES = 10
 _RECURS_WITHIN_S = 86_400
-_TOGETHER_S = 3900
+# Faults that overlap and begin this close together have one cause. It is the step of an hourly
+# logger, and five minutes for clocks that differ.
+TOGETHER_S = 3900
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,9 @@ class Episode:
     advice: str
     id: str = ""
     intervals: tuple[FaultInterval, ...] = ()
+    problem_id: str = ""
+    # Whether it makes its problem clearly worse than the episodes before it did.
+    worsens: bool = False
 
 
 @dataclass
@@ -110,9 +116,9 @@ def merge_simultaneous(drafts: Iterable[EpisodeDraft]) -> list[EpisodeDraft]:
         same = (
             old
             for old in groups
-            if new.start - old.start <= _TOGETHER_S
+            if new.start - old.start <= TOGETHER_S
             and new.start < old.last
-            and (new.end == old.end or abs(new.end - old.end) <= _TOGETHER_S)
+            and (new.end == old.end or abs(new.end - old.end) <= TOGETHER_S)
             and new.intervals[0].subject not in {interval.subject for interval in old.intervals}
         )
         if group := next(same, None):
@@ -122,23 +128,31 @@ def merge_simultaneous(drafts: Iterable[EpisodeDraft]) -> list[EpisodeDraft]:
     return groups
 
 
+def _interval_to_quote(rule: Rule, intervals: Sequence[FaultInterval]) -> FaultInterval:
+    """The worst one where harm is at stake, and otherwise a typical one of the longest."""
+    by_level = sorted(intervals, key=lambda s: (s.level is not None, s.level, s.minutes))
+    if rule.severity == CRITICAL:
+        return by_level[-1]
+    longest = max(interval.minutes for interval in intervals)
+    long = [interval for interval in by_level if interval.minutes >= 0.8 * longest]
+    return long[len(long) // 2]
+
+
 def describe_episode(rule: Rule, draft: EpisodeDraft, zone: str) -> Episode:
     intervals = draft.intervals
     subjects = frozenset(interval.subject for interval in intervals)
     assets = {subject.partition(".")[0] for subject in subjects}
-    longest = max(interval.minutes for interval in intervals)
-    long = sorted((s for s in intervals if s.minutes >= 0.8 * longest), key=lambda s: s.level or 0)
-    when = period(draft.start, draft.end, zone)
-    evidence = (
-        f"{rule.what.format(list_subjects(subjects))} {when}{long[len(long) // 2].note or ''}"
-    )
+    severity = max((s.severity or rule.severity for s in intervals), key=SEVERITIES.index)
+    gravest = [s for s in intervals if (s.severity or rule.severity) == severity]
+    when, note = period(draft.start, draft.end, zone), _interval_to_quote(rule, gravest).note
+    evidence = f"{rule.what.format(list_subjects(subjects))} {when}{note or ''}"
     losses = [interval.lost_kwh for interval in intervals if interval.lost_kwh is not None]
     lost = sum(losses) if losses else None
     if lost:
         evidence += f"; about {float(f'{lost:.2g}'):,.10g} kWh lost"
     return Episode(
         rule.kind,
-        max((interval.severity or rule.severity for interval in intervals), key=SEVERITIES.index),
+        severity,
         assets.pop() if len(assets) == 1 else None,
         subjects,
         draft.start,
@@ -151,40 +165,47 @@ def describe_episode(rule: Rule, draft: EpisodeDraft, zone: str) -> Episode:
 
 
 def drop_explained(episodes: Sequence[Episode], rules: Mapping[str, Rule]) -> list[Episode]:
-    """Leaves out each episode that lies within another which is known to cause it."""
-    causes = [episode for episode in episodes if rules[episode.kind].explains]
+    """Leaves out each episode that lies within others which cause it and are no less severe."""
+    # By the kind that they explain and the asset: the causes, each with one of its subjects.
+    causes: dict[tuple[str, str], list[tuple[Episode, str]]] = defaultdict(list)
+    for cause in episodes:
+        for kind, subject in product(rules[cause.kind].explains, cause.subjects):
+            causes[kind, subject.partition(".")[0]].append((cause, subject))
 
-    def explained(effect: Episode) -> bool:
-        return all(
-            any(
-                effect.kind in rules[cause.kind].explains
-                and cause.asset == effect.asset
-                and cause.start < interval.end
-                and interval.start < cause.end
-                for cause in causes
-            )
-            for interval in effect.intervals
+    def explained(effect: Episode, interval: FaultInterval) -> bool:
+        asset = interval.subject.partition(".")[0]
+        return any(
+            cause.start < interval.end
+            and interval.start < cause.end
+            # The fault of one channel explains nothing about another channel.
+            and (subject == interval.subject or asset in (subject, interval.subject))
+            and SEVERITIES.index(cause.severity) >= SEVERITIES.index(effect.severity)
+            for cause, subject in causes[effect.kind, asset]
         )
 
-    return [episode for episode in episodes if not (episode.intervals and explained(episode))]
+    return [
+        episode
+        for episode in episodes
+        if not (episode.intervals and all(explained(episode, s) for s in episode.intervals))
+    ]
 
 
 def assign_ids(site: str, episodes: Iterable[Episode], earlier: Sequence[Episode]) -> list[Episode]:
     """Each takes the id of the oldest earlier episode that it overlaps, or a new one."""
     taken = {episode.id for episode in earlier}
-    free: dict[str, list[Episode]] = {}
+    free: dict[tuple[str, str], deque[Episode]] = defaultdict(deque)
     for old in sorted(earlier, key=lambda episode: episode.start):
-        free.setdefault(old.kind, []).append(old)
-    result = []
+        for subject in old.subjects:
+            free[old.kind, subject].append(old)
+    result, reused = [], set()
     for new in sorted(episodes, key=lambda episode: (episode.start, sorted(episode.subjects))):
-        same = (
-            old
-            for old in free.get(new.kind, [])
-            if old.start < new.end and new.start < old.end and old.subjects & new.subjects
-        )
-        if old_self := next(same, None):
-            free[new.kind].remove(old_self)
-            result.append(replace(new, id=old_self.id))
+        queues = [free[new.kind, subject] for subject in sorted(new.subjects)]
+        for queue in queues:
+            while queue and (queue[0].end <= new.start or queue[0].id in reused):
+                queue.popleft()
+        if same := [queue[0] for queue in queues if queue and queue[0].start < new.end]:
+            result.append(replace(new, id=min(same, key=lambda old: old.start).id))
+            reused.add(result[-1].id)
             continue
         seeds = (f"{site}|{new.kind}|{min(new.subjects)}|{new.start:.0f}|{n}" for n in count())
         ids = (hashlib.sha256(seed.encode()).hexdigest()[:12] for seed in seeds)

@@ -1,0 +1,44 @@
+-- One row for each problem: the episodes in faults that share a problem_id.
+create or replace view problems as
+with episodes as (
+    select *, (list_position(['info', 'warning', 'critical'], severity), started_at, id) as weight
+    from faults
+)
+
+select
+    problem_id as id,
+    site,
+    arg_max(kind, weight) as kind,
+    arg_max(title, weight) as title,
+    arg_max(severity, weight) as severity,
+    list_sort(list_distinct(
+        [split_part(subject, '.', 1) for subject in flatten(list(subjects))]
+    )) as assets,
+    min(started_at) as first_seen,
+    if(count(ended_at) = count(*), max(ended_at), null) as last_seen,
+    count(*) as episodes,
+    sum(lost_kwh) as lost_kwh,
+    case
+        when last_seen is null then 'open'
+        when epoch(now()) - epoch(last_seen) < 14 * 86400 then 'quiet'
+        else 'closed'
+    end as state
+from episodes
+group by site, problem_id;
+
+comment on view problems is
+    'One row for each problem: the episodes of one fault that follow each other within 14 days, or that strike several assets at once.';
+comment on column problems.id is
+    'The problem_id in faults. It is the id of the first episode that was found, and stays the same when the problem is recomputed, grows or absorbs a later one.';
+comment on column problems.site is 'The site''s name in sunlake.yaml.';
+comment on column problems.kind is 'The kind of fault of the latest of its most severe episodes.';
+comment on column problems.title is 'That kind of fault in plain words.';
+comment on column problems.severity is 'The highest of its episodes: info, warning or critical.';
+comment on column problems.assets is 'The assets that it has struck, or whose sensors it has struck.';
+comment on column problems.first_seen is 'When its first episode began.';
+comment on column problems.last_seen is 'When its last episode ended. NULL while one is open.';
+comment on column problems.episodes is 'Number of its rows in faults.';
+comment on column problems.lost_kwh is
+    'Energy lost in all its episodes, in kWh. NULL when unknown or when the fault loses none.';
+comment on column problems.state is
+    'open while an episode is open; quiet for 14 days after the last one ended; then closed.';
