@@ -164,16 +164,17 @@ def create(first: Operations) -> FastAPI:
             raise HTTPException(403, "The form is out of date. Go back, reload, and try again.")
         now = source()
         row, store = fault.find(now, name, site), now.settings.store()
+        alarm, problem_ids = fault.as_alarm(now, fault.episodes_of(now, row))
         if action in ("acknowledge", "unacknowledge"):
-            controls.acknowledge(store, name, now.now, undo=action != "acknowledge")
+            controls.acknowledge(store, alarm, problem_ids, now.now, undo=action != "acknowledge")
         elif action == "lift":
-            controls.silence(store, Silence(0, fault=name))
+            controls.silence(store, Silence(0, fault=alarm.id), problem_ids)
         elif action == "silence":
             try:
                 end = controls.moment(until, now.site(row["site"]).zone, now.now)
             except SunlakeError as error:
                 raise HTTPException(400, str(error)) from None
-            controls.silence(store, Silence(end, fault=name))
+            controls.silence(store, Silence(end, fault=alarm.id), problem_ids)
         else:
             raise HTTPException(400, "The form names no action.")
         return RedirectResponse(address(f"/faults/{row['id']}", site=row["site"]), 303)

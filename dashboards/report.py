@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from importlib.resources import files
 
 from sunlake.dashboards import figures
-from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, history
+from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, by_problem, history
 from sunlake.dashboards.rendering import templates
 from sunlake.dashboards.source import NotFound, Row, Source
 from sunlake.timeline import midnight
@@ -38,7 +38,9 @@ def render(source: Source, site: str, month: str) -> str:
             f"""select asset, gives, sum(kwh) as kwh, count(kwh) as days,
                 sum(irradiation_kwh_m2) as light, sum(expected_kwh) as expected,
                 sum(measured_kwh) / nullif(greatest(sum(expected_kwh), 0), 0) as share,
-                avg(coverage) as coverage
+                avg(coverage) as coverage,
+                count(kwh) filter (quality = 'partial') as partial_days,
+                count(kwh) filter (quality = 'suspect') as suspect_days
             from {DAILY} where day between $first and $last group by all order by asset""",
             **period,
         )
@@ -67,5 +69,5 @@ def render(source: Source, site: str, month: str) -> str:
     return (
         templates()
         .get_template("report.html")
-        .render(values, faults=faults, others=others, style=style, now=source.now)
+        .render(values, problems=by_problem(faults), others=others, style=style, now=source.now)
     )

@@ -1,10 +1,12 @@
 """One module for each page. Each returns what its template shows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from sunlake.charts.chart import Chart
+from sunlake.dashboards.source import Row
+from sunlake.faults.engine.rule import SEVERITIES
 from sunlake.kinds.registry import KINDS
 
 # The rows of the faults view, with plain seconds beside the times. An open fault stops now.
@@ -22,6 +24,29 @@ _DAYS = " union all ".join(
 # The days of all kinds whose energy is shown beside the expected one, in the same columns.
 DAILY = f"({_DAYS}) left join daily_balance using (site, asset, day)"
 DAILY_VIEWS = " ".join([*(kind.daily.name for kind in _COMPARED), "daily_balance"])
+
+
+def by_problem(episodes: Iterable[Row]) -> list[Row]:
+    """One row for each problem of these rows of FAULTS, in the order of their first episodes.
+
+    It is the row of the gravest and latest episode, with the assets, count and loss of them all.
+    """
+    problems: dict[str, list[Row]] = {}
+    for episode in episodes:
+        problems.setdefault(episode["problem_id"], []).append(episode)
+    return [_as_one(problem) for problem in problems.values()]
+
+
+def _as_one(problem: Sequence[Row]) -> Row:
+    shown = max(problem, key=lambda e: (SEVERITIES.index(e["severity"]), e["stop"], e["start"]))
+    losses = [episode["lost_kwh"] for episode in problem if episode["lost_kwh"] is not None]
+    return shown | {
+        "assets": sorted({name.partition(".")[0] for e in problem for name in e["subjects"]}),
+        "episodes": len(problem),
+        "first_start": min(episode["start"] for episode in problem),
+        "lost_kwh": sum(losses) if losses else None,
+        "open": any(episode["ended_at"] is None for episode in problem),
+    }
 
 
 @dataclass(frozen=True)

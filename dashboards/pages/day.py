@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from sunlake.dashboards import figures, samples
-from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page
+from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page, by_problem
 from sunlake.dashboards.source import Source, day_from
 from sunlake.timeline import midnight
 
@@ -32,9 +32,11 @@ def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
         sky = lake.rows("from daily_sky where day = $day and ghi_kwh_m2 is not null", day=chosen)
         totals = lake.rows(f"from {DAILY} where day = $day order by asset", day=chosen)
         others = figures.totals(lake, shown, chosen, chosen)
-    values = {"site": place, "day": chosen, "faults": faults, "totals": totals, "others": others}
+    values = {"site": place, "day": chosen, "totals": totals, "others": others}
     values |= {
+        "problems": by_problem(faults),
         "sky": sky[0] if sky else None,
+        "qualities": {row["quality"] for row in (*sky, *totals, *others)},
         "asset": "" if few or not assets[0] else assets[0]["asset"],
     }
     values |= {"before": chosen - timedelta(1), "after": chosen + timedelta(1), "few": _MOST_ASSETS}

@@ -1,26 +1,35 @@
-"""One fault, with the charts that prove it."""
+"""One episode, with the charts that prove it and the other episodes of its problem."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
 
+from sunlake.alerts import regrouping
 from sunlake.alerts.state import Alarm
+from sunlake.alerts.summary import summarise
 from sunlake.charts.chart import Chart
 from sunlake.dashboards import figures, samples
-from sunlake.dashboards.pages import DAILY_VIEWS, FAULTS, Page, history
+from sunlake.dashboards.pages import DAILY_VIEWS, FAULTS, Page, by_problem, history
 from sunlake.dashboards.source import NotFound, Row, Site, Source
+from sunlake.faults.engine.episodes import Episode
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.timeline import local
 from sunlake.views.sound_sites import find_in_sound_sites
 
 # These are best seen beside the healthy day before.
 _BY_THE_DAY = ("low_yield", "sensor_bias", "clock_offset", "pressure_loss", "sensors_swapped")
-_MOST_DAYS, _MOST_CHANNELS = 3, 4
+_MOST_DAYS, _MOST_CHANNELS, _MOST_EPISODES = 3, 4, 100
 
 
 def find(source: Source, fault: str, site: str = "") -> Row:
+    """A problem's id outlasts its first episode, and then leads to the earliest that is left."""
+
     def look_up(sites: Sequence[str]) -> list[Row]:
         with source.open("faults", sites) as lake:
-            return lake.rows(f"{FAULTS} where id = $id", now=source.now, id=fault)
+            return lake.rows(
+                f"{FAULTS} where $id in (id, problem_id) order by id <> $id, start limit 1",
+                now=source.now,
+                id=fault,
+            )
 
     sites = [site] if site in source.settings.sites else list(source.settings.sites)
     if row := find_in_sound_sites(sites, look_up):
@@ -29,6 +38,23 @@ def find(source: Source, fault: str, site: str = "") -> Row:
         "There is no such fault. It may have merged with an earlier one, or later readings may"
         " have taken it back."
     )
+
+
+def episodes_of(source: Source, row: Row) -> list[Row]:
+    """All episodes of this one's problem, the latest first."""
+    with source.open("faults", [row["site"]]) as lake:
+        return lake.rows(
+            f"{FAULTS} where problem_id = $id order by start desc, asset",
+            now=source.now,
+            id=row["problem_id"],
+        )
+
+
+def as_alarm(source: Source, episodes: Sequence[Row]) -> tuple[Alarm, dict[str, str]]:
+    """The problem as alerts see it, and its id by that of each episode."""
+    stored = [row | {"subjects": "\n".join(row["subjects"]), "worsens": None} for row in episodes]
+    alarm = summarise(episodes[0]["site"], "UTC", list(map(Episode.from_row, stored)), source.now)
+    return alarm, {row["id"]: alarm.id for row in episodes}
 
 
 def _days(row: Row, site: Site) -> tuple[date, date]:
@@ -70,15 +96,22 @@ def fault(source: Source, fault: str, site: str = "") -> Page:
     row = find(source, fault, site)
     place, state = source.site(row["site"]), source.alerts()
     first, last = _days(row, place)
-    alarm = Alarm(row["id"], place.name, None, row["kind"], "", 0, None, None, "", "", place.zone)
-    own = any(silence.fault == fault and silence.until > source.now for silence in state.silences)
-    told = [route for route, said in state.told.items() if fault in said and said[fault].heard]
+    episodes = episodes_of(source, row)
+    alarm, problem_ids = as_alarm(source, episodes)
+    regrouping.move(state, problem_ids)
+    name = alarm.id
+    own = any(silence.fault == name and silence.until > source.now for silence in state.silences)
+    told = [route for route, said in state.told.items() if name in said and said[name].heard]
+    others = [episode for episode in episodes if episode["id"] != row["id"]]
     values = {"site": place, "fault": row, "told": told, "own_silence": own}
     values |= {
         "day": local(row["start"], place.zone).date(),
         "cut": last < min(local(row["stop"] - 1, place.zone).date(), place.last_day or last),
-        "acknowledged": state.acknowledged.get(fault),
+        "acknowledged": state.acknowledged.get(name),
+        "problem": by_problem(episodes)[0],
+        "others": others[:_MOST_EPISODES],
         "silenced": state.silenced_until(alarm, source.now),
     }
     charts = _charts(source, row, place, first, last)
-    return Page("fault.html", f"{row['kind']} at {place.name}", values, charts, not row["ended_at"])
+    title = f"{row['title']} at {place.name}"
+    return Page("fault.html", title, values, charts, not row["ended_at"])

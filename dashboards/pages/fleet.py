@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 from functools import partial
 
-from sunlake.dashboards.pages import Page
+from sunlake.dashboards.pages import FAULTS, Page, by_problem
 from sunlake.dashboards.source import Row, Source
 from sunlake.kinds.registry import KINDS
 from sunlake.timeline import local
@@ -29,13 +29,16 @@ def _standing(source: Source, names: Sequence[str]) -> list[Row]:
             "select site, timezone as zone, epoch(last_reading_at) as reading from sites"
         ):
             sites[row["site"]] |= row
-        for row in lake.rows(
-            """select site, id, kind, asset, severity, lost_kwh, ended_at is null as open
-            from faults where open or epoch(ended_at) > $now - 86400
-            order by list_position(['critical', 'warning', 'info'], severity), started_at""",
+        recent = lake.rows(
+            f"""{FAULTS} where stop > $now - 86400
+            order by list_position(['critical', 'warning', 'info'], severity), start""",
             now=source.now,
-        ):
-            sites[row["site"]]["faults" if row["open"] else "cleared"].append(row)
+        )
+        for row in by_problem(episode for episode in recent if not episode["ended_at"]):
+            sites[row["site"]]["faults"].append(row)
+        for row in by_problem(recent):
+            if not row["open"]:
+                sites[row["site"]]["cleared"].append(row)
         for row in lake.rows("select site, detail from validations where blocking and not success"):
             sites[row["site"]]["held"] = row["detail"]
     return list(sites.values())

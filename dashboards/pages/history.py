@@ -5,12 +5,12 @@ from datetime import date, timedelta
 
 from sunlake.charts.chart import Chart, HeatMap, Series
 from sunlake.dashboards import figures, samples
-from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page
+from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page, by_problem
 from sunlake.dashboards.source import Lake, Row, Site, Source, day_from
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.timeline import midnight
 
-_LONGEST_DAYS, _MOST_FAULTS = 731, 200
+_LONGEST_DAYS, _MOST_PROBLEMS = 731, 200
 _IN_PERIOD = "day between $first and $last"
 
 
@@ -132,5 +132,6 @@ def history(
         title, bars = f"Losses by cause, {chosen['asset']}", [Series("lost_kwh", "Lost", "bars")]
         charts.append(Chart("losses", title, columns, "", "kWh", bars, (), {"type": "category"}))
     values = {"site": place, "asset": chosen and chosen["asset"], "first": first, "last": last}
-    values |= {"faults": faults[:_MOST_FAULTS], "more": max(len(faults) - _MOST_FAULTS, 0)}
+    problems = by_problem(faults)
+    values |= {"problems": problems[:_MOST_PROBLEMS], "more": len(problems[_MOST_PROBLEMS:])}
     return Page("history.html", f"{site}, history", values, [c for c in charts if not c.is_empty])

@@ -1,4 +1,4 @@
-"""All that could be worth a message: the sites' faults, and sunlake's own."""
+"""All that could be worth a message: the sites' problems, and sunlake's own faults."""
 
 import hashlib
 from collections.abc import Iterable
@@ -8,8 +8,11 @@ from msgspec import structs
 
 from sunlake.alerts import state
 from sunlake.alerts.state import Alarm, State
+from sunlake.alerts.summary import summarise
 from sunlake.config.operations import DAG_FAILED, HELD_BACK, Operations
 from sunlake.errors import SunlakeError
+from sunlake.faults.engine.episodes import Episode
+from sunlake.faults.engine.rule import CRITICAL
 from sunlake.lake import intake
 from sunlake.lake.store import Store
 from sunlake.lake.tables import FAULTS, SITES, VALIDATIONS
@@ -20,8 +23,8 @@ _KEPT_S = 7 * 86_400
 
 @dataclass
 class Survey:
-    faults: dict[str, Alarm] = field(default_factory=dict)
-    # By site: why nothing new is published, and its time zone.
+    # By site: its episodes, why nothing new is published, and its time zone.
+    episodes: dict[str, list[Episode]] = field(default_factory=dict)
     held_back: dict[str, str] = field(default_factory=dict)
     zones: dict[str, str] = field(default_factory=dict)
     # Sites whose faults could not be read, and so have not gone.
@@ -60,14 +63,7 @@ def _read(snapshot: Transaction, lake: Survey) -> None:
     ).to_pylist():
         where = f"{row['suite']} fails on {row['column_name']}: " if row["expectation"] else ""
         lake.held_back[site] = f"{where}{row['detail']}"
-    for row in snapshot.read(FAULTS).to_pylist():
-        lake.faults[row["id"]] = Alarm(
-            **{key: row[key] for key in ("id", "site", "asset", "kind", "severity", "lost_kwh")},
-            **{key: row[key] for key in ("evidence", "advice")},
-            start=row["started_at"].timestamp(),
-            end=row["ended_at"] and row["ended_at"].timestamp(),
-            zone=lake.zones.get(site, "UTC"),
-        )
+    lake.episodes[site] = [Episode.from_row(row) for row in snapshot.read(FAULTS).to_pylist()]
 
 
 def _note(current: State, alarm: Alarm, holds: bool, now: float) -> None:
@@ -87,7 +83,9 @@ def _trouble(
     kind: str, about: str, site: str | None, evidence: str, advice: str, zone: str
 ) -> Alarm:
     name = hashlib.sha256(f"{kind}|{about}".encode()).hexdigest()[:12]
-    return Alarm(name, site, None, kind, "critical", 0, None, None, evidence, advice, zone)
+    return Alarm(
+        name, site, None, kind, CRITICAL, 0, None, None, evidence, advice, zone, episodes=1
+    )
 
 
 def note_held_back(current: State, lake: Survey, now: float) -> None:
@@ -127,5 +125,12 @@ def note_dag(settings: Operations, dag: str, failed: bool, now: float) -> None:
     state.update(store, lambda current: _note(current, alarm, failed, now))
 
 
-def everything(lake: Survey, current: State) -> dict[str, Alarm]:
-    return lake.faults | current.troubles
+def everything(lake: Survey, current: State, now: float) -> dict[str, Alarm]:
+    problems: dict[tuple[str, str], list[Episode]] = {}
+    for site, episodes in lake.episodes.items():
+        for episode in episodes:
+            problems.setdefault((site, episode.problem_id), []).append(episode)
+    return {
+        name: summarise(site, lake.zones.get(site, "UTC"), episodes, now)
+        for (site, name), episodes in problems.items()
+    } | current.troubles

@@ -1,10 +1,11 @@
 """What people do about alerts: acknowledge them, and silence them."""
 
 import re
+from collections.abc import Mapping
 from datetime import datetime
 
-from sunlake.alerts import state
-from sunlake.alerts.state import Silence, State
+from sunlake.alerts import regrouping, state
+from sunlake.alerts.state import Alarm, Silence, State
 from sunlake.errors import SunlakeError
 from sunlake.lake.store import Store
 from sunlake.zones import time_zone
@@ -13,22 +14,30 @@ _UNIT_S = {"m": 60, "h": 3600, "d": 86_400, "w": 7 * 86_400}
 _LONGEST_S = 3660 * 86_400
 
 
-def acknowledge(store: Store, fault: str, now: float, undo: bool = False) -> None:
-    """Someone is on it: no more reminders, but still a message when it clears."""
+def acknowledge(
+    store: Store, problem: Alarm, problem_ids: Mapping[str, str], now: float, undo: bool = False
+) -> None:
+    """Someone is on it: no more reminders, but still a message when it gets worse or clears.
+
+    `problem_ids` is by episode, since the state may still be filed under an episode's id.
+    """
 
     def change(current: State) -> None:
+        regrouping.move(current, problem_ids)
         if undo:
-            current.acknowledged.pop(fault, None)
+            current.acknowledged.pop(problem.id, None)
         else:
-            current.acknowledged.setdefault(fault, now)
+            current.acknowledged[problem.id] = now
+            current.acknowledged_as[problem.id] = problem.severity
 
     state.update(store, change)
 
 
-def silence(store: Store, new: Silence) -> None:
-    """It replaces a silence of the same site, kind and fault. One that has ended lifts that."""
+def silence(store: Store, new: Silence, problem_ids: Mapping[str, str]) -> None:
+    """It replaces a silence of the same site, kind and problem. One that has ended lifts that."""
 
     def change(current: State) -> None:
+        regrouping.move(current, problem_ids)
         scope = (new.site, new.kind, new.fault)
         others = [old for old in current.silences if (old.site, old.kind, old.fault) != scope]
         current.silences = [*others, new]

@@ -6,8 +6,10 @@ from itertools import groupby
 
 from sunlake.alerts.policy import Event, News
 from sunlake.alerts.state import Alarm
-from sunlake.config.operations import DAG_FAILED, HELD_BACK, Dashboard
+from sunlake.config.operations import OWN_FAULTS, Dashboard
+from sunlake.faults.engine.episodes import list_subjects
 from sunlake.faults.engine.rule import SEVERITIES
+from sunlake.kinds.registry import RULES
 from sunlake.timeline import local
 
 # With news from more sites than this, as when the broker is down, a route gets one list.
@@ -18,6 +20,7 @@ _GOOD_NEWS = (Event.CLEARED, Event.WITHDRAWN)
 _HEADINGS = {
     Event.OPENED: "Opened",
     Event.RETURNED: "Back again",
+    Event.WORSE: "Worse",
     Event.REMINDER: "Still open",
     Event.CLEARED: "Cleared",
     Event.PASSED: "Came and went",
@@ -42,29 +45,50 @@ def _when(alarm: Alarm) -> str:
     return f"from {first} to {local(alarm.end, alarm.zone):%Y-%m-%d %H:%M} ({alarm.zone})"
 
 
+def title_of(kind: str) -> str:
+    """A kind that this release no longer knows goes by its key."""
+    return RULES[kind].title if kind in RULES else OWN_FAULTS.get(kind, kind)
+
+
 def _what(alarm: Alarm) -> str:
+    title = title_of(alarm.kind)
+    assets = f" ({list_subjects(alarm.assets)})" if alarm.assets else ""
+    return title[0].lower() + title[1:] + assets
+
+
+def _key(alarm: Alarm) -> str:
+    """For filters in a mail client or a chat service."""
     return alarm.kind + (f" on {alarm.asset}" if alarm.asset else "")
+
+
+def _lost(alarm: Alarm) -> str:
+    return f", {alarm.lost_kwh:,.1f} kWh lost" if alarm.lost_kwh else ""
 
 
 def _link(alarm: Alarm, dashboard: Dashboard) -> str:
     site = {"site": alarm.site} if alarm.site else {}
-    own = alarm.kind in (HELD_BACK, DAG_FAILED)
-    return dashboard.link("/health" if own else f"/faults/{alarm.id}", **site)
+    page = "/health" if alarm.kind in OWN_FAULTS else f"/faults/{alarm.quoted_id or alarm.id}"
+    return dashboard.link(page, **site)
 
 
 def _paragraph(item: News, dashboard: Dashboard) -> str:
     event, alarm = item
-    first = f"{_HEADINGS[event]} at {alarm.site or 'sunlake'}: {_what(alarm)}"
+    heading = alarm.severity.capitalize() if event is Event.OPENED else _HEADINGS[event]
+    lines = [f"{heading} at {alarm.site or 'sunlake'}: {_what(alarm)}"]
     if event is Event.WITHDRAWN:
-        return f"{first}. Later readings or settings do not bear it out."
-    advice = [] if event is Event.CLEARED else [f"What to do: {alarm.advice}"]
-    lines = [f"{first}, {alarm.severity}, {_when(alarm)}", alarm.evidence, *advice]
+        return "\n".join([*lines, "Later readings or settings do not bear it out.", _key(alarm)])
+    lines.append(alarm.evidence)
+    if alarm.episodes > 1:
+        lines.append(f"In all: {alarm.episodes} episodes{_lost(alarm)}.")
+    if event is not Event.CLEARED:
+        lines.append(f"What to do: {alarm.advice}")
+    lines.append(f"{_key(alarm)}, {alarm.severity}, {_when(alarm)}")
     return "\n".join([*lines, _link(alarm, dashboard)])
 
 
 def _line(heading: str, alarm: Alarm) -> str:
-    lost = f", {alarm.lost_kwh:,.1f} kWh lost" if alarm.lost_kwh else ""
-    return f"{heading} at {alarm.site or 'sunlake'}: {_what(alarm)}, {_when(alarm)}{lost}"
+    what = f"{_what(alarm)}, {_when(alarm)}{_lost(alarm)} [{alarm.kind}]"
+    return f"{heading} at {alarm.site or 'sunlake'}: {what}"
 
 
 def _fitting(parts: Sequence[str], joint: str, more: str) -> str:
@@ -86,9 +110,10 @@ def _message(subject: str, items: Sequence[News], body: str) -> Message:
     if event in _GOOD_NEWS:
         state, tone = event.value, "success"
     else:
-        state, tone = (worst.severity if worst.end is None else "passed"), worst.severity
+        state, tone = ("passed" if event is Event.PASSED else worst.severity), worst.severity
+    change = f", {_HEADINGS[event].lower()}" if event in (Event.RETURNED, Event.WORSE) else ""
     more = f" and {len(items) - 1} more" if len(items) > 1 else ""
-    return Message(f"[{state}] {subject}: {_what(worst)}{more}", body, tone, items)
+    return Message(f"[{state}] {subject}: {_what(worst)}{change}{more}", body, tone, items)
 
 
 def compose(items: Iterable[News], dashboard: Dashboard) -> list[Message]:

@@ -8,23 +8,32 @@ from typing import NamedTuple
 from msgspec import structs
 
 from sunlake.alerts.state import Alarm, State, Told
-from sunlake.config.operations import Route
+from sunlake.alerts.summary import DAY_S, recurs
+from sunlake.config.operations import OWN_FAULTS, Route
+from sunlake.faults.engine.episodes import TOGETHER_S
+from sunlake.faults.engine.problems import QUIET_S
 from sunlake.faults.engine.rule import SEVERITIES
 from sunlake.timeline import local
 
-DAY_S = 86_400
+# A fault of the night or of full sun may skip one day without having been mended.
+_RECURRING_QUIET_S = 2 * DAY_S
 
 
 class Event(StrEnum):
     OPENED = "opened"
     RETURNED = "returned"
+    WORSE = "worse"
     REMINDER = "reminder"
     CLEARED = "cleared"
     # It opened and cleared before anything could be sent.
     PASSED = "passed"
-    # New data, or a better explanation, has taken it back.
+    # New readings or settings have taken it back.
     WITHDRAWN = "withdrawn"
     DIGEST = "digest"
+
+
+# After these a route takes the problem to stand, even between its episodes.
+STANDING = (Event.OPENED, Event.RETURNED, Event.WORSE, Event.REMINDER)
 
 
 class Fate(Enum):
@@ -56,28 +65,55 @@ def _is_quiet(route: Route, alarm: Alarm, now: float) -> bool:
     return first <= clock < last if first <= last else not last <= clock < first
 
 
+def _remembered_s(alarm: Alarm) -> float:
+    """How long after its end a return is still the same problem."""
+    return DAY_S if alarm.kind in OWN_FAULTS else QUIET_S
+
+
+def _has_stayed_away(alarm: Alarm, told: Told, now: float) -> bool:
+    if alarm.end is None:
+        return False
+    if told.returned or alarm.has_returned:
+        return now - alarm.end > _remembered_s(alarm)
+    return not recurs(alarm.kind) or now - alarm.end > _RECURRING_QUIET_S
+
+
+def _is_back(alarm: Alarm, told: Told, now: float) -> bool:
+    """Whether it has shown since the route was told that it was over."""
+    if alarm.end is None:
+        return True
+    is_new = alarm.end > told.at or alarm.latest_start > (told.alarm.end or told.at)
+    return is_new and now - alarm.end <= _remembered_s(alarm)
+
+
+def _is_worse(alarm: Alarm, said: Alarm) -> bool:
+    return (
+        SEVERITIES.index(alarm.severity) > SEVERITIES.index(said.severity)
+        or not set(alarm.assets) <= set(said.assets)
+        # A run may move the start of the same episode a little.
+        or alarm.worsened_at > said.worsened_at + TOGETHER_S
+    )
+
+
 def _event(route: Route, alarm: Alarm, told: Told | None, acked: bool, now: float) -> Event | None:
+    wanted = wants(route, alarm)
     if not (told and told.heard):
-        if acked or (alarm.end and not told and now - alarm.end > DAY_S):
+        if acked or not wanted or (alarm.end and not told and now - alarm.end > DAY_S):
             return None
         return Event.PASSED if alarm.end else Event.OPENED
     if told.alarm.end:
-        return None if alarm.end else Event.RETURNED
-    if alarm.end:
-        # What comes back every night would otherwise send two messages a day.
-        return None if told.returned and now - alarm.end <= DAY_S else Event.CLEARED
+        return Event.RETURNED if wanted and _is_back(alarm, told, now) else None
+    # A route that heard of the start hears of the end, though the severity or the kind has changed.
+    if _has_stayed_away(alarm, told, now):
+        return Event.CLEARED
+    if not wanted:
+        return None
+    if alarm.stopped_again_at > told.alarm.stopped_again_at + TOGETHER_S:
+        return Event.RETURNED
+    if _is_worse(alarm, told.alarm):
+        return Event.WORSE
     due = route.remind_hours and now - told.at >= 3600 * route.remind_hours
-    return Event.REMINDER if due and not acked else None
-
-
-def _absorbed(gone: Alarm, alarms: Mapping[str, Alarm]) -> bool:
-    """It has merged with an older episode of the same fault, which speaks for both."""
-    return any(
-        (other.site, other.kind) == (gone.site, gone.kind)
-        and other.asset in (gone.asset, None)
-        and other.start <= gone.start <= (other.end or gone.start)
-        for other in alarms.values()
-    )
+    return Event.REMINDER if due and alarm.end is None and not acked else None
 
 
 def news(
@@ -87,30 +123,36 @@ def news(
     items = [
         News(event, alarm)
         for alarm in alarms.values()
-        if wants(route, alarm)
         if (event := _event(route, alarm, told.get(alarm.id), alarm.id in state.acknowledged, now))
     ]
     items += [
         News(Event.WITHDRAWN, structs.replace(last.alarm, end=now))
         for name, last in told.items()
         if name not in alarms and last.heard and not last.alarm.end
-        if last.alarm.site not in unread and not _absorbed(last.alarm, alarms)
+        if last.alarm.site not in unread
     ]
     for item in items if not route.digest_only else ():
-        if state.silenced_until(item.alarm, now):
-            yield item, Fate.DROP if item.alarm.end else Fate.HOLD
-        else:
+        if not state.silenced_until(item.alarm, now):
             yield item, Fate.HOLD if _is_quiet(route, item.alarm, now) else Fate.SEND
+        elif not item.alarm.end:
+            yield item, Fate.HOLD
+        elif item.event is Event.RETURNED and told[item.alarm.id].alarm.end:
+            # The route does not hear of this return, so the next one is news to it.
+            yield News(Event.PASSED, item.alarm), Fate.DROP
+        else:
+            yield item, Fate.DROP
 
 
 def record(told: dict[str, Told], item: News, settled: bool, now: float) -> None:
     """News that is not settled stays owed, however old it gets."""
-    before = told.get(item.alarm.id)
+    (event, alarm), before = item, told.get(item.alarm.id)
     if settled:
-        returned = item.event is Event.RETURNED or bool(before and before.returned)
-        told[item.alarm.id] = Told(item.alarm, now, returned=returned)
+        said = alarm.including(before.alarm) if before and not before.alarm.end else alarm
+        said = structs.replace(said, end=None) if event in STANDING else said
+        returned = event is Event.RETURNED or bool(before and before.returned)
+        told[alarm.id] = Told(said, now, returned=returned)
     elif before is None:
-        told[item.alarm.id] = Told(item.alarm, now, heard=False)
+        told[alarm.id] = Told(alarm, now, heard=False)
 
 
 def forget(
@@ -122,12 +164,14 @@ def forget(
 ) -> None:
     """Drops what can no longer matter, so that the state stays small."""
 
+    def is_over(alarm: Alarm) -> bool:
+        return alarm.end is not None and now - alarm.end > _remembered_s(alarm) + DAY_S
+
     def matters(name: str, last: Told) -> bool:
         if alarm := alarms.get(name):
             settled = last.alarm.end if last.heard else name in state.acknowledged
-            return not (settled and alarm.end and now - max(alarm.end, last.at) > 2 * DAY_S)
-        still_owed = last.heard and not last.alarm.end and not _absorbed(last.alarm, alarms)
-        return last.alarm.site in unread or still_owed
+            return not (settled and is_over(alarm))
+        return last.alarm.site in unread or (last.heard and not last.alarm.end)
 
     state.told = {
         route: {name: last for name, last in told.items() if matters(name, last)}
@@ -137,7 +181,12 @@ def forget(
     state.acknowledged = {
         name: at
         for name, at in state.acknowledged.items()
-        if unread or (name in alarms and now - (alarms[name].end or now) <= 3 * DAY_S)
+        if unread or (name in alarms and not is_over(alarms[name]))
+    }
+    state.acknowledged_as = {
+        name: severity
+        for name, severity in state.acknowledged_as.items()
+        if name in state.acknowledged
     }
     state.silences = [silence for silence in state.silences if silence.until > now]
     state.failing = {route: why for route, why in state.failing.items() if route in routes}

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from sunlake import views
-from sunlake.alerts import alarms, delivery, lease, messages, policy
+from sunlake.alerts import alarms, delivery, lease, messages, policy, regrouping
 from sunlake.alerts.messages import Message
 from sunlake.alerts.policy import Event, Fate, News
 from sunlake.alerts.recall import recall
@@ -61,14 +61,15 @@ class _Round:
         settings, now, routes = self.settings, self.now, self.settings.alerts.routes
         survey = alarms.survey(self.store, [*settings.former_sites, *settings.sites])
         state = self.change(lambda current: alarms.note_held_back(current, survey, now))
-        known = alarms.everything(survey, state)
+        known = alarms.everything(survey, state, now)
         if state.was_lost:
-            self.change(partial(recall, self.store, known))
+            self.change(partial(recall, self.store, known, regrouping.problem_ids(survey.episodes)))
             log.warning(
                 "%s was lost. What has been sent is recalled from the alerts view, but silences"
                 " and acknowledgements have to be given again.",
                 self.store.address(ALERTS_KEY),
             )
+        self.change(lambda current: regrouping.follow(current, survey.episodes, known, now))
         for route in routes:
             # Read again, since someone may have silenced a fault while the last route was slow.
             state = self.change(lambda _: None)

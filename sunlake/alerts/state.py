@@ -6,6 +6,7 @@ from typing import Any
 
 import msgspec
 
+from sunlake.faults.engine.rule import SEVERITIES
 from sunlake.lake import manifest
 from sunlake.lake.store import Store
 
@@ -14,7 +15,7 @@ FOLDER = "_alerts"
 
 
 class Alarm(msgspec.Struct, frozen=True):
-    """A fault of a site, or of sunlake itself."""
+    """A problem of a site, or a fault of sunlake itself."""
 
     id: str
     # None for a failed DAG.
@@ -22,17 +23,42 @@ class Alarm(msgspec.Struct, frozen=True):
     asset: str | None
     kind: str
     severity: str
+    # The start of its first episode, and the end of its last. None while one is open.
     start: float
     end: float | None
     lost_kwh: float | None
     evidence: str
     advice: str
     zone: str
+    # Those that it has struck on its last day. The severity is the highest of that day.
+    assets: tuple[str, ...] = ()
+    # 0 in the state of a release that knew no problems.
+    episodes: int = 0
+    # The episode whose evidence it gives.
+    quoted_id: str = ""
+    # Whether it has gone away and come back.
+    has_returned: bool = False
+    # When these episodes began, or 0: the latest one, the latest that made it clearly worse, and
+    # the latest critical one that followed a quiet day although its kind does not recur.
+    latest_start: float = 0
+    worsened_at: float = 0
+    stopped_again_at: float = 0
+
+    def including(self, earlier: "Alarm") -> "Alarm":
+        """The worst of both, so that nothing which a route has heard counts as worse again."""
+        return msgspec.structs.replace(
+            self,
+            severity=max(self.severity, earlier.severity, key=SEVERITIES.index),
+            assets=tuple(sorted({*self.assets, *earlier.assets})),
+            worsened_at=max(self.worsened_at, earlier.worsened_at),
+            stopped_again_at=max(self.stopped_again_at, earlier.stopped_again_at),
+        )
 
 
 class Told(msgspec.Struct, frozen=True):
     """A route's last word of an alarm."""
 
+    # It has no end until the route has been told that it is over.
     alarm: Alarm
     at: float
     # False if the first message is still owed.
@@ -67,8 +93,9 @@ class State(msgspec.Struct):
     lease: Lease | None = None
     # By route and alarm.
     told: dict[str, dict[str, Told]] = {}
-    # By alarm: when.
+    # By alarm: when, and at which severity.
     acknowledged: dict[str, float] = {}
+    acknowledged_as: dict[str, str] = {}
     silences: list[Silence] = []
     # sunlake's own faults, by id.
     troubles: dict[str, Alarm] = {}

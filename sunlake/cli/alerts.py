@@ -11,7 +11,8 @@ from sunlake.cli.run import NowOption, moment
 from sunlake.errors import SunlakeError, suggest
 
 if TYPE_CHECKING:
-    from sunlake.alerts.state import Alarm
+    from sunlake.alerts.alarms import Survey
+    from sunlake.alerts.state import Alarm, State
     from sunlake.config.operations import Operations
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
@@ -63,27 +64,37 @@ def try_routes(config: ConfigOption = None) -> None:
     raise typer.Exit(failed)
 
 
+def _look(settings: "Operations", now: float) -> tuple["State", "Survey", dict[str, "Alarm"]]:
+    """The state and the alarms as a send would see them. Nothing is written."""
+    from sunlake.alerts import alarms, regrouping, state
+
+    store = settings.store(create=False)
+    current, survey = state.load(store), alarms.survey(store, settings.sites)
+    alarms.note_held_back(current, survey, now)
+    known = alarms.everything(survey, current, now)
+    regrouping.follow(current, survey.episodes, known, now)
+    return current, survey, known
+
+
 @app.command("list")
 def list_(
     form: Annotated[Format, typer.Option("--format", help="How to print rows.")] = Format.TABLE,
     config: ConfigOption = None,
 ) -> None:
-    """List the open faults, with who was told and what is acknowledged or silenced."""
+    """List the open problems, with who was told and what is acknowledged or silenced."""
     import duckdb
     import pyarrow as pa
 
-    from sunlake.alerts import alarms, state
+    from sunlake.alerts.messages import title_of
     from sunlake.config.operations import load_operations
     from sunlake.faults.engine.rule import SEVERITIES
     from sunlake.timeline import local
 
     settings, now = load_operations(config), time.time()
-    store = settings.store(create=False)
-    current, survey = state.load(store), alarms.survey(store, settings.sites)
-    alarms.note_held_back(current, survey, now)
-    still = [alarm for alarm in alarms.everything(survey, current).values() if alarm.end is None]
+    current, survey, known = _look(settings, now)
+    still = [alarm for alarm in known.values() if alarm.end is None]
     names = ["id", "site", "asset", "kind", "severity", "since", "told", "acknowledged"]
-    names += ["silenced_until", "evidence"]
+    names += ["silenced_until", "evidence", "title"]
     rows = []
     for alarm in sorted(still, key=lambda a: (-SEVERITIES.index(a.severity), a.start)):
         times = alarm.start, current.acknowledged.get(alarm.id), current.silenced_until(alarm, now)
@@ -94,13 +105,14 @@ def list_(
         row = [
             alarm.id,
             alarm.site,
-            alarm.asset,
+            ", ".join(alarm.assets) or None,
             alarm.kind,
             alarm.severity,
             since,
             ", ".join(told),
         ]
-        rows.append(dict(zip(names, [*row, acknowledged, until, alarm.evidence], strict=True)))
+        row += [acknowledged, until, alarm.evidence, title_of(alarm.kind)]
+        rows.append(dict(zip(names, row, strict=True)))
     table = pa.Table.from_pylist(rows, pa.schema([(name, pa.string()) for name in names]))
     write(duckdb.connect().from_arrow(table), form)
     for route, why in current.failing.items():
@@ -112,37 +124,36 @@ def list_(
         say(f"Silenced until {until}: {quiet.kind or 'all'} at {quiet.site or 'all sites'}.")
 
 
-def _find(settings: "Operations", ids: list[str]) -> list["Alarm"]:
-    from sunlake.alerts import alarms, state
-
-    store = settings.store(create=False)
-    current, survey = state.load(store), alarms.survey(store, settings.sites)
-    alarms.note_held_back(current, survey, time.time())
-    known = alarms.everything(survey, current)
-    for missing in (name for name in ids if name not in known):
-        raise SunlakeError(f'No fault has the id "{missing}". `sunlake alerts list` shows the ids.')
-    return [known[name] for name in ids]
+def _find(name: str, known: dict[str, "Alarm"], problem_ids: dict[str, str]) -> "Alarm":
+    """By the id of a problem, or of any of its episodes."""
+    if alarm := known.get(problem_ids.get(name, name)):
+        return alarm
+    raise SunlakeError(f'No fault has the id "{name}". `sunlake alerts list` shows the ids.')
 
 
 @app.command()
 def ack(
-    ids: Annotated[list[str], typer.Argument(metavar="ID...", help="From `alerts list`.")],
+    ids: Annotated[list[str], typer.Argument(metavar="ID...", help="Of a problem or an episode.")],
     undo: Annotated[bool, typer.Option("--undo", help="Take the acknowledgement back.")] = False,
     config: ConfigOption = None,
 ) -> None:
-    """Acknowledge faults: no more reminders, but still a message when they clear."""
-    from sunlake.alerts import controls
+    """Acknowledge problems: no more reminders, but still a message when they worsen or clear."""
+    from sunlake.alerts import controls, regrouping
     from sunlake.config.operations import load_operations
 
-    settings = load_operations(config)
-    for alarm in _find(settings, ids):
-        controls.acknowledge(settings.store(), alarm.id, time.time(), undo)
+    settings, now = load_operations(config), time.time()
+    _, survey, known = _look(settings, now)
+    problem_ids = regrouping.problem_ids(survey.episodes)
+    for alarm in [_find(name, known, problem_ids) for name in ids]:
+        controls.acknowledge(settings.store(), alarm, problem_ids, now, undo)
         print(f"{alarm.id}: {'no longer ' * undo}acknowledged")
 
 
 @app.command()
 def silence(
-    fault: Annotated[str | None, typer.Argument(metavar="[ID]", help="One fault.")] = None,
+    fault: Annotated[
+        str | None, typer.Argument(metavar="[ID]", help="One problem, or an episode of it.")
+    ] = None,
     until: Annotated[
         str | None, typer.Option(metavar="TIME", help="Such as 2h, 7d, or local 2026-05-01T18:00.")
     ] = None,
@@ -151,8 +162,8 @@ def silence(
     lift: Annotated[bool, typer.Option("--lift", help="End that silence now.")] = False,
     config: ConfigOption = None,
 ) -> None:
-    """Send nothing about a fault, a site, a kind, or anything at all, until a time."""
-    from sunlake.alerts import alarms, controls, state
+    """Send nothing about a problem, a site, a kind, or anything at all, until a time."""
+    from sunlake.alerts import alarms, controls, regrouping, state
     from sunlake.config.operations import known_kind, load_operations
     from sunlake.timeline import local
 
@@ -169,10 +180,15 @@ def silence(
     store = settings.store()
     survey = alarms.survey(store, [site] if site else settings.sites[:1])
     zone = survey.zones.get(site or "") or survey.zone(settings)
-    zone = _find(settings, [fault])[0].zone if fault is not None else zone
-    standing = [(s.site, s.kind, s.fault) for s in state.load(store).silences if s.until > now]
+    current, problem_ids = state.load(store), {}
+    if fault is not None:
+        current, survey, known = _look(settings, now)
+        problem_ids = regrouping.problem_ids(survey.episodes)
+        alarm = _find(fault, known, problem_ids)
+        fault, zone = alarm.id, alarm.zone
+    standing = [(s.site, s.kind, s.fault) for s in current.silences if s.until > now]
     if lift and (site, kind, fault) not in standing:
         raise SunlakeError("There is no such silence. `sunlake alerts list` shows those in force.")
     end = controls.moment(until, zone, now) if until is not None else 0
-    controls.silence(store, state.Silence(end, site, kind, fault))
+    controls.silence(store, state.Silence(end, site, kind, fault), problem_ids)
     print("Lifted." if lift else f"Silenced until {local(end, zone):%Y-%m-%d %H:%M} ({zone}).")

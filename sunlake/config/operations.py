@@ -25,8 +25,9 @@ from sunlake.lake.store import Store
 from sunlake.settings import Settings, Text, Zone, listed, problem
 
 Severity = Literal["info", "warning", "critical"]
-# Faults of sunlake itself.
 HELD_BACK, DAG_FAILED = "held_back", "dag_failed"
+# The faults of sunlake itself, with their titles.
+OWN_FAULTS = {HELD_BACK: "Results are held back", DAG_FAILED: "A scheduled run has failed"}
 PORT = 8050
 
 
@@ -44,7 +45,7 @@ def _hours(given: Any) -> tuple[time, time]:
 
 
 def known_kind(kind: str) -> str:
-    if kind not in (kinds := [*RULES, HELD_BACK, DAG_FAILED]):
+    if kind not in (kinds := [*RULES, *OWN_FAULTS]):
         raise ValueError(f'is "{kind}", which is not a kind of fault. {suggest(kind, kinds)}')
     return kind
 

@@ -236,16 +236,16 @@ FAULTS = Table(
 )
 ALERTS = Table(
     "alerts",
-    "One row for each fault in each message that was delivered, and for each digest.",
+    "One row for each problem in each message that was delivered, and for each digest.",
     (
         Column("site", "The one folder that holds all sites' alerts.", type="label", in_view=None),
-        *_plain("label", message_id="The same for faults that shared a message."),
+        *_plain("label", message_id="The same for problems that shared a message."),
         *_plain("time", sent_at="When the round of sending began."),
         *_plain(
             "label",
             route="The route's name, or its scheme and a digest of its address.",
-            event="opened, returned, reminder, cleared, passed (opened and cleared before it was"
-            " sent), withdrawn or digest.",
+            event="opened, returned, worse, reminder, cleared, passed (opened and ended before it"
+            " was sent), withdrawn or digest.",
         ),
         Column(
             "about_site",
@@ -255,8 +255,8 @@ ALERTS = Table(
         ),
         *_plain(
             "label",
-            fault_id="The id in the faults view, unless the kind is held_back or dag_failed. NULL"
-            " for a digest.",
+            fault_id="The problem's id, which is that of its first episode in the faults view,"
+            " unless the kind is held_back or dag_failed. NULL for a digest.",
             kind="The kind of fault. NULL for a digest.",
             severity="The fault's severity. NULL for a digest.",
         ),

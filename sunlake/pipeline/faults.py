@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -33,7 +33,7 @@ def update(transaction: Transaction, site: Site, now: float) -> None:
         if interval.subject.partition(".")[0] in site.assets:
             stored[interval.kind].setdefault(interval.subject, []).append(interval)
     current = [*_silences(stored.pop(NO_DATA.kind, {}), site, now), *_by_rules(stored, site)]
-    earlier = [_episode(row) for row in transaction.read(FAULTS).to_pylist()]
+    earlier = [Episode.from_row(row) for row in transaction.read(FAULTS).to_pylist()]
     current = episodes.assign_ids(
         transaction.site, episodes.drop_explained(current, RULES), earlier
     )
@@ -126,16 +126,4 @@ def _row(site: str, episode: Episode) -> tuple[Any, ...]:
         *(round(episode.start * 1e6), ended_us, episode.lost_kwh),
         *(episode.evidence, episode.advice, "\n".join(sorted(episode.subjects))),
         *(episode.problem_id, RULES[episode.kind].title, episode.worsens),
-    )
-
-
-def _episode(row: dict[str, Any]) -> Episode:
-    ended: datetime | None = row["ended_at"]
-    return Episode(
-        **{key: row[key] for key in ("id", "kind", "severity", "asset", "lost_kwh")},
-        **{key: row[key] for key in ("evidence", "advice")},
-        subjects=frozenset(row["subjects"].split("\n")),
-        start=row["started_at"].timestamp(),
-        end=ended.timestamp() if ended else math.inf,
-        problem_id=row["problem_id"] or row["id"],
     )

@@ -13,8 +13,8 @@ NOON, HOUR = pd.Timestamp("2025-06-10 12:00+02:00").timestamp(), 3600
 
 
 def alarm(end=None, severity="warning", id="a", site="site", start=NOON):
-    zone = "Europe/Vienna"
-    return Alarm(id, site, "roof", "outage", severity, start, end, 1.0, "Seen.", "Look.", zone)
+    words = "Seen.", "Look.", "Europe/Vienna"
+    return Alarm(id, site, "roof", "outage", severity, start, end, 1.0, *words, ("roof",))
 
 
 class Listener:
@@ -43,12 +43,12 @@ def test_quiet_hours_hold_all_but_an_open_critical_fault_until_the_morning():
     assert Listener(quiet_hours="11:00-13:00").hears(0, alarm()) == []
 
 
-def test_a_fault_that_returns_every_night_gives_four_messages_in_all():
+def test_a_fault_that_returns_every_day_gives_four_messages_in_all():
     route, heard = Listener(), []
     for night in range(6):
         heard += route.hears(24 * night, alarm())
         heard += route.hears(24 * night + 5, alarm(NOON + (24 * night + 4) * HOUR))
-    heard += route.hears(24 * 7, alarm(NOON + 124 * HOUR))
+    heard += route.hears(24 * 20, alarm(NOON + 124 * HOUR))
     assert heard == ["opened", "cleared", "returned", "cleared"]
 
 
@@ -59,16 +59,10 @@ def test_what_ends_during_a_silence_is_not_sent_after_it():
     assert (route.hears(2, *both), route.hears(4, *both)) == ([], ["opened"])
 
 
-def test_a_fault_that_merges_into_an_older_one_is_not_withdrawn():
-    route, later = Listener(), alarm(id="b", start=NOON + 2 * HOUR)
-    assert route.hears(3, alarm(NOON + HOUR), later) == ["passed", "opened"]
-    assert route.hears(4, alarm()) == ["returned"]
-
-
 @given(st.lists(st.tuples(st.floats(0.1, 60), st.booleans()), min_size=2), st.integers(1, 6))
 def test_however_a_route_fails_it_hears_the_start_and_the_end_once(sends, ends_at):
     route, heard, hours, end = Listener(), [], 0.0, None
-    for number, (wait, down) in enumerate([*sends, *[(30, False)] * 9]):
+    for number, (wait, down) in enumerate([*sends, *[(30, False)] * 18]):
         hours += wait
         end = NOON + hours * HOUR if number == ends_at else end
         heard += route.hears(hours, alarm(end), down=down)
@@ -79,5 +73,5 @@ def test_however_a_route_fails_it_hears_the_start_and_the_end_once(sends, ends_a
 def test_a_fleet_that_falls_silent_is_one_message_that_a_chat_service_accepts():
     news = [News(Event.OPENED, alarm(id=f"{n}", site=f"site{n}")) for n in range(1000)]
     (message,) = messages.compose(news, Dashboard())
-    assert message.title == "[warning] 1000 sites: outage on roof and 999 more"
+    assert message.title == "[warning] 1000 sites: output has stopped (roof) and 999 more"
     assert (len(message.news), len(message.body) < 4000) == (1000, True)

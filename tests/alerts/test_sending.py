@@ -2,15 +2,20 @@
 
 import json
 import os
+import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from support.installation import until
-from support.plants import between, plant, site, times
+from support.plants import ROOF, between, plant, site, times
 
 PV = ["roof.ac_power", "roof.poa_global"]
-OPENED, CLEARED = "[critical] site: outage on roof", "[cleared] site: outage on roof"
+OPENED, CLEARED = (
+    "[critical] site: output has stopped (roof)",
+    "[cleared] site: output has stopped (roof)",
+)
 
 
 def roof(start="10:00", end="14:00"):
@@ -47,6 +52,7 @@ def test_one_message_when_it_opens_and_one_when_it_clears(home, webhook):
     link = f"http://127.0.0.1:8050/faults/{fault['id']}?site=site"
     for part in ("since 2025-06-10 09:58 (Europe/Vienna)", "kWh lost", link, *fault.values()):
         assert part in message["message"]
+    assert "outage on roof, critical" in message["message"]
     assert message["type"] == "failure"
     assert send(home, *at("13:00")).out == "Nothing to send.\n"
     up_to(home, "15:00")
@@ -64,7 +70,7 @@ def test_history_is_not_sent_unless_it_ended_within_a_day(home, webhook):
     send(home, *at("14:30", day=11))
     assert webhook.titles() == []
     send(home, *at("13:30", day=11))
-    assert webhook.titles() == ["[passed] site: outage on roof"]
+    assert webhook.titles() == ["[passed] site: output has stopped (roof)"]
 
 
 def test_a_receiver_that_is_down_is_owed_and_neither_blocks_nor_repeats_the_others(
@@ -84,7 +90,9 @@ def test_a_receiver_that_is_down_is_owed_and_neither_blocks_nor_repeats_the_othe
     assert home.attempt("alerts", "send", *at("15:00", day=14)).status == 1
     webhook.start()
     send(home, *at("15:05", day=14))
-    assert [mail["Subject"] for mail in mailbox.mails] == ["[passed] site: outage on roof"]
+    assert [mail["Subject"] for mail in mailbox.mails] == [
+        "[passed] site: output has stopped (roof)"
+    ]
     assert (webhook.take(), webhook.beats) == ([CLEARED], 1)
 
 
@@ -100,7 +108,7 @@ def test_names_stay_text_and_addresses_stay_secret(install, webhook, mailbox):
     assert "does not understand the address" in said[2].out
     alert, trial = mailbox.mails
     assert (alert["Subject"], trial["Subject"]) == (
-        f"[critical] {name}: outage on roof",
+        f"[critical] {name}: output has stopped (roof)",
         "[test] sunlake",
     )
     assert (alert.get_content_type(), name in alert.get_content()) == ("text/plain", True)
@@ -123,11 +131,11 @@ def test_faults_of_a_site_share_a_message_and_a_silent_site_is_one(install, webh
     table.loc[between(table, "10:00", "14:00"), ["roof.ac_power", "field.flow"]] = 0
     up_to(home, "12:00", table, "loud.logger")
     send(home, *at("12:00"))
-    assert webhook.titles("quiet") == ["[warning] quiet: no_data"]
-    assert webhook.titles("pumps") == ["[critical] loud: no_flow on field"]
+    assert webhook.titles("quiet") == ["[warning] quiet: no readings (field, roof, weather)"]
+    assert webhook.titles("pumps") == ["[critical] loud: the collector loop has stopped (field)"]
     (both,) = webhook.titles("critical")
     assert both.endswith("and 1 more")
-    assert webhook.titles() == [both, "[warning] quiet: no_data"]
+    assert webhook.titles() == [both, "[warning] quiet: no readings (field, roof, weather)"]
 
 
 def test_acknowledge_silence_and_list(home, webhook):
@@ -151,6 +159,44 @@ def test_acknowledge_silence_and_list(home, webhook):
     assert after(10) == 0
     home.call("alerts", "silence", fault, "--lift")
     assert after(11) == 1
+
+
+def test_any_episode_stands_for_its_problem_also_after_a_lost_state(install, webhook):
+    table = roof().assign(**{"barn.ac_power": lambda t: t["roof.ac_power"]})
+    table["barn.poa_global"] = table["roof.poa_global"]
+    routes = [{"to": webhook.route(), "remind_hours": 1}]
+    home = install(site(*table, assets={"roof": ROOF, "barn": ROOF}), alerts={"routes": routes})
+    up_to(home, "12:00", table)
+    send(home, *at("12:00"))
+    assert webhook.take() == ["[critical] site: output has stopped (barn, roof)"]
+    (home.lake / "alerts/state.json").unlink()
+    send(home, *at("12:30"))
+    second = home.row("select id, problem_id from faults where id <> problem_id")
+    assert home.call("alerts", "ack", second["id"]).out.startswith(second["problem_id"])
+    send(home, *at("13:30"))
+    home.call("alerts", "ack", second["problem_id"], "--undo")
+    home.call("alerts", "silence", second["id"], "--until", "1h")
+    send(home, *at("13:35"))
+    assert webhook.take() == []
+    home.call("alerts", "silence", second["problem_id"], "--lift")
+    send(home, *at("13:40"))
+    assert home.column("select event from alerts order by sent_at") == ["opened", "reminder"]
+
+
+@pytest.mark.parametrize("state_lost", [False, True])
+def test_what_the_first_release_has_sent_is_not_sent_again(install, webhook, state_lost):
+    home = install({})
+    shutil.copytree(Path(__file__).parents[1] / "lakes/format1", home.folder, dirs_exist_ok=True)
+    with home.path.open("a") as settings:
+        settings.write(f"alerts: {{routes: [{{name: hook, to: '{webhook.route()}'}}]}}\n")
+    if state_lost:
+        (home.lake / "alerts/state.json").unlink()
+    now = "--now", "2025-06-01T12:35Z"
+    for _ in range(2):
+        assert home.row("from problems where kind = 'outage'")["id"] == "4d5ce1401433"
+        send(home, *now)
+        home.run("--from", "2025-01-01", *now)
+    assert home.value("select count(*) from alerts where kind = 'outage'") == 1
 
 
 @pytest.mark.parametrize(
@@ -191,7 +237,7 @@ def test_an_undone_fault_is_withdrawn(home, webhook):
     up_to(home, "12:00", roof("00:00", "00:00"))
     for _ in range(2):
         send(home, *at("12:05"))
-    assert webhook.titles() == [OPENED, "[withdrawn] site: outage on roof"]
+    assert webhook.titles() == [OPENED, "[withdrawn] site: output has stopped (roof)"]
 
 
 def test_a_site_that_is_held_back_is_an_alert_and_stops_the_heartbeat(home, webhook):
@@ -214,7 +260,7 @@ def test_a_site_that_is_held_back_is_an_alert_and_stops_the_heartbeat(home, webh
         file.write_bytes(content)
         send(home, *at("12:10"))
         send(home, *at("12:15", day=12))
-        assert webhook.take() == ["[cleared] site: held_back"]
+        assert webhook.take() == ["[cleared] site: results are held back"]
 
 
 def test_two_senders_send_once_and_a_killed_one_blocks_nobody(home, webhook):

@@ -10,6 +10,8 @@ from support.weather import ARRAY, LOOP, SKY, lifelike, on
 def readings():
     table = lifelike(4, cloudy=[2])[SKY + LOOP + ARRAY]
     table.loc[on(table, 3, 10, 13), "field.flow"] = 0
+    table.loc[on(table, 1, 14, 15), "weather.temp_air"] = 888.8
+    table.loc[on(table, 3, 14, 15), "weather.temp_air"] = 888.8
     table.loc[on(table, 2, 9, 12), "weather.ghi"] = 333
     table.loc[on(table, 4, 11), "roof.ac_power"] = 0
     return table
@@ -17,7 +19,7 @@ def readings():
 
 @pytest.fixture(scope="session")
 def served(tmp_path_factory, readings):
-    """A site with three faults, one with awkward names, and sixty that have no readings."""
+    """A site with four problems, one with awkward names, and sixty that have no readings."""
     odd = readings[["roof.ac_power"]].set_axis([f"{ODD_ASSET}.ac_power"], axis=1)
     sites = site(*readings) | {ODD_SITE: site(*odd, assets={ODD_ASSET: ROOF})["site"]}
     sites |= {f"new{n:02}": site(*ARRAY)["site"] for n in range(60)}

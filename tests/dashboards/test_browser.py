@@ -84,7 +84,7 @@ def test_the_keyboard_leads_from_the_fleet_to_acknowledging_a_fault(visit, serve
         return pytest.fail(f"{label} cannot be reached")
 
     page.goto("/?q=site")
-    press("outage on roof")
+    press("Output has stopped (roof)")
     expect(page.locator(".chart .shapelayer path, .chart .layer-below path").first).to_be_attached()
     press("Acknowledge")
     press("Silence")

@@ -37,7 +37,7 @@ def pages_of_sound_site(home, web):
     fleet, health = (web.get(address).raise_for_status().text for address in ("/", "/health"))
     assert f"Electricity {home.last_day_kwh:.1f} kWh" in fleet
     assert "line of sound" in health
-    assert "outage at sound" in web.get(f"/faults/{home.fault}").text
+    assert "Output has stopped at sound" in web.get(f"/faults/{home.fault}").text
     return fleet, health
 
 

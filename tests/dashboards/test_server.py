@@ -71,6 +71,22 @@ def test_a_sensor_faults_chart_shows_the_readings_that_were_left_out(web, served
     assert (table(web, f"/faults/{stuck}?csv=raw.weather.ghi")["weather.ghi"] == 333).sum() == 36
 
 
+def test_a_problem_is_listed_once_and_its_episodes_lead_to_each_other(web, served):
+    first, second = served.column("select id from faults where kind = 'sensor_range'")
+    title = "A sensor gives impossible readings"
+    for address in ("/report?site=site&month=2025-06", "/history?site=site"):
+        page = web.get(address).text
+        assert (page.count(title), page.count("one of 2 episodes")) == (1, 1)
+    for one, other in [(first, second), (second, first)]:
+        page = web.get(f"/faults/{one}").text
+        assert (title in page, f'href="/faults/{other}?' in page) == (True, True)
+    form = {"token": re.search(r'name="token" value="(.+?)"', page)[1], "until": "2h"}
+    web.post(f"/faults/{second}", data=form | {"action": "silence"})
+    assert "Silenced until" in web.get(f"/faults/{first}").text
+    web.post(f"/faults/{first}", data=form | {"action": "lift"})
+    assert "Silenced until" not in web.get(f"/faults/{second}").text
+
+
 @pytest.mark.parametrize("start", ["=", "+", "-", "@", "\t", "\r"])
 def test_no_text_in_a_csv_is_a_formula(start):
     text = f"{start}cmd()"

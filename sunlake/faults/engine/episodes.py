@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import count, product
+from typing import Any, Self
 
 from sunlake.faults.engine.intervals import FaultInterval
 from sunlake.faults.engine.rule import CRITICAL, SEVERITIES, Rule
@@ -37,6 +38,19 @@ class Episode:
     problem_id: str = ""
     # Whether it makes its problem clearly worse than the episodes before it did.
     worsens: bool = False
+
+    @classmethod
+    def from_row(cls, row: Mapping[str, Any]) -> Self:
+        """From the `faults` table. In rows of an earlier release, each is a problem of its own."""
+        return cls(
+            **{key: row[key] for key in ("id", "kind", "severity", "asset", "lost_kwh")},
+            **{key: row[key] for key in ("evidence", "advice")},
+            subjects=frozenset(row["subjects"].split("\n")),
+            start=row["started_at"].timestamp(),
+            end=row["ended_at"].timestamp() if row["ended_at"] else math.inf,
+            problem_id=row["problem_id"] or row["id"],
+            worsens=bool(row["worsens"]),
+        )
 
 
 @dataclass

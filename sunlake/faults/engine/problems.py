@@ -67,7 +67,11 @@ def _mark_worsening(
 ) -> Iterator[Episode]:
     """Marks each further step of a loss, and each episode that is far longer than those before."""
     longest = 0.0
+    # The end and the length of each episode above info that is still running.
+    running: list[tuple[float, float]] = []
     for episode in problem:
+        longest = max([longest, *(length for end, length in running if end <= episode.start)])
+        running = [(end, length) for end, length in running if end > episode.start]
         intervals = episode.intervals
         seen_until = max((interval.end for interval in intervals), default=min(episode.end, now))
         span = seen_until - episode.start
@@ -77,7 +81,7 @@ def _mark_worsening(
         longer = longest > 0 and (length >= LONGER * longest or lasting)
         yield replace(episode, worsens=longer or any(interval.deepens for interval in intervals))
         if episode.severity != INFO:
-            longest = max(longest, length)
+            running.append((episode.end, length))
 
 
 def assign_problems(
