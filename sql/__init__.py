@@ -1,7 +1,8 @@
 """The views that have logic of their own, one .sql file each.
 
 They select from the stored tables in the `lake` schema, and from each other. A view that only
-repeats a table has no file: `sunlake.views.catalogue` generates it.
+repeats a table has no file: `sunlake.views.catalogue` generates it. A file named lake.NAME.sql
+holds what several views share, and is no public view.
 """
 
 from importlib.resources import files

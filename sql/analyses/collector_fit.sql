@@ -1,9 +1,40 @@
 -- One row for each collector and year with 20 steady hours: the ISO 9806 curve that fits them,
 -- beside the data sheet.
 create or replace view collector_fit as
-with steady as (
+with spoiling as (
+    select site, split_part(subject, '.', 1) as asset, started_at, ended_at
+    from (select *, unnest(string_split(subjects, chr(10))) as subject from lake.faults)
+    where kind in (
+        'low_yield', 'no_flow', 'short_cycling', 'tracker_stuck', 'snow',
+        'sensor_bias', 'sensor_range', 'sensor_stuck', 'sensors_swapped'
+    )
+    -- The subject is the asset itself, or one of the sensors that the fit reads.
+    and split_part(subject, '.', 2) in (
+        '', 'poa_global', 'temp_air', 'temp_in', 'temp_out', 'flow', 'mass_flow', 'heat_power'
+    )
+),
+
+-- A day is spoilt if it is suspect, or if such a fault touches any of its bright hours. The hours of
+-- a partial day are whole, and stay in.
+days as (
+    select
+        site, asset, day,
+        bool_or(
+            quality = 'suspect' or (
+                started_at is not null and started_at < hour_end
+                and coalesce(ended_at, hour_end) > hour_end - interval 1 hour
+            )
+        ) as spoilt
+    from lake.collector_hours
+    left join (select site, asset, day, quality from lake.daily_collector) using (site, asset, day)
+    left join spoiling using (site, asset)
+    group by all
+),
+
+steady as (
     select
         hours.*,
+        spoilt,
         if((settings ->> '$.curve.reference') = 'inlet', temp_in, temp_mean) - temp_air as above_air,
         modifier * beam
             + coalesce((settings ->> '$.curve.kd')::double, 1) * (poa_global - beam) as light,
@@ -12,25 +43,32 @@ with steady as (
         (settings ->> '$.curve.a2')::double as a2,
         (settings ->> '$.curve.a5')::double as a5
     from lake.collector_hours as hours
+    left join days using (site, asset, day)
     inner join lake.assets
         on hours.site = assets.site and hours.asset = assets.asset
         and hours.day between coalesce(valid_from, hours.day) and coalesce(valid_to, hours.day)
     where running = 1 and abs(warming_k_h) <= 5 and coalesce(most_incidence, 0) <= 60 and not shaded
 ),
 
--- y = eta0 - a1 u - a2 v
+-- y = eta0 - a1 u - a2 v. The hours of a spoilt day get NULL, which the moments skip.
 points as (
     select
         *,
-        (heat_w_m2 + coalesce(a5, 0) * warming_k_h / 3600) / light as y,
-        above_air / light as u,
-        above_air * abs(above_air) / light as v
+        if(spoilt, null, (heat_w_m2 + coalesce(a5, 0) * warming_k_h / 3600) / light) as y,
+        if(spoilt, null, above_air / light) as u,
+        u * abs(above_air) as v
     from steady
 ),
 
 moments as (
     select
-        site, asset, year(day) as year, count(*) as hours, count(distinct day) as days,
+        site, asset, year(day) as year,
+        count(*) filter (not spoilt) as hours,
+        count(distinct day) filter (not spoilt) as days,
+        count(distinct day) filter (spoilt) as days_left_out,
+        -- A few stray hours do not widen the range.
+        quantile_cont(above_air, 0.95) filter (not spoilt)
+            - quantile_cont(above_air, 0.05) filter (not spoilt) as range_k,
         avg(y) as my, avg(u) as mu, avg(v) as mv,
         var_pop(y) as yy, var_pop(u) as uu, var_pop(v) as vv,
         covar_pop(u, v) as uv, covar_pop(u, y) as uy, covar_pop(v, y) as vy,
@@ -43,26 +81,65 @@ moments as (
 solved as (
     select
         *,
-        nullif(greatest(uu * vv - uv * uv, 1e-9 * uu * vv), 1e-9 * uu * vv) as spread,
+        hours >= 20 and days > 3 as enough,
+        if(enough and uu * vv - uv * uv > 1e-9 * uu * vv, uu * vv - uv * uv, null) as spread,
         (uv * vy - vv * uy) / spread as a1,
         (uv * uy - uu * vy) / spread as a2,
         -- A day's hours share their errors, so the days are counted and not the hours.
         greatest(yy + a1 * uy + a2 * vy, 0) / (days - 3) as variance,
         lake.student_95(days - 3) as student
     from moments
+),
+
+fitted as (
+    select
+        *,
+        my + a1 * mu + a2 * mv as eta0,
+        student * sqrt(variance * (1 + (mu * mu * vv - 2 * mu * mv * uv + mv * mv * uu) / spread))
+            as eta0_margin,
+        student * sqrt(variance * vv / spread) as a1_margin,
+        student * sqrt(variance * uu / spread) as a2_margin
+    from solved
+),
+
+judged as (
+    select
+        *,
+        nullif(concat_ws(
+            ' ',
+            if(not enough, 'Too few hours are left without the suspect and faulty days.', null),
+            -- Over 10 K a flat plate's efficiency changes by about 0.04 (3.5 W/(m2 K) in 800 W/m2).
+            -- A field's sensors err by as much, so less than that shows no slope.
+            if(
+                enough and (range_k < 10 or spread is null),
+                format(
+                    'The fluid''s temperature above the air varied by only {:.0f} K, too little to'
+                    || ' tell optical from thermal losses.', range_k
+                ),
+                null
+            ),
+            -- No collector gives more than the light, or gains heat by being hot. A bare absorber
+            -- in wind loses about 25 W/(m2 K), and even sparse tubes convert a fifth of the light.
+            if(
+                eta0 not between 0.2 and 1 or a1 > 30 or a1 + a1_margin < 0 or a2 + a2_margin < 0,
+                'No real collector has such coefficients. Check the sensors and area_m2.',
+                null
+            ),
+            -- With these margins a sound flat plate (0.75 and 3.5) cannot be told from one that
+            -- has lost a fifteenth of its gain, or loses half as much heat again.
+            if(
+                eta0_margin > 0.05 or a1_margin > greatest(1.75, a1 / 2),
+                'The margins are too wide to compare the curve with a data sheet.',
+                null
+            )
+        ), '') as doubt
+    from fitted
 )
 
 select
-    site, asset, year, hours, days,
-    my + a1 * mu + a2 * mv as eta0,
-    student * sqrt(variance * (1 + (mu * mu * vv - 2 * mu * mv * uv + mv * mv * uu) / spread))
-        as eta0_margin,
-    a1,
-    student * sqrt(variance * vv / spread) as a1_margin,
-    a2,
-    student * sqrt(variance * uu / spread) as a2_margin,
-    sheet_eta0, sheet_a1, sheet_a2
-from solved;
+    site, asset, year, hours, days, eta0, eta0_margin, a1, a1_margin, a2, a2_margin,
+    sheet_eta0, sheet_a1, sheet_a2, days_left_out, doubt is null as trusted, doubt
+from judged;
 
 comment on view collector_fit is
     'One row for each collector and year with 20 steady hours: the ISO 9806 curve that fits them, beside the data sheet.';
@@ -71,7 +148,7 @@ comment on column collector_fit.asset is 'The asset''s name in sunlake.yaml.';
 comment on column collector_fit.year is 'The calendar year.';
 comment on column collector_fit.hours is
     'Unshaded hours of unbroken running, in 300 W/m2 or more within 60 degrees of the normal.';
-comment on column collector_fit.days is 'The days on which they fall.';
+comment on column collector_fit.days is 'The days on which they fall. Neither counts the days left out.';
 comment on column collector_fit.eta0 is 'Fitted peak efficiency.';
 comment on column collector_fit.eta0_margin is
     'Half of its 95 % confidence interval. Sensor errors are not in it.';
@@ -83,3 +160,7 @@ comment on column collector_fit.a2_margin is 'Half of its 95 % confidence interv
 comment on column collector_fit.sheet_eta0 is 'The data sheet''s eta0.';
 comment on column collector_fit.sheet_a1 is 'The data sheet''s a1.';
 comment on column collector_fit.sheet_a2 is 'The data sheet''s a2.';
+comment on column collector_fit.days_left_out is
+    'The days with steady hours that were left out, as suspect or for a fault of the loop or its sensors.';
+comment on column collector_fit.trusted is 'Whether the coefficients can be relied on.';
+comment on column collector_fit.doubt is 'Why they cannot, in plain words. NULL when they can.';

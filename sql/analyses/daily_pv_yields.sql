@@ -3,7 +3,7 @@
 create or replace view daily_pv_yields as
 with minutes as (
     select
-        samples.*,
+        samples.* exclude (quality),
         1000 * dc_rating_kw as rating_w,
         1 + (settings ->> '$.temp_coefficient')::double * (temp_cell - 25) as by_temperature
     from lake.pv_samples as samples
@@ -24,8 +24,10 @@ select
             / sum(by_temperature * poa_global / 1000),
         null
     ) as corrected_performance_ratio,
-    avg((ac_power > 0.001 * rating_w)::integer) filter (poa_global >= 50) as availability
+    avg((ac_power > 0.001 * rating_w)::integer) filter (poa_global >= 50) as availability,
+    quality
 from minutes
+left join (select site, asset, day, quality from lake.daily_pv) using (site, asset, day)
 group by all;
 
 comment on view daily_pv_yields is
@@ -42,3 +44,5 @@ comment on column daily_pv_yields.corrected_performance_ratio is
     'The performance ratio that cells at 25 degC would give. NULL without temp_module or temp_air.';
 comment on column daily_pv_yields.availability is
     'The share of the minutes with 50 W/m2 or more in which the array gave power.';
+comment on column daily_pv_yields.quality is
+    'The day''s quality in daily_pv: ok, partial or suspect.';

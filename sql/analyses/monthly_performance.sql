@@ -8,38 +8,49 @@ with checked as not materialized (
     group by all
 ),
 
-days as (
-    select *, 'power_check' as basis from checked
+candidates as (
+    select *, 'power_check' as basis, null as was_stopped from checked
     union all
-    select site, asset, day, measured_kwh, expected_kwh, 'days'
+    select site, asset, day, measured_kwh, expected_kwh, 'days', was_stopped
     from daily_balance
     -- Unlike an anti join, a left join passes a filter on the site on to its right side.
     left join (select distinct site, asset, true as is_checked from checked) using (site, asset)
     left join (
         select distinct site, asset, day, true as was_stopped
-        from lake.losses where cause not in ('low_yield', 'clipping')
+        from lake.losses where cause not in ('low_yield', 'soiling', 'clipping')
     ) using (site, asset, day)
-    where expected_kwh > 0 and is_checked is null and was_stopped is null
+    where expected_kwh > 0 and is_checked is null
+),
+
+-- A partial day stays in, since both of its energies are of the same samples.
+days as (
+    select
+        *,
+        date_trunc('month', day)::date as month,
+        was_stopped is null and quality <> 'suspect' as used
+    from candidates
+    left join lake.days_of_all_kinds using (site, asset, day)
 ),
 
 months as (
     select
         *,
-        date_trunc('month', day)::date as month,
-        sum(measured) over whole / sum(expected) over whole as ratio
+        sum(measured) filter (used) over whole / sum(expected) filter (used) over whole as ratio
     from days
-    window whole as (partition by site, asset, date_trunc('month', day))
+    window whole as (partition by site, asset, month)
 )
 
 select
-    site, asset, month, basis, count(*) as days,
+    site, asset, month, basis, count(*) filter (used) as days,
     any_value(ratio) as ratio,
-    lake.student_95(count(*) - 1)
-        * sqrt(sum((measured - ratio * expected) ^ 2) * count(*) / (count(*) - 1))
-        / sum(expected) as margin
+    lake.student_95(days - 1)
+        * sqrt(sum((measured - ratio * expected) ^ 2) filter (used) * days / (days - 1))
+        / sum(expected) filter (used) as margin,
+    count(*) filter (used and quality = 'partial') as partial_days,
+    count(*) filter (not used) as days_left_out
 from months
 group by site, asset, month, basis
-having count(*) >= 3;
+having days >= 3;
 
 comment on view monthly_performance is
     'One row for each asset and month: measured over expected energy, in the conditions that show it best.';
@@ -52,3 +63,7 @@ comment on column monthly_performance.days is 'The days that went into it, at le
 comment on column monthly_performance.ratio is 'Measured over expected energy.';
 comment on column monthly_performance.margin is
     'Half of its 95 % confidence interval, from the scatter of the days.';
+comment on column monthly_performance.partial_days is
+    'Those of its days that are partial. They count by the energy that was seen.';
+comment on column monthly_performance.days_left_out is
+    'The days with a comparison that were left out: the suspect ones, and on the basis of days those with a stop, snow or maintenance.';

@@ -15,7 +15,9 @@ select
         greatest(regr_syy(ratio, years) / regr_sxx(ratio, years) - regr_slope(ratio, years) ^ 2, 0)
         / (count(*) - 2)
     ) as margin,
-    median(in_a_year) as year_on_year
+    median(in_a_year) as year_on_year,
+    sum(partial_days)::bigint as partial_days,
+    sum(days_left_out)::bigint as days_left_out
 from months
 group by all
 having count(*) >= 4;
@@ -32,3 +34,6 @@ comment on column performance_trend.change_a_year is
 comment on column performance_trend.margin is 'Half of the slope''s 95 % confidence interval.';
 comment on column performance_trend.year_on_year is
     'The median change from the same month a year before, which is free of the seasons. NULL in the first year.';
+comment on column performance_trend.partial_days is 'The partial days that went into its months.';
+comment on column performance_trend.days_left_out is
+    'The days that its months left out, as suspect or for a stop.';

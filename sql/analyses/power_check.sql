@@ -41,8 +41,9 @@ estimates as (
     cross join (values (1), (2), (3)) as formulas (formula)
 )
 
-select site, asset, day, formula, hour_end, heat_w_m2 as measured_w_m2, estimated_w_m2
+select site, asset, day, formula, hour_end, heat_w_m2 as measured_w_m2, estimated_w_m2, quality
 from estimates
+left join (select site, asset, day, quality from lake.daily_collector) using (site, asset, day)
 where estimated_w_m2 is not null;
 
 comment on view power_check is
@@ -56,3 +57,5 @@ comment on column power_check.hour_end is 'The end of the hour.';
 comment on column power_check.measured_w_m2 is 'Mean heat for each m2 of area_m2, in W/m2.';
 comment on column power_check.estimated_w_m2 is
     'The data sheet''s, without the standard''s safety factor, in W/m2.';
+comment on column power_check.quality is
+    'The day''s quality in daily_collector. The hour itself is whole and has no doubted reading, but on a suspect day its sensors may still be wrong.';

@@ -5,5 +5,5 @@ select
     sum(ghi_kwh_m2) / sum(clear_sky_kwh_m2) as over_clear_sky,
     sum(ghi_kwh_m2) / sum(half_sine_kwh_m2) as over_half_sine
 from daily_sky
-where sky = 'clear' and coverage > 0.99
+where sky = 'clear' and coverage > 0.99 and quality = 'ok'
 group by site;

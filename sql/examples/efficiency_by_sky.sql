@@ -5,6 +5,6 @@ select
     sum(efficiency * irradiation_kwh_m2) / sum(irradiation_kwh_m2) as efficiency
 from daily_collector
 inner join daily_sky using (site, day)
-where daily_collector.coverage > 0.9 and efficiency is not null
+where daily_collector.quality = 'ok' and efficiency is not null
 group by site, asset, sky
 order by all;

@@ -5,5 +5,6 @@ select
     sum(measured_w_m2) / sum(estimated_w_m2) as ratio,
     hours >= 20 and ratio >= 0.9 as passes
 from power_check
+where quality <> 'suspect'
 group by site, asset, formula
 order by all;

@@ -1,4 +1,4 @@
--- How many minutes each mark has taken from the collectors' figures.
+-- How many minutes of the collectors' samples have each mark.
 select site, asset, mark, count(*) as minutes
 from (select site, asset, unnest(string_split(marks, ',')) as mark from collector_samples)
 group by all

@@ -1,6 +1,6 @@
 -- One row for each collector, PV array, engine or wind turbine and day, in the same columns.
 create or replace view daily_energy as
-select days.*, expected_kwh, measured_kwh
+select days.* exclude (quality), expected_kwh, measured_kwh, quality
 from lake.energy_of_all_kinds as days
 left join lake.balances using (site, asset, day);
 
@@ -14,5 +14,7 @@ comment on column daily_energy.energy_kwh is 'Heat or AC energy, in kWh.';
 comment on column daily_energy.irradiation_kwh_m2 is 'Irradiation on the plane, in kWh/m2.';
 comment on column daily_energy.coverage is 'As in the daily view of its kind, 0 to 1.';
 comment on column daily_energy.expected_kwh is
-    'By the model, over the samples that also have a measurement, in kWh.';
+    'By the model, over the trusted samples that also have a measurement, in kWh.';
 comment on column daily_energy.measured_kwh is 'As measured, over those same samples, in kWh.';
+comment on column daily_energy.quality is
+    'As in the daily view of its kind: ok, partial or suspect.';

@@ -1,32 +1,12 @@
--- One row for each site and year, from its days with 90 % coverage that are closed and not suspect.
+-- One row for each site with a pyranometer and year, from its closed days that are ok and have
+-- 90 % coverage.
 create or replace view yearly_sky as
-with days as (
-    from lake.daily_sky where coverage >= 0.9 and closed and quality = 'ok'
-),
-
-parts as (
-    select
-        site, day, sum(ghi) as global,
-        sum(least(coalesce(dhi, greatest(ghi - dni * cos(radians(zenith)), 0)), ghi)) as diffuse
-    from lake.sky_samples
-    where zenith < 90 and ghi is not null and coalesce(dhi, dni) is not null
-    group by all
-)
-
-select
-    site, year(day) as year,
-    count(*) as days,
-    avg(ghi_kwh_m2) as daily_ghi_kwh_m2,
-    sum(ghi_kwh_m2) filter (clearness_index > 0)
-        / sum(ghi_kwh_m2 / nullif(clearness_index, 0)) as clearness_index,
-    sum(diffuse) / nullif(sum(global), 0) as diffuse_fraction,
-    sum(sunshine_hours) as sunshine_hours
-from days
-left join parts using (site, day)
-group by all;
+select site, year(first_day) as year, * exclude (period, site, first_day)
+from lake.sky_by_period
+where period = 'year';
 
 comment on view yearly_sky is
-    'One row for each site and year, from its days with 90 % coverage that are closed and not suspect.';
+    'One row for each site with a pyranometer and year, from its closed days that are ok and have 90 % coverage.';
 comment on column yearly_sky.site is 'The site''s name in sunlake.yaml.';
 comment on column yearly_sky.year is 'The calendar year.';
 comment on column yearly_sky.days is 'The days that went into it.';
@@ -35,5 +15,9 @@ comment on column yearly_sky.daily_ghi_kwh_m2 is
 comment on column yearly_sky.clearness_index is
     'Irradiation over extraterrestrial irradiation, as a ratio of sums.';
 comment on column yearly_sky.diffuse_fraction is
-    'Diffuse over global irradiation. NULL without dhi or dni.';
+    'Diffuse over global irradiation, over the samples that are not suspect. NULL without dhi or dni.';
 comment on column yearly_sky.sunshine_hours is 'Hours of sunshine on those days.';
+comment on column yearly_sky.days_left_out is
+    'The closed days that are partial, suspect or under 90 % coverage.';
+comment on column yearly_sky.partial_days is 'The partial days among those left out.';
+comment on column yearly_sky.suspect_days is 'The suspect days among those left out.';

@@ -11,7 +11,7 @@ import pyarrow as pa
 from sunlake.quality import spikes
 from sunlake.quality.align import Aligned, Readings, align
 from sunlake.quality.limits import impossible
-from sunlake.quality.marks import Mark, Marks
+from sunlake.quality.marks import DOUBTS, Mark, Marks
 from sunlake.quantities import QUANTITIES
 from sunlake.timeline import Array, Mask, Timeline
 
@@ -28,6 +28,8 @@ class Channel:
     marks: Marks
     # False for satellite data.
     on_site: bool
+    # The masked minutes that are only in doubt: they were never found impossible or stuck.
+    doubted: Mask
 
     @classmethod
     def from_readings(
@@ -45,13 +47,14 @@ class Channel:
         if quantity.unit == "degC":
             refuse[~refuse] = spikes.of_temperature(readings.only(~refuse), key[1])
         aligned = align(readings, refuse, timeline, quantity.stepwise)
+        no_doubts = np.zeros(len(aligned.values), bool)
         if not refuse.any():
             marks = np.zeros(len(aligned.values), np.int8)
-            return cls(*key, aligned, readings, aligned.values, marks, on_site)
+            return cls(*key, aligned, readings, aligned.values, marks, on_site, no_doubts)
         why = np.where(np.isin(aligned.refused, out_of_range), Mark.OUT_OF_RANGE, Mark.SPIKE)
         marks = np.where(np.isnan(aligned.refused), Mark.NONE, why).astype(np.int8)
         raw = first_known(aligned.refused, aligned.values)
-        return cls(*key, aligned, readings.only(~refuse), raw, marks, on_site)
+        return cls(*key, aligned, readings.only(~refuse), raw, marks, on_site, no_doubts)
 
     @property
     def name(self) -> str:
@@ -66,7 +69,18 @@ class Channel:
             return self
         new = where & self.aligned.present & (overriding | (self.marks == Mark.NONE))
         aligned = replace(self.aligned, values=np.where(where, np.nan, self.aligned.values))
-        return replace(self, aligned=aligned, marks=np.where(new, mark, self.marks).astype(np.int8))
+        only_doubted = (mark in DOUBTS) & (self.doubted | (self.marks == Mark.NONE))
+        marks = np.where(new, mark, self.marks).astype(np.int8)
+        doubted = np.where(new, only_doubted, self.doubted)
+        return replace(self, aligned=aligned, marks=marks, doubted=doubted)
+
+    def with_doubted(self, where: Mask) -> "Channel":
+        """Takes back its doubted readings of those minutes. They keep their marks."""
+        back = self.doubted & where
+        if not back.any():
+            return self
+        values = np.where(back, self.raw, self.aligned.values)
+        return replace(self, aligned=replace(self.aligned, values=values))
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from sunlake.assets.asset import Asset
 from sunlake.assets.channels import Sensors, known
 from sunlake.assets.irradiance.sky import Comparison, Sky
+from sunlake.assets.metering import meters
 from sunlake.models import ratio
 from sunlake.timeline import Array, Mask
 
@@ -43,7 +44,27 @@ class System(Asset):
             else sky.coverage(complete)
         )
         daily, observed = figures.daily | {"coverage": coverage}, sensors.present(name) | complete
-        return Comparison(samples, observed, daily, figures.balance)
+        weight = np.ones(len(complete)) if self.round_the_clock else sky.clear.ghi
+        # Without sensors of its own, its only total is the heat from its collector.
+        fed_heat = sensors.fed("heat_power")
+        has_sensors = any(channel.asset == name for channel in sensors.channels.values())
+        counted = self._restored(name, sensors, sky) if has_sensors else known(fed_heat)
+        partial = sky.partial(complete | counted, weight)
+        # Its irradiance and solar heat may come from another asset's sensors, with their own gaps.
+        for series in (samples.get("poa_global", timeline.blank()), fed_heat):
+            given = known(series)
+            partial |= sky.partial(given, sky.clear.ghi) & (timeline.count(given) > 0)
+        return Comparison(samples, observed, daily, weight, partial, figures.balance)
+
+    def _restored(self, name: str, sensors: Sensors, sky: Sky) -> Mask:
+        """The minutes in which its counters make up for all that its own channels lack."""
+        altitude = meters.SUN_ALTITUDE if self.sleeps_at_night else meters.ANY_ALTITUDE
+        counted = meters.counted_minutes(sensors, sky, altitude)
+        restored = np.full(len(sky.timeline.time), bool(counted))
+        for quantity, channel in sensors.channels.items():
+            if counted and channel.asset == name:
+                restored &= known(channel.aligned.values) | counted.get(quantity, False)
+        return restored
 
     def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
         """A pump of fixed speed and a thermostat hold a loop's readings still."""

@@ -115,14 +115,15 @@ def samples_table(name: str, description: str, *columns: Column, of_site: bool =
         Column(
             "quality",
             "ok; incomplete when an input is missing; masked when a marked reading was left out;"
-            " suspect when a validation found the sample odd.",
+            " suspect when a doubted reading went into it, or a validation found it odd.",
             type="label",
         ),
         Column(
             "marks",
-            "Which inputs are marked and why, such as temp_out:out_of_range. The reasons are"
-            " out_of_range, spike, stuck, interpolated, above_limit, closure, biased, swapped and"
-            " clipped; only clipped samples stay in the figures. NULL when there is no mark.",
+            "Which inputs are marked and why, such as temp_out:out_of_range. Readings marked"
+            " out_of_range, spike, stuck, interpolated or above_limit are in no figure. Those"
+            " marked closure, biased, swapped or saturated are doubted, and are used where nothing"
+            " trusted can stand in. Clipped ones are true. NULL when there is no mark.",
             type="label",
         ),
     )
@@ -141,8 +142,9 @@ def daily_table(
         Column("coverage", coverage, plausible=(0, 1), if_implausible=Consequence.HOLD_BACK),
         Column(
             "quality",
-            "ok, or suspect when a validation found the day's figures odd (see validations) or a"
-            " clock was wrong (see faults).",
+            "suspect when doubted readings went into the figures, a clock was wrong (see faults)"
+            " or a validation found them odd (see validations); else partial when over 5 % of the"
+            " day is missing or masked, by the clear sky for totals that follow the sun; else ok.",
             type="label",
         ),
         Column(

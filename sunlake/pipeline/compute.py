@@ -10,7 +10,7 @@ import pyarrow as pa
 from sunlake.assets.asset import Asset
 from sunlake.assets.channels import Channel, known
 from sunlake.assets.irradiance import sky_tables
-from sunlake.assets.irradiance.sky import Comparison, Sky
+from sunlake.assets.irradiance.sky import Sky
 from sunlake.config.site import Site
 from sunlake.faults.engine.baseline_store import WINDOW_DAYS, BaselineStore
 from sunlake.faults.engine.context import SiteContext
@@ -19,6 +19,7 @@ from sunlake.lake import rows
 from sunlake.lake.schema import Table
 from sunlake.lake.tables import BALANCES, BASELINES, FAULT_INTERVALS
 from sunlake.lake.transaction import Transaction
+from sunlake.pipeline import doubts
 from sunlake.pipeline.detect import Detector
 from sunlake.pipeline.readings import Key, Stored
 from sunlake.quality.align import Readings
@@ -57,15 +58,18 @@ def compute(
     for channel in weather.channels.values():
         clock_wrong |= context.clock_wrong[channel.asset]
     tables = sky_tables.SAMPLES, sky_tables.DAILY
-    batches = list(_batches(name, None, tables, sky.compare(weather), timeline, clock_wrong))
+    published = doubts.of_sky(sky, weather)
+    batches = list(_batches(name, None, tables, published, timeline, clock_wrong))
     records = defaultdict(
         list, {FAULT_INTERVALS: [rows.from_tuples(FAULT_INTERVALS, context.intervals)]}
     )
     records[BASELINES].append(baselines.learned(name))
-    for asset, comparison in detector.comparisons.items():
+    for asset, published in doubts.of_assets(detector):
         kind = KIND_NAMED[assets[asset].kind]
         tables = kind.samples, kind.daily
-        batches += _batches(name, asset, tables, comparison, timeline, context.clock_wrong[asset])
+        batches += _batches(name, asset, tables, published, timeline, context.clock_wrong[asset])
+        # The balances and the further tables hold trusted samples only.
+        comparison = detector.comparisons[asset]
         if comparison.balance:
             records[BALANCES].append(_balance(name, asset, *comparison.balance, timeline))
         # The further tables leave out days with maintenance or a wrong clock.
@@ -108,17 +112,18 @@ def _batches(
     site: str,
     asset: str | None,
     tables: tuple[Table, Table],
-    comparison: Comparison,
+    published: doubts.Published,
     timeline: Timeline,
     clock_wrong: Mask,
 ) -> Iterator[Batch]:
     days = np.array(timeline.days, "datetime64[D]")
     names = {"site": site, "asset": asset}
     minutes = {"day": days[timeline.day_index], "time": timeline.time.astype(np.int64) * 1_000_000}
-    table, daily = tables
+    (table, daily), comparison = tables, published.comparison
     samples = rows.build(table, {**comparison.samples, **names, **minutes}, len(timeline.time))
     yield Batch(table, asset, rows.chosen(samples, comparison.observed))
     # Under a wrong clock the totals are still true, but not what they are compared with.
-    quality = ["suspect" if minutes else "ok" for minutes in timeline.count(clock_wrong)]
+    suspect = published.suspect_days | (timeline.count(clock_wrong) > 0)
+    quality = np.select([suspect, comparison.partial], ["suspect", "partial"], "ok").tolist()
     state = {"day": days, "quality": quality, "closed": timeline.closed}
     yield Batch(daily, asset, rows.build(daily, {**comparison.daily, **names, **state}, len(days)))

@@ -52,8 +52,8 @@ def _over_all_kinds() -> Iterator[tuple[str, View]]:
         "lake.energy_of_all_kinds": [
             f"select site, asset, day, {literal(kind.name)} as kind,"
             f" {kind.energy.column} as energy_kwh,"
-            f" {kind.daily_or_null('irradiation_kwh_m2')} as irradiation_kwh_m2, coverage"
-            f" from lake.{kind.daily.name}"
+            f" {kind.daily_or_null('irradiation_kwh_m2')} as irradiation_kwh_m2,"
+            f" coverage, quality from lake.{kind.daily.name}"
             for kind in KINDS
             if kind.energy
         ],

@@ -188,3 +188,57 @@ def test_the_direction_is_inferred_and_a_wrong_setting_is_pointed_out(install, h
     warnings = wrong.call("check").out
     assert "site.roof is set to tilt 30 and azimuth 90" in warnings
     assert "site=other/manifest.json is missing" in warnings
+
+
+def field_with_curve(readings, eta0, a1, inlet_above_air, scatter=0.0):
+    """The field's channels with that straight curve. `scatter` is each day's error in the heat."""
+    table = readings[["weather.temp_air", *LOOP]].copy()
+    table["field.temp_in"] = table["weather.temp_air"] + inlet_above_air
+    gain = eta0 * (1 + scatter * (-1) ** table.index.day_of_year.to_numpy())
+    rise = (gain * table["field.poa_global"] - a1 * inlet_above_air) / (40 + a1 / 2)
+    table["field.flow"] = (rise > 1) * 1e-4
+    table["field.temp_out"] = table["field.temp_in"] + rise.clip(0)
+    return table
+
+
+def test_the_fit_says_why_it_cannot_be_trusted_and_leaves_faulty_days_out(install, readings):
+    varied = 10.0 + 7 * (readings.index.day_of_year.to_numpy() % 8)
+    stopped = field_with_curve(readings, 0.8, 4, varied)
+    stopped.loc[on(stopped, 1, 11, 14), "field.flow"] = 0
+    mostly_stopped = stopped.copy()
+    mostly_stopped.loc[on(stopped, [28, 29, 30, 31, 2], 12, 14), "field.flow"] = 0
+    tables = {
+        "stopped": stopped,
+        "mostly_stopped": mostly_stopped,
+        "one_temperature": field_with_curve(readings, 0.8, 4, 30.0),
+        "too_good": field_with_curve(readings, 1.05, 4, varied),
+        "scattered": field_with_curve(readings, 0.8, 4, varied, scatter=0.06),
+    }
+    field = PLAIN | {"faults": {"low_yield": False}}
+    home = install({name: site(*t, assets={"field": field})["site"] for name, t in tables.items()})
+    for name, table in tables.items():
+        home.load(table, f"{name}.logger")
+    home.run()
+    fits = {row["site"]: row for row in home.rows("from collector_fit")}
+    assert [name for name, fit in fits.items() if fit["trusted"]] == ["stopped"]
+    sound = fits["stopped"]
+    assert (sound["eta0"], sound["a1"]) == approx((0.8, 4), rel=0.03)
+    assert (sound["days_left_out"], sound["doubt"]) == (1, None)
+    assert fits["mostly_stopped"]["eta0"] is None
+    assert "Too few hours" in fits["mostly_stopped"]["doubt"]
+    assert "varied by only" in fits["one_temperature"]["doubt"]
+    assert "No real collector" in fits["too_good"]["doubt"]
+    assert "too wide" in fits["scattered"]["doubt"]
+
+
+def test_the_months_performance_leaves_out_suspect_days_and_counts_partial_ones(install):
+    table = lifelike(6)[["weather.temp_air", *ARRAY]]
+    table.loc[on(table, 2), "roof.ac_power"] *= 1.6
+    table.loc[on(table, 4, 11, 13), "roof.ac_power"] = np.nan
+    off = dict.fromkeys(["sensor_bias", "low_yield"], False)
+    home = watched(install, table, site_keys={"faults": off})
+    month = home.row("from monthly_performance")
+    assert (month["days"], month["partial_days"], month["days_left_out"]) == (5, 1, 1)
+    # The array gives 0.88 of its rating, and the model 0.9 of the light that passes the glass.
+    assert month["ratio"] == approx(0.88 / 0.9, abs=0.025)
+    assert home.value("select energy_over_expected from monthly_energy") == approx(month["ratio"])

@@ -22,6 +22,9 @@ LEAST_KWH_M2 = 0.02
 _INDEX_ZENITH = 85.0
 _SUNSHINE_W_M2 = 120.0
 _ENOUGH_COVERAGE = 0.5
+# A total that lacks more than this fraction of its day is partial. That is about the uncertainty of
+# a field pyranometer's or a heat meter's daily total, and half of what an hour at noon holds.
+MOST_MISSING = 0.05
 
 
 class Place(Settings):
@@ -49,6 +52,10 @@ class Comparison:
     # The minutes worth storing.
     observed: Mask
     daily: dict[str, Any]
+    # How much each minute counts in the day's totals, such as its clear-sky irradiance.
+    weight: Array
+    # For each day, whether too much of it is missing for its totals to stand for it.
+    partial: Mask
     # Expected and measured power in W, for an asset that gives any.
     balance: tuple[Array, Array] | None = None
     # The columns of any further tables, made only when they are wanted.
@@ -111,6 +118,20 @@ class Sky:
         daylight = self.sun.up & self.timeline.elapsed
         return ratio(self.timeline.count(daylight & valid), self.timeline.count(daylight))
 
+    def weight(self, clear_sky_poa: Array) -> Array:
+        """Each minute's weight in a total that follows the sun, on a plane that may be unknown."""
+        return first_known(clear_sky_poa, self.clear.ghi)
+
+    def partial(self, counted: Mask, weight: Array) -> Mask:
+        """The days whose totals hold nothing, or lack too much when they hold only `counted`.
+
+        Minutes that are still to come are not missing.
+        """
+        timeline = self.timeline
+        missing = timeline.total(weight * (timeline.elapsed & ~counted))
+        empty = timeline.count(counted) == 0
+        return np.asarray(empty | (missing > MOST_MISSING * timeline.total(weight)))
+
     def compare(self, sensors: Sensors) -> Comparison:
         timeline, position, latitude = self.timeline, self.sun, self.place.latitude
         irradiance = self.measured(sensors)
@@ -156,7 +177,13 @@ class Sky:
             "sky": _classes(np.where(judged, index, np.nan), self._misfit(ghi, self.clear.ghi)),
             "coverage": coverage if has_irradiance else None,
         }
-        return Comparison(samples, sensors.present(), daily)
+        observed = sensors.present()
+        # Without a pyranometer the totals are the models', which lack nothing.
+        counted = valid if has_irradiance else np.ones_like(valid)
+        partial = self.partial(counted, self.clear.ghi)
+        if sensors.channels:
+            partial |= timeline.count(observed) == 0
+        return Comparison(samples, observed, daily, self.clear.ghi, partial)
 
     def _misfit(self, ghi: Array, shape: Array) -> Array:
         """RMS distance from a shape scaled to each day by least squares, over the mean."""

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from sunlake.assets.channels import Sensors, first_known, known
-from sunlake.assets.irradiance.sky import Sky
+from sunlake.assets.irradiance.sky import MOST_MISSING, Sky
 from sunlake.models import collector, ratio
 from sunlake.models.fluids import Fluid
 from sunlake.quality import counters
@@ -60,6 +60,8 @@ class Counter:
         # The counter's own rate serves on the days without a measured one.
         self.rate: Array = np.where(timeline.on_days_with(rate), rate, counted.watts)
         self.daily: Array = np.where(by_counter, counted.kwh + beyond_counter, integrated)
+        # The minutes whose energy the counter has put into the total, also those of a gap.
+        self.counted: Mask = counted.covers & by_counter[timeline.day_index]
         self.source = [
             "counter" if counter else None if np.isnan(total) else "power"
             for counter, total in zip(by_counter, integrated, strict=True)
@@ -95,11 +97,44 @@ def energy(
     return Counter(sky.timeline, watts, _counted(sensors, sky, scales, altitude, most_kw))
 
 
+def _litres(sensors: Sensors, sky: Sky) -> Counter:
+    litres = _counted(sensors, sky, {"volume_total": 1000.0}, ANY_ALTITUDE, np.inf)
+    return Counter(sky.timeline, 3.6e9 * sensors.positive("flow"), litres)
+
+
 def water(sensors: Sensors, sky: Sky) -> tuple[Array, Array]:
     """The flow in m3/s, and each day's volume in m3."""
-    litres = _counted(sensors, sky, {"volume_total": 1000.0}, ANY_ALTITUDE, np.inf)
-    counter = Counter(sky.timeline, 3.6e9 * sensors.positive("flow"), litres)
+    counter = _litres(sensors, sky)
     return counter.rate / 3.6e9, counter.daily / 1000
+
+
+def counted_minutes(sensors: Sensors, sky: Sky, altitude: float) -> dict[str, Mask]:
+    """For each counter, and the power or flow that it sums, the minutes that its totals hold."""
+    minutes: dict[str, Mask] = {}
+    if any(counter in sensors for counter in COUNTERS):
+        watts = first_known(sensors.positive("ac_power"), sensors.positive("dc_power"))
+        counted = energy(sensors, sky, watts, altitude).counted
+        minutes |= dict.fromkeys((*COUNTERS, "ac_power", "dc_power"), counted)
+    if "volume_total" in sensors:
+        minutes |= dict.fromkeys(("volume_total", "flow"), _litres(sensors, sky).counted)
+    return minutes
+
+
+def expected_kwh(timeline: Timeline, expected: Array, working: Mask, weight: Array) -> Array:
+    """Each day's expected energy, or NaN where the model knows little more than the idle hours.
+
+    Those give 0, which would pass for the day's figure. So the model has to cover half of the
+    minutes in which the asset was, or may have been, `working`, and some of the daylight.
+    """
+
+    def modelled_fraction(minutes: Mask) -> Array:
+        covered = timeline.total(weight * (minutes & known(expected)))
+        return ratio(covered, timeline.total(weight * minutes))
+
+    too_little = (modelled_fraction(working) < 0.5) | (
+        modelled_fraction(timeline.elapsed) < MOST_MISSING
+    )
+    return np.where(too_little, np.nan, timeline.kwh(expected))
 
 
 def daily_ratio(timeline: Timeline, gain: Array, cost: Array, least_kwh: float) -> Array:

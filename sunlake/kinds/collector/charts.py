@@ -25,7 +25,7 @@ def efficiency_curve(query: Query, asset: Row, period: dict[str, date]) -> Chart
         where asset = $asset and day between $first and $last
             and heat_power > 0 and poa_global > {_STEADY_W_M2}
             and coalesce(shaded_share, 0) = 0 and coalesce(incidence, 0) < 45
-            and temp_air is not null
+            and temp_air is not null and quality <> 'suspect'
         group by epoch_us(time) // 3600000000 having count(*) >= 55 and x is not null order by x""",
         **{"asset": asset["asset"], "area": asset["area_m2"], **period},
     )

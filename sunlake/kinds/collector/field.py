@@ -80,16 +80,16 @@ class Collector(Asset):
         )
         modelled, usual, if_started = loop.predicted(sensors, effective, running == 1)
         should_run = loop.should_run(sensors, effective, running, usual)
-        stopped = np.where(should_run, if_started, 0 * if_started)
+        stopped = np.where(should_run, if_started, 0 * modelled)
         # In the dark a healthy pump rests, so no heat loss is expected even if this one runs.
         while_running = np.where(irradiance.poa < _DARK_W_M2, np.maximum(modelled, 0), modelled)
         expected = np.where(running == 1, while_running, stopped) + 0 * running
         expected *= self.area_m2 if self.curve and self.area_m2 else np.nan
 
         inputs = [heat] if meters.meters_heat(sensors.channels) else sensors.own(name)
-        complete = known(
-            *inputs, *([irradiance.poa] if has_irradiance(self, sensors.channels) else [])
-        )
+        lit = known(irradiance.poa) | (not has_irradiance(self, sensors.channels))
+        complete, observed = known(*inputs) & lit, sensors.present(name)
+        weight = sky.weight(irradiance.clear_sky_poa)
         samples = {
             **irradiance.samples(),
             "mass_flow": mass_flow,
@@ -107,7 +107,9 @@ class Collector(Asset):
         daily = {
             "irradiation_kwh_m2": timeline.kwh(irradiance.poa),
             "heat_kwh": energy.daily,
-            "expected_heat_kwh": timeline.kwh(expected),
+            "expected_heat_kwh": meters.expected_kwh(
+                timeline, expected, observed & (running != 0), weight
+            ),
             "efficiency": meters.daily_ratio(
                 timeline, energy.rate / area, irradiance.poa, LEAST_KWH_M2
             ),
@@ -118,7 +120,7 @@ class Collector(Asset):
             "irradiation_from": irradiance.source,
             "coverage": sky.coverage(complete),
         }
-        observed, balance = sensors.present(name), (expected, heat)
+        partial = sky.partial(complete | (energy.counted & lit), weight)
         further = {
             hours.HOURS: lambda: hours.means(
                 sensors, irradiance, irradiance.iam(self._iam), heat / area, running
@@ -126,7 +128,7 @@ class Collector(Asset):
         }
         if sensors.on_site("poa_global") and isinstance(self.mount, Fixed | None):
             further[ORIENTATIONS] = lambda: orientation.by_day(sky, sensors, sensors["poa_global"])
-        return Comparison(samples, observed, daily, balance, further)
+        return Comparison(samples, observed, daily, weight, partial, (expected, heat), further)
 
     def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
         if quantity not in ("temp_in", "temp_out", "flow", "mass_flow", "heat_power"):

@@ -24,7 +24,11 @@ SAMPLES = samples_table(
         "heat_power", "Useful heat. Negative when the collector cools the fluid.", label="Measured"
     ),
     Column(
-        "expected_heat_power", "Heat by the collector curve.", "W", label="Expected", modelled=True
+        "expected_heat_power",
+        "Heat by the collector curve. NULL where its inputs are unknown.",
+        "W",
+        label="Expected",
+        modelled=True,
     ),
 )
 DAILY = daily_table(
@@ -45,7 +49,8 @@ DAILY = daily_table(
     ),
     Column(
         "expected_heat_kwh",
-        "Heat by the collector curve, over the samples that have its inputs.",
+        "Heat by the collector curve, over the samples that have its inputs. NULL if those are"
+        " unknown for most of the time that the loop ran.",
         "kWh",
     ),
     Column(

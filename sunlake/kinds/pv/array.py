@@ -60,9 +60,9 @@ class Pv(Asset):
         cap, least = self.cap_w("ac_power"), 0.3 * self.rating_w("ac_power")
         clipped = plateaus.clipped(timeline, measured, shape, cap, least, bool(self.tracking))
 
-        complete = known(
-            power, *([irradiance.poa] if has_irradiance(self, sensors.channels) else [])
-        )
+        lit = known(irradiance.poa) | (not has_irradiance(self, sensors.channels))
+        complete, observed = known(power) & lit, sensors.present(name)
+        weight = sky.weight(irradiance.clear_sky_poa)
         samples = {
             **irradiance.samples(),
             "temp_cell": temp_cell,
@@ -80,7 +80,9 @@ class Pv(Asset):
         daily = {
             "irradiation_kwh_m2": timeline.kwh(irradiance.poa),
             "energy_kwh": energy.daily,
-            "expected_energy_kwh": timeline.kwh(expected),
+            "expected_energy_kwh": meters.expected_kwh(
+                timeline, expected, observed & (power != 0), weight
+            ),
             "performance_ratio": meters.daily_ratio(
                 timeline, power / rating, irradiance.poa, LEAST_KWH_M2
             ),
@@ -91,11 +93,11 @@ class Pv(Asset):
             "energy_from": energy.source,
             "coverage": sky.coverage(complete),
         }
-        observed = sensors.present(name)
+        partial = sky.partial((known(power) | energy.counted) & lit, weight)
         free = np.where(clipped, np.nan, measured)
         fixed = isinstance(self.mount, Fixed | None)
         further = {ORIENTATIONS: lambda: self._facing(sensors, sky, free)} if fixed else {}
-        return Comparison(samples, observed, daily, (expected, power), further)
+        return Comparison(samples, observed, daily, weight, partial, (expected, power), further)
 
     def _facing(self, sensors: Sensors, sky: Sky, power: Array) -> dict[str, Any]:
         """Infers its orientation from the power alone, since a model would assume the answer."""

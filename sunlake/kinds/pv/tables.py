@@ -35,7 +35,8 @@ DAILY = daily_table(
     ),
     Column(
         "expected_energy_kwh",
-        "AC energy by the PV model, over the samples that have its inputs.",
+        "AC energy by the PV model, over the samples that have its inputs. NULL if those are"
+        " unknown for most of the time that the array gave power.",
         "kWh",
         plausible=NOT_NEGATIVE,
     ),

@@ -1,0 +1,34 @@
+-- The means behind monthly_sky and yearly_sky. A mean needs whole, sound days, so the others are
+-- left out and counted.
+create or replace view lake.sky_by_period as
+with parts as (
+    select
+        site, day, sum(ghi) as global,
+        sum(least(coalesce(dhi, greatest(ghi - dni * cos(radians(zenith)), 0)), ghi)) as diffuse
+    from lake.sky_samples
+    where zenith < 90 and ghi is not null and coalesce(dhi, dni) is not null
+        and quality <> 'suspect'
+    group by all
+),
+
+days as (
+    select *, coverage >= 0.9 and quality = 'ok' as used
+    from lake.daily_sky
+    left join parts using (site, day)
+    where closed and coverage is not null
+)
+
+select
+    period, site, date_trunc(period, day)::date as first_day,
+    count(*) filter (used) as days,
+    avg(ghi_kwh_m2) filter (used) as daily_ghi_kwh_m2,
+    sum(ghi_kwh_m2) filter (used and clearness_index > 0)
+        / sum(ghi_kwh_m2 / nullif(clearness_index, 0)) filter (used) as clearness_index,
+    sum(diffuse) filter (used) / nullif(sum(global) filter (used), 0) as diffuse_fraction,
+    sum(sunshine_hours) filter (used) as sunshine_hours,
+    count(*) filter (not used) as days_left_out,
+    count(*) filter (quality = 'partial') as partial_days,
+    count(*) filter (quality = 'suspect') as suspect_days
+from days
+cross join (values ('month'), ('year')) as periods (period)
+group by all;
