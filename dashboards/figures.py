@@ -23,7 +23,7 @@ def totals(lake: Lake, assets: Iterable[Row], first: date, last: date) -> list[R
         if wanted := [figure for figure in kind.figures if figure.adds_up or first == last]:
             (row,) = lake.rows(
                 f"""select [{", ".join(f"sum({figure.sql})" for figure in wanted)}] as sums,
-                    avg(coverage) as coverage, max(nullif(quality, 'ok')) as quality
+                    avg(coverage) as coverage, list(distinct quality) as qualities
                 from {kind.daily.name} where {_WHERE}""",
                 asset=asset["asset"],
                 first=first,

@@ -32,11 +32,13 @@ def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
         sky = lake.rows("from daily_sky where day = $day and ghi_kwh_m2 is not null", day=chosen)
         totals = lake.rows(f"from {DAILY} where day = $day order by asset", day=chosen)
         others = figures.totals(lake, shown, chosen, chosen)
+    qualities = {row["quality"] for row in (*sky, *totals)}
+    qualities.update(*(row["qualities"] for row in others))
     values = {"site": place, "day": chosen, "totals": totals, "others": others}
     values |= {
         "problems": by_problem(faults),
         "sky": sky[0] if sky else None,
-        "qualities": {row["quality"] for row in (*sky, *totals, *others)},
+        "qualities": qualities,
         "asset": "" if few or not assets[0] else assets[0]["asset"],
     }
     values |= {"before": chosen - timedelta(1), "after": chosen + timedelta(1), "few": _MOST_ASSETS}

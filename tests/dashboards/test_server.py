@@ -8,13 +8,19 @@ import socket
 import httpx
 import pandas as pd
 import pytest
+from fastapi.testclient import TestClient
 from pytest import approx
 
 from sunlake.charts.chart import Chart, Series
+from sunlake.config.operations import load_operations
+from sunlake.dashboards.app import create
+from sunlake.kinds.registry import KIND_NAMED
+from sunlake.lake import rows
+from sunlake.lake.transaction import transact
 from support.installation import served_at
 from support.pages import every_page
 from support.plants import kwh, site
-from support.weather import ARRAY, lifelike, on
+from support.weather import ARRAY, lifelike, on, watched
 
 
 @pytest.fixture
@@ -85,6 +91,23 @@ def test_a_problem_is_listed_once_and_its_episodes_lead_to_each_other(web, serve
     assert "Silenced until" in web.get(f"/faults/{first}").text
     web.post(f"/faults/{first}", data=form | {"action": "lift"})
     assert "Silenced until" not in web.get(f"/faults/{second}").text
+
+
+def test_the_day_and_the_report_say_which_totals_are_partial(install):
+    home = watched(install, lifelike(2, "1h")[ARRAY])
+    daily = KIND_NAMED["pv"].daily
+
+    def mark_first_day(transaction):
+        days = transaction.read(daily).to_pylist()
+        marked = rows.from_records(daily, [days[0] | {"quality": "partial"}, days[1]])
+        transaction.replace(daily, transaction.parts(daily), marked)
+
+    transact(home.store, "site", mark_first_day)
+    with TestClient(create(load_operations(home.path)), "http://127.0.0.1") as web:
+        pages = [web.get(f"/day?site=site&day=2025-06-0{n}").text for n in (1, 2)]
+        report = web.get("/report?site=site&month=2025-06").text
+    assert ["totals are partial" in page for page in pages] == [True, False]
+    assert (report.count('class="partial"'), "only partly recorded" in report) == (1, True)
 
 
 @pytest.mark.parametrize("start", ["=", "+", "-", "@", "\t", "\r"])
