@@ -89,7 +89,8 @@ def _is_back(alarm: Alarm, told: Told, now: float) -> bool:
 def _is_worse(alarm: Alarm, said: Alarm) -> bool:
     return (
         SEVERITIES.index(alarm.severity) > SEVERITIES.index(said.severity)
-        or not set(alarm.assets) <= set(said.assets)
+        # By their number, since an asset that was renamed is not a further one.
+        or len(alarm.assets) > len(said.assets)
         # A run may move the start of the same episode a little.
         or alarm.worsened_at > said.worsened_at + TOGETHER_S
     )
