@@ -4,7 +4,7 @@ PYTHON ?= $(or $(shell for p in python3 python3.11 python3.12 python3.13; do \
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: install demo test test-system test-cluster test-package bench bench-faults bench-pages lint format
+.PHONY: install demo test test-detection test-system test-cluster test-package bench bench-faults bench-pages lint format
 
 install: $(UV)
 	$(UV) sync --locked --all-extras --compile-bytecode --quiet --python $(PYTHON)
@@ -15,6 +15,9 @@ demo: install
 
 test: install
 	$(BIN)/pytest -n 2 --dist worksteal -m "not system and not package and not cluster"
+
+test-detection: install
+	$(BIN)/python -m benchmarks.detection quick
 
 test-system: install
 	$(BIN)/pytest -n 2 --dist worksteal -m "system and not package and not cluster"
@@ -30,7 +33,7 @@ bench: install
 
 bench-faults: install
 	$(BIN)/python -m benchmarks.marks
-	$(BIN)/python -m benchmarks.detection
+	$(BIN)/python -m benchmarks.detection $(PARTS)
 
 bench-pages: install
 	$(BIN)/python -m benchmarks.pages

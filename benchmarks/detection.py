@@ -1,71 +1,76 @@
-"""How many injected faults are found, named and priced: python -m benchmarks.detection"""
+"""Fault detection on whole real recordings: python -m benchmarks.detection [PART...] [RECORDING...]
 
-from collections.abc import Iterator, Sequence
+Without names it runs every part but the quick one, on every recording. The parts are:
 
-import pandas as pd
+  alarms      every alarm of the untouched recordings
+  injections  how many plain and faint injected faults are found
+  replay      how many alerts are sent and later withdrawn, in half-hour steps
+  quick       the alarms, and fewer injections; fails if a figure is out of bounds
 
-from benchmarks import injections, recordings, scratch
-from benchmarks.injections import Label
-from benchmarks.recordings import Recording
-
-_COPIES = 2
-_PRICED = ("no_flow", "outage", "low_yield")
-_ALARMS = """
-select site, kind, lost_kwh, evidence, started_at, coalesce(ended_at, now()) as ended_at
-from faults where severity <> 'info' order by started_at
+To measure another release, unpack its tree without benchmarks/ into a folder, and run:
+PYTHONPATH=FOLDER:. python -P -m benchmarks.detection
 """
 
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
 
-def _outcomes(
-    alarms: pd.DataFrame, real: pd.DataFrame, labels: Sequence[Label]
-) -> Iterator[dict[str, object]]:
-    """An alarm that the untouched recording also raises counts neither for nor against."""
-    keys = ["kind", "started_at", "ended_at"]
-    new = alarms[~pd.MultiIndex.from_frame(alarms[keys]).isin(pd.MultiIndex.from_frame(real[keys]))]
-    for label in labels:
-        seen = new[(new.started_at < label.end) & (new.ended_at > label.start)]
-        right = seen[seen.kind == label.kind]
-        priced = label.kind in _PRICED and len(right) > 0
-        yield {
-            "kind": label.kind,
-            "found": len(right) > 0,
-            "alone": len(right) == len(seen) == 1,
-            "error": abs(right.lost_kwh.sum() / label.lost_kwh - 1) if priced else None,
-        }
+import sunlake
+from benchmarks import alarms, recordings, replay, sensitivity
+
+_PARTS = ("alarms", "injections", "replay")
+# The lone sensor has no plant to write a fault into.
+_WITH_A_PLANT = tuple(name for name in recordings.NAMES if name != "pvdaq_15")
+_QUICKLY_INJECTED = ("graz", "serf_east")
+# An operator of ten sites gets one needless alarm a month, and ten problems to look into.
+_MOST_FALSE_A_MONTH, _MOST_PROBLEMS_A_MONTH = 0.1, 1.0
+# The fractions that have to be found. Each allows for one miss among the real events, and for a few
+# among the injected faults, whose days are not all equally clear.
+_LEAST_REAL, _LEAST_PLAIN, _LEAST_FAINT = 0.94, 0.95, 0.9
 
 
-def measure(recording: Recording) -> None:
-    thermal = recording.settings["assets"]["plant"]["kind"] == "collector"
-    faults = injections.thermal if thermal else injections.photovoltaic
-    copies = {
-        f"{size}{copy}": injections.inject(recording.table, faults(size == "faint"), copy)
-        for size in ("plain", "faint")
-        for copy in range(_COPIES)
-    }
-    tables = {"untouched": recording.table} | {name: table for name, (table, _) in copies.items()}
-    with scratch.computed({name: (recording.settings, t) for name, t in tables.items()}) as config:
-        alarms = scratch.query(config, _ALARMS)
-    real = alarms[alarms.site == "untouched"]
-    months = recording.table["weather.ghi"].resample("D").mean().count() / 30.4
-    print(f"\n{recording.name}, {months:.1f} months. Untouched, apart from its gaps, it raises:")
-    for evidence in real.evidence[real.kind != "no_data"]:
-        print(f"  {evidence}")
-    for size in ("plain", "faint"):
-        outcomes = pd.DataFrame(
-            outcome
-            for name, (_, labels) in copies.items()
-            if name.startswith(size)
-            for outcome in _outcomes(alarms[alarms.site == name], real, labels)
-        )
-        missed = ", ".join(sorted(outcomes.kind[~outcomes.found])) or "none"
-        print(
-            f"  {size}: {len(outcomes)} injected, {outcomes.found.sum()} found,"
-            f" {outcomes.alone.sum()} as the only alarm; median error of the lost energy"
-            f" {outcomes.error.median():.0%}; missed: {missed}",
-            flush=True,
-        )
+def quick(names: Sequence[str]) -> bool:
+    """Whether every figure is within its bound."""
+    total = alarms.measure(names)
+    at_most = [
+        ("false alarms a site-month", total["false/month"], _MOST_FALSE_A_MONTH),
+        ("problems a site-month", total["problems/month"], _MOST_PROBLEMS_A_MONTH),
+    ]
+    at_least = [("real events found", 1 - total["missed"] / max(total["events"], 1), _LEAST_REAL)]
+    if injected := [name for name in names if name in _QUICKLY_INJECTED]:
+        found = sensitivity.measure(injected, copies=1).groupby("size").found.mean()
+        at_least.append(("plain faults found", found["plain"], _LEAST_PLAIN))
+        at_least.append(("faint faults found", found["faint"], _LEAST_FAINT))
+    checks = {f"{what}: {got:.3f}, at most {most}": got <= most for what, got, most in at_most}
+    checks |= {f"{what}: {got:.1%}, at least {low:.0%}": got >= low for what, got, low in at_least}
+    for text, holds in checks.items():
+        print("ok    " if holds else "FAILED", text)
+    return all(checks.values())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog=f"The recordings are: {', '.join(recordings.NAMES)}.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("words", nargs="*", metavar="PART or RECORDING")
+    words = parser.parse_args().words
+    if unknown := set(words) - {*_PARTS, "quick", *recordings.NAMES}:
+        parser.error(f"{min(unknown)} is neither a part nor a recording. See --help.")
+    parts = [word for word in words if word not in recordings.NAMES] or _PARTS
+    names = [name for name in recordings.NAMES if name in words] or recordings.NAMES
+    print(f"Measuring {Path(sunlake.__file__).resolve().parent}", flush=True)
+    if "alarms" in parts:
+        alarms.measure(names)
+    if "injections" in parts and (plants := [name for name in names if name in _WITH_A_PLANT]):
+        sensitivity.measure(plants, copies=2)
+    if "replay" in parts:
+        replay.measure(names)
+    if "quick" in parts and not quick(names):
+        sys.exit(1)
 
 
 if __name__ == "__main__":
-    for load in (recordings.graz, recordings.condat, recordings.serf_east, recordings.system_50):
-        measure(load())
+    main()

@@ -7,12 +7,16 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
+from benchmarks.events import Event
+
 Edit = Callable[[pd.DataFrame], pd.DataFrame]
 FLOW, INLET, OUTLET, POWER = "plant.flow", "plant.temp_in", "plant.temp_out", "plant.ac_power"
 _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 # The days that a baseline gets before the first fault, and the days from one fault to the next.
 _LEAD_DAYS, _APART_DAYS = 21, 6
 _SUNNY_KWH_M2 = 4.0
+# A sunny day with less than this fraction of a good day's energy has snow, or a fault of its own.
+_WORKING = 0.25
 
 
 @dataclass(frozen=True)
@@ -96,10 +100,27 @@ def photovoltaic(faint: bool) -> list[Fault]:
     return sized if faint else sized + others
 
 
-def _kwh(rows: pd.DataFrame) -> float:
+def suited_to(table: pd.DataFrame, faint: bool) -> list[Fault]:
+    return photovoltaic(faint) if POWER in table else thermal(faint)
+
+
+def _watts(rows: pd.DataFrame) -> "pd.Series[float]":
     # Both fields run on glycol of about 3.9 MJ/(m3 K).
-    watts = rows[POWER] if POWER in rows else 3.9e6 * rows[FLOW] * (rows[OUTLET] - rows[INLET])
-    return float(watts.sum() * ((rows.index[1] - rows.index[0]) / _HOUR) / 1000)
+    return rows[POWER] if POWER in rows else 3.9e6 * rows[FLOW] * (rows[OUTLET] - rows[INLET])
+
+
+def _kwh(rows: pd.DataFrame) -> float:
+    return float(_watts(rows).sum() * ((rows.index[1] - rows.index[0]) / _HOUR) / 1000)
+
+
+def apply(table: pd.DataFrame, fault: Fault, day: pd.Timestamp) -> Label:
+    """Edits the table in place."""
+    start = day + fault.from_hour * _HOUR
+    end = start + fault.hours * _HOUR
+    inside = (table.index >= start) & (table.index < end)
+    before = table[inside]
+    table.loc[inside] = fault.edit(before)[table.columns]
+    return Label(fault.kind, start, end, _kwh(before) - _kwh(table[inside]))
 
 
 def _turns(faults: Sequence[Fault], first: int) -> Iterator[Fault]:
@@ -107,25 +128,22 @@ def _turns(faults: Sequence[Fault], first: int) -> Iterator[Fault]:
 
 
 def inject(
-    table: pd.DataFrame, faults: Sequence[Fault], copy: int
+    table: pd.DataFrame, faults: Sequence[Fault], copy: int, events: Sequence[Event] = ()
 ) -> tuple[pd.DataFrame, list[Label]]:
-    """The faults in turn, on sunny days without gaps. Each `copy` starts with another."""
+    """The faults in turn, on sunny working days without gaps or real `events`.
+
+    Each `copy` starts with another fault.
+    """
     edited, labels, turns = table.copy(), list[Label](), _turns(faults, 3 * copy)
-    sun = table["weather.ghi"].resample("D").mean() * 0.024
+    sun, output = (s.resample("D").mean() for s in (table["weather.ghi"], _watts(table)))
+    fit = (0.024 * sun >= _SUNNY_KWH_M2) & (output >= _WORKING * output.quantile(0.9))
     rows = table.notna().all(axis=1).resample("D").sum()
-    whole, fault, free = rows >= rows.max() - 1, next(turns), sun.index[_LEAD_DAYS + copy]
+    quiet, fault, free = rows >= rows.max() - 1, next(turns), sun.index[_LEAD_DAYS + copy]
+    for event in events:
+        quiet.loc[str(event.first) : str(event.last)] = False
     for day in sun.index[:-4]:
-        start = day + fault.from_hour * _HOUR
-        end = start + fault.hours * _HOUR
         last = day + max(fault.hours - 24, 0) * _HOUR
-        if (
-            day < free
-            or sun[day:last].min() < _SUNNY_KWH_M2
-            or not whole[day - _DAY : last + _DAY].all()
-        ):
-            continue
-        inside = (table.index >= start) & (table.index < end)
-        edited.loc[inside] = fault.edit(table[inside])[table.columns]
-        labels.append(Label(fault.kind, start, end, _kwh(table[inside]) - _kwh(edited[inside])))
-        fault, free = next(turns), day + _APART_DAYS * _DAY
+        if day >= free and fit[day:last].all() and quiet[day - _DAY : last + _DAY].all():
+            labels.append(apply(edited, fault, day))
+            fault, free = next(turns), day + _APART_DAYS * _DAY
     return edited, labels

@@ -26,22 +26,27 @@ def site(place: tuple[float, float, float, str], assets: Settings, table: pd.Dat
 
 
 def command(config: Path, *words: object) -> None:
-    line = [sys.executable, "-m", "sunlake", "--config", str(config), *map(str, words)]
+    # With -P, PYTHONPATH and not the current folder decides which sunlake is measured.
+    line = [sys.executable, "-P", "-m", "sunlake", "--config", str(config), *map(str, words)]
     done = subprocess.run(line, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stderr)
+
+
+def write_log(table: pd.DataFrame, file: Path) -> Path:
+    """The table as a file that can be imported."""
+    table.tz_convert("UTC").rename_axis("time").reset_index().to_parquet(file, index=False)
+    return file
 
 
 @contextmanager
 def computed(sites: Mapping[str, tuple[Settings, pd.DataFrame]]) -> Iterator[Path]:
     """The settings file of a lake into which each table has been imported and run."""
     with TemporaryDirectory() as folder:
-        config, file = Path(folder, "sunlake.yaml"), Path(folder, "logger.csv")
+        config, file = Path(folder, "sunlake.yaml"), Path(folder, "logger.parquet")
         config.write_text(yaml.safe_dump({"sites": {n: s for n, (s, _) in sites.items()}}))
         for name, (_, table) in sites.items():
-            seconds = pd.DatetimeIndex(table.index).as_unit("s").astype("int64")
-            table.set_axis(seconds).to_csv(file, index_label="time", float_format="%.7g")
-            command(config, "import", f"{name}.logger", file)
+            command(config, "import", f"{name}.logger", write_log(table, file))
         command(config, "run")
         yield config
 
