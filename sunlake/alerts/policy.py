@@ -10,13 +10,9 @@ from msgspec import structs
 from sunlake.alerts.state import Alarm, State, Told
 from sunlake.alerts.summary import DAY_S, recurs
 from sunlake.config.operations import OWN_FAULTS, Route
-from sunlake.faults.engine.episodes import TOGETHER_S
-from sunlake.faults.engine.problems import QUIET_S
 from sunlake.faults.engine.rule import SEVERITIES
+from sunlake.faults.parameters import QUIET_S, RECURRING_QUIET_S, TOGETHER_S
 from sunlake.timeline import local
-
-# A fault of the night or of full sun may skip one day without having been mended.
-_RECURRING_QUIET_S = 2 * DAY_S
 
 
 class Event(StrEnum):
@@ -75,7 +71,7 @@ def _has_stayed_away(alarm: Alarm, told: Told, now: float) -> bool:
         return False
     if told.returned or alarm.has_returned:
         return now - alarm.end > _remembered_s(alarm)
-    return not recurs(alarm.kind) or now - alarm.end > _RECURRING_QUIET_S
+    return not recurs(alarm.kind) or now - alarm.end > RECURRING_QUIET_S
 
 
 def _is_back(alarm: Alarm, told: Told, now: float) -> bool:

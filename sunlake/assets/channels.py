@@ -63,11 +63,11 @@ class Channel:
     def marked(self, *marks: Mark) -> Mask:
         return np.asarray(np.logical_or.reduce([self.marks == np.int8(mark) for mark in marks]))
 
-    def without(self, where: Mask, mark: Mark, overriding: bool = False) -> "Channel":
-        """Masks more samples. One that has a mark keeps it, unless the new one is `overriding`."""
+    def without(self, where: Mask, mark: Mark) -> "Channel":
+        """Masks more samples. One that has a mark keeps it."""
         if not where.any():
             return self
-        new = where & self.aligned.present & (overriding | (self.marks == Mark.NONE))
+        new = where & self.aligned.present & (self.marks == Mark.NONE)
         aligned = replace(self.aligned, values=np.where(where, np.nan, self.aligned.values))
         only_doubted = (mark in DOUBTS) & (self.doubted | (self.marks == Mark.NONE))
         marks = np.where(new, mark, self.marks).astype(np.int8)

@@ -10,6 +10,7 @@ from sunlake.assets.asset import Needs
 from sunlake.assets.irradiance.sky import measures_ghi
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
+from sunlake.kinds.registry import rule_for
 from sunlake.lake import manifest
 from sunlake.lake.store import Store
 from sunlake.timeline import local, midnight
@@ -83,6 +84,18 @@ def _site(site: Site) -> Iterator[str]:
             yield f"{name} ({asset.kind})"
             yield from _figures(needs)
             yield from (f"  note: {note}" for note in asset.assumptions(quantities))
+            yield from (f"  note: {note}" for note in _limits_not_taken(site, name))
+
+
+def _limits_not_taken(site: Site, name: str) -> Iterator[str]:
+    asset = site.assets[name]
+    for kind, applying in site.faults_by_asset[name].items():
+        if isinstance(applying, dict) and (limits := rule_for(kind, asset).limits_for(asset, {})):
+            for key in sorted(site.faults[kind].keys() - applying.keys()):
+                yield (
+                    f"{kind} keeps {key}: {limits[key]:g} here, since the site's limit suits other"
+                    " kinds of asset; to change it, set it under this asset's faults"
+                )
 
 
 def _figures(needs: Needs) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from datetime import date
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -11,7 +11,7 @@ from sunlake.assets.fault_settings import FaultSettings
 from sunlake.assets.irradiance.sky import Place
 from sunlake.errors import suggest
 from sunlake.ingest.settings import Source
-from sunlake.kinds.registry import check_faults, parse_asset
+from sunlake.kinds.registry import check_faults, parse_asset, site_faults_for
 from sunlake.settings import Name, Renamable, check_former_names, problem
 from sunlake.timeline import local
 
@@ -65,6 +65,12 @@ class Site(Place, FaultSettings, Renamable):
             ]
             for name, asset in self.assets.items()
         }
+
+    @cached_property
+    def faults_by_asset(self) -> dict[str, dict[str, Any]]:
+        """For each asset, the part of the site's `faults` that applies to it."""
+        assets = self.assets.values()
+        return {name: site_faults_for(a, assets, self.faults) for name, a in self.assets.items()}
 
     def renewed(self, day: date) -> dict[str, date]:
         """For each asset, the last day up to `day` on which it became a different plant."""

@@ -1,4 +1,4 @@
-"""Three simulated sites, which between them suffer every fault of collectors and PV each week."""
+"""Three simulated sites, which between them suffer most faults of collectors and PV each week."""
 
 from typing import Any
 

@@ -42,6 +42,7 @@ SENSOR_BIAS = Rule(
     advice="Clean and level the pyranometer, look for shade on it, and check its sensitivity in"
     " sunlake.yaml. If it was replaced, declare maintenance with relearn: true.",
     limits={"error": 0.07},
+    explains=("sensor_stuck",),
     shared=True,
 )
 SENSORS_SWAPPED = Rule(
@@ -74,6 +75,14 @@ LOW_YIELD = Rule(
     " the flow meter and both temperature sensors.",
     limits={"loss": 0.06},
 )
+SOILING = Rule(
+    "soiling",
+    severity="warning",
+    title="Dirt is building up",
+    what="{} slowly lost output",
+    advice="Clean the modules, or wait for rain. If that does not help, look for growing shade.",
+    limits={"loss": 0.05},
+)
 OUTAGE = Rule(
     "outage",
     severity="critical",
@@ -99,6 +108,16 @@ TRACKER_STUCK = Rule(
     advice="Check the drive, its fuse and controller, the wind sensor, and that nothing blocks it.",
     limits={"minutes": 30, "error_deg": 10, "stow_m_s": 15},
     explains=("low_yield",),
+    recurs=True,
+)
+TANK_TOO_HOT = Rule(
+    "tank_too_hot",
+    severity="critical",
+    title="The tank is near boiling",
+    what="The tank of {} was too hot",
+    advice="Beware of scalding. Check the controller's maximum tank temperature and its sensor, the"
+    " mixing valve and the relief valve.",
+    limits={"minutes": 10, "above_c": 95},
     recurs=True,
 )
 TOO_HOT = Rule(

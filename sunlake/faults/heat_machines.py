@@ -5,19 +5,21 @@ import numpy as np
 from sunlake import windows
 from sunlake.assets.asset import Asset
 from sunlake.assets.channels import known
+from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection
 from sunlake.faults.engine.thresholds import beyond
 from sunlake.models import ratio
 from sunlake.timeline import Array, Mask
 
-# For this long after a start, the machine's own mass takes up heat and upsets its balance.
-_SETTLING_MINUTES = 30
-
 
 def settled(machine: AssetContext[Asset]) -> Mask:
     """The minutes in which it has run for long enough to be in a steady state."""
-    return windows.throughout(machine.timeline, machine.samples["running"], _SETTLING_MINUTES)
+    enough = parameters.MACHINE_SETTLING_MINUTES + 1
+    return (
+        machine.site.minutes_in(machine.name, "running", machine.samples["running"], enough)
+        >= enough
+    )
 
 
 def hourly_ratio(machine: AssetContext[Asset], numerator: Array, denominator: Array) -> Array:

@@ -3,15 +3,14 @@
 import numpy as np
 
 from sunlake.assets.channels import known
+from sunlake.faults import parameters
 from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.timeline import Array
-
-_HEATER_ON_W = 100.0
 
 
 def heating_above(aux_power: Array, temp: Array, limit_c: float) -> Detection:
     """All the auxiliary heat that is given above the limit counts as lost."""
-    faulty = (aux_power > _HEATER_ON_W) & (temp > limit_c)
+    faulty = (aux_power > parameters.HEATER_ON_W) & (temp > limit_c)
     return Detection(
         faulty,
         healthy=known(aux_power, temp) & ~faulty,

@@ -6,6 +6,7 @@ from sunlake import windows
 from sunlake.assets.asset import Asset
 from sunlake.assets.channels import first_known, known
 from sunlake.assets.irradiance.mounts import Tracking
+from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, Minutes, median_note
 from sunlake.faults.engine.rule import Limits
@@ -13,17 +14,6 @@ from sunlake.models import plane, ratio
 from sunlake.models.clear_sky import Irradiance
 from sunlake.models.plane import Plane
 from sunlake.timeline import Array, Mask
-
-# Under a lower sun trackers backtrack, and under clouds some lie flat.
-_ZENITH, _SUNNY_W_M2 = 70.0, 400.0
-# A pose is fitted to 30 samples, five minutes apart, which must lie within three hours.
-_EVERY, _WINDOW, _LEAST = 5, 36, 30
-# The relative scatter of the irradiance about a pose's model, where that fits and where not.
-_FITS, _MISFITS = 0.025, 0.05
-# A model may be this much too high or low as a whole, as a logarithm.
-_LEVEL = 0.18
-# A fixed pose counts as stuck only if the sun has moved this many degrees away from it.
-_FAR = 30.0
 
 
 def _reported(context: AssetContext[Asset], tracker: Tracking, ideal: Plane) -> Plane | None:
@@ -67,7 +57,7 @@ def _turned_away(apart: Array, error: Array) -> bool:
     pose's angle from the ideal one, and `error` the logarithm of irradiance over the pose's model.
     """
     since = max(np.flatnonzero(apart < 10), default=0)
-    return bool((np.abs(error[since:]) > _LEVEL).sum() >= 4)
+    return bool((np.abs(error[since:]) > parameters.POSE_LEVEL).sum() >= 4)
 
 
 def _inferred(
@@ -84,31 +74,45 @@ def _inferred(
     """
     timeline, poses = context.timeline, _poses(context, tracker)
     tilt, azimuth, following = timeline.blank(), timeline.blank(), np.zeros(len(signal), bool)
-    judged = judged & (signal > 50) & (timeline.minute % _EVERY == 0)
+    judged = judged & (signal > 50) & (timeline.minute % parameters.POSE_EVERY == 0)
+    longest_s = 60 * parameters.POSE_SAMPLES * parameters.POSE_EVERY / parameters.POSE_READINGS
+    for quantity in {"poa_global", "ac_power"} & context.sensors.channels.keys():
+        judged &= context.sensors.channels[quantity].aligned.cadence <= longest_s
     tilts, azimuths = np.array(poses)
     fixed = Plane(tilts[:, None], azimuths[:, None])
-    for day in np.flatnonzero(timeline.count(judged) >= _LEAST):
+    for day in np.flatnonzero(timeline.count(judged) >= parameters.POSE_SAMPLES):
         at = timeline.starts[day] + np.flatnonzero(judged[timeline.span(day)])
         turning = Plane(np.asarray(ideal.tilt)[at], np.asarray(ideal.azimuth)[at])
         irradiances = np.vstack(
             [_irradiance(context, turning, sky, at), _irradiance(context, fixed, sky, at)]
         )
         errors = np.log(signal[at] / np.maximum(irradiances, 1))
-        spans = np.lib.stride_tricks.sliding_window_view(errors, _LEAST, axis=1)
+        spans = np.lib.stride_tricks.sliding_window_view(errors, parameters.POSE_SAMPLES, axis=1)
         scatter, level = spans.std(axis=2), np.abs(spans.mean(axis=2))
-        still = np.where(level[1:] < _LEVEL, scatter[1:], np.inf)
+        still = np.where(level[1:] < parameters.POSE_LEVEL, scatter[1:], np.inf)
         best, least = still.argmin(axis=0), still.min(axis=0)
-        close = at[_LEAST - 1 :] - at[: 1 - _LEAST] < _WINDOW * _EVERY
-        stuck = close & (least < _FITS) & (scatter[0] > np.maximum(_MISFITS, 3 * least))
+        close = (
+            at[parameters.POSE_SAMPLES - 1 :] - at[: 1 - parameters.POSE_SAMPLES]
+            < parameters.POSE_WINDOW * parameters.POSE_EVERY
+        )
+        stuck = (
+            close
+            & (least < parameters.POSE_FITS)
+            & (scatter[0] > np.maximum(parameters.POSE_MISFITS, 3 * least))
+        )
         for first in np.flatnonzero(stuck):
-            span, pose = slice(at[first], at[first + _LEAST - 1] + 1), best[first]
+            span, pose = slice(at[first], at[first + parameters.POSE_SAMPLES - 1] + 1), best[first]
             apart = plane.incidence(Plane(tilts[pose], azimuths[pose]), *turning)
-            far = apart[first : first + _LEAST].max() >= _FAR
+            far = apart[first : first + parameters.POSE_SAMPLES].max() >= parameters.POSE_FAR
             if far and not _turned_away(apart[:first], errors[1 + pose, :first]):
                 tilt[span], azimuth[span] = tilts[pose], azimuths[pose]
-        moves = close & (scatter[0] < np.minimum(_FITS, least / 2)) & (level[0] < _LEVEL)
-        following[at[_LEAST - 1 :][moves]] = True
-    return Plane(tilt, azimuth), windows.near(timeline, following, _EVERY - 1)
+        moves = (
+            close
+            & (scatter[0] < np.minimum(parameters.POSE_FITS, least / 2))
+            & (level[0] < parameters.POSE_LEVEL)
+        )
+        following[at[parameters.POSE_SAMPLES - 1 :][moves]] = True
+    return Plane(tilt, azimuth), windows.near(timeline, following, parameters.POSE_EVERY - 1)
 
 
 def detect(
@@ -127,10 +131,12 @@ def detect(
     timeline, sensors, site_sky = context.timeline, context.sensors, context.site.sky
     measured, ideal = site_sky.measured(sensors), site_sky.facing(tracker, tracker.plane).surface
     sky = Irradiance(*map(first_known, measured, site_sky.clear))
-    dull = first_known(sensors["dni"], measured.dni) < _SUNNY_W_M2
+    dull = first_known(sensors["dni"], measured.dni) < parameters.TRACKER_DNI_W_M2
     stowed = windows.near(timeline, sensors["wind_speed"] >= limits["stow_m_s"], 60)
     stowed |= parked
-    judged = (site_sky.sun.zenith < _ZENITH) & context.clock_right & ~dull & ~stowed
+    judged = (
+        (site_sky.sun.zenith < parameters.TRACKER_ZENITH) & context.clock_right & ~dull & ~stowed
+    )
     if actual := _reported(context, tracker, ideal):
         earlier = (timeline.shifted(part + 0 * timeline.time, -20) for part in actual)
         moving = plane.incidence(actual, *earlier) > 1
@@ -143,7 +149,7 @@ def detect(
     faulty = judged & (error > limits["error_deg"])
     expected, given = context.balance or (timeline.blank(), timeline.blank())
     # A pyranometer on the tracker turns away with it, so the expected output misses part of the
-    # loss. That part is added site_sky.
+    # loss. That part is added here.
     gain = ratio(
         _irradiance(context, ideal, sky, slice(None)),
         _irradiance(context, actual, sky, slice(None)),

@@ -1,6 +1,6 @@
 """Every kind of asset. A new kind is registered by adding its module's name to `_MODULES`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -53,6 +53,27 @@ def rule_for(fault_kind: str, asset: Asset) -> Rule:
     """With the advice and the default limits for that asset."""
     variant = variants_for(asset.kind).get(fault_kind)
     return variant.rule if variant else RULES[fault_kind]
+
+
+def site_faults_for(
+    asset: Asset, assets: Iterable[Asset], faults: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The part of a site's `faults` block that applies to one of its `assets`.
+
+    A limit is taken to be meant for those with the strictest default. It does not tighten a wider
+    default, such as a solar still's beside a PV array's.
+    """
+    applying, kinds = dict(faults), {other.kind for other in assets}
+    for kind, variant in variants_for(asset.kind).items():
+        if isinstance(given := faults.get(kind), dict):
+            rules = [variants_for(name)[kind].rule for name in kinds if kind in variants_for(name)]
+            applying[kind] = {
+                key: value
+                for key, value in given.items()
+                if not variant.rule.tightens(key, float(value))
+                or not any(variant.rule.tightens(key, rule.limits[key]) for rule in rules)
+            }
+    return applying
 
 
 def parse_asset(given: Any) -> Asset:

@@ -45,7 +45,7 @@ def compute(
         BASELINES, range(day_number(first) - WINDOW_DAYS, day_number(first))
     )
     baselines = BaselineStore(past, timeline, site.renewed(first))
-    context = SiteContext(name, sky, assets, site.faults, site.maintained, baselines)
+    context = SiteContext(name, sky, assets, site.faults_by_asset, site.maintained, baselines)
     detector = Detector(context, _channels(stored.around(timeline), site, assets, timeline))
     detector.run(
         [

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from sunlake.config.site import Site
+from sunlake.faults import parameters
 from sunlake.faults.catalogue import NO_DATA
 from sunlake.faults.engine import episodes
 from sunlake.faults.engine.episodes import Episode, EpisodeDraft
@@ -61,7 +62,7 @@ def _deciding(intervals: pa.Table) -> Iterator[FaultInterval]:
     # After a fault, healthy intervals count until they have closed it.
     latest = np.maximum.accumulate(np.where(faulty | first, np.arange(len(order)), 0))
     well = before - (before + minutes)[latest]
-    closing = faulty[latest] & (well < episodes.CLEARING_MINUTES)
+    closing = faulty[latest] & (well < parameters.CLEARING_MINUTES)
     heard, gap = (
         rows.matching(intervals, "kind", NO_DATA.kind)[order],
         np.roll(start, -1) > end,
@@ -75,8 +76,9 @@ def _deciding(intervals: pa.Table) -> Iterator[FaultInterval]:
 
 
 def _lasting(site: Site, rule: Rule, subject: str, day: date) -> float:
-    asset = site.assets[subject.partition(".")[0]].on(day)
-    limits = rule_for(rule.kind, asset).limits_for(asset, site.faults)
+    name = subject.partition(".")[0]
+    asset = site.assets[name].on(day)
+    limits = rule_for(rule.kind, asset).limits_for(asset, site.faults_by_asset[name])
     return math.inf if limits is None else limits.get("minutes", 0)
 
 
@@ -103,10 +105,11 @@ def _silences(heard: dict[str, list[FaultInterval]], site: Site, now: float) -> 
             sleeps_at_night=site.assets[asset].sleeps_at_night,
             lasting_minutes=partial(_lasting, site, NO_DATA, asset),
             maintenance=site.maintained[asset],
+            companions={name for source in sources for name in source.channels},
         )
         for (asset, quantity), sources in site.channels.items()
     }
-    daylight = site.daylight(first, last, no_data.AWAKE_ALTITUDE)
+    daylight = site.daylight(first, last, parameters.AWAKE_ALTITUDE)
     yield from no_data.episodes(heard, monitored, daylight, now, site.timezone)
 
 

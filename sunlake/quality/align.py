@@ -59,6 +59,14 @@ def _usual(intervals: Array) -> Array:
     return np.minimum(short, SLOWEST_S)
 
 
+def earlier(readings: Readings, timeline: Timeline, minutes: int) -> Array:
+    """The last reading as of so many minutes before each sample, even on the day before."""
+    then = timeline.time - minutes * STEP_S
+    time, value = np.append(-np.inf, readings.time), np.append(np.nan, readings.value)
+    at = np.searchsorted(time, then, side="right") - 1
+    return np.where(then - time[at] <= SLOWEST_S, value[at], np.nan)
+
+
 def _on_the_minute(readings: Readings, refuse: Mask, timeline: Timeline) -> Aligned:
     """Most loggers keep to the grid, and then there is nothing to work out."""
     inside = slice(*np.searchsorted(readings.time, [timeline.time[0], timeline.edges[-1]]))

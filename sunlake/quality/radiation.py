@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sunlake.models import cosd_or_0, ratio
+from sunlake.models import cosd_or_0, plane, ratio
 from sunlake.timeline import Array, Mask
 
 # The factor and the allowance in W/m2 of each "physically possible" limit. The tighter
@@ -27,3 +27,19 @@ def inconsistent(ghi: Array, dni: Array, dhi: Array, zenith: Array) -> Mask:
     closure = np.abs(ratio(ghi, summed, _COMPARED_FROM_W_M2) - 1) > np.where(high, 0.08, 0.15)
     diffuse = ratio(dhi, ghi, _COMPARED_FROM_W_M2) > np.where(high, 1.05, 1.10)
     return np.asarray((zenith < 93) & (closure | diffuse))
+
+
+def oddness_without(
+    ghi: Array, dni: Array, dhi: Array, zenith: Array, day_of_year: Array
+) -> dict[str, Array]:
+    """For each of the three, how odd a sky the other two describe. It is least for the wrong one.
+
+    That is the distance of their diffuse fraction from the one that is usual at their clearness
+    (Erbs et al., 1982).
+    """
+    beam = dni * cosd_or_0(zenith)
+    skies = {"ghi": (beam + dhi, dhi), "dni": (ghi, dhi), "dhi": (ghi, ghi - beam)}
+    return {
+        name: np.abs(ratio(diffuse - plane.split(total, zenith, day_of_year).dhi, total))
+        for name, (total, diffuse) in skies.items()
+    }

@@ -33,10 +33,13 @@ def minutes_between(timeline: Timeline, day: int, start: float, end: float) -> s
     return slice(*np.searchsorted(timeline.time, inside).tolist())
 
 
-def smallest_steps(readings: Readings, timeline: Timeline) -> tuple[Array, Array]:
-    """For each day, the least change between two readings, and how often they changed."""
+def smallest_steps(readings: Readings, timeline: Timeline, rounding: Array) -> tuple[Array, Array]:
+    """For each day, the least change between two readings, and how often they changed.
+
+    For each reading, a change up to `rounding` is none.
+    """
     steps, starts = np.abs(np.diff(readings.value)), np.searchsorted(readings.time, timeline.edges)
-    moved = np.append(steps > 1e-9 * np.abs(readings.value[1:]), [False, False])
+    moved = np.append(steps > rounding[1:], [False, False])
     # The step from a day's last reading belongs to no day.
     moved[starts[starts > 0] - 1] = False
     sizes, lively = np.where(moved, np.append(steps, [0, 0]), np.inf), np.diff(starts) > 0

@@ -18,9 +18,13 @@ def beside(readings: Readings, places: int) -> Array:
     return np.where(np.abs(time[there] - readings.time) <= LONGEST_BRIDGE_S, value[there], np.nan)
 
 
+def leap_k(quantity: str) -> float:
+    return _LEAP_K.get(quantity, _OTHER_LEAP_K)
+
+
 def of_temperature(readings: Readings, quantity: str) -> Mask:
     values = readings.value
-    leap = _LEAP_K.get(quantity, _OTHER_LEAP_K)
+    leap = leap_k(quantity)
     if not (np.abs(np.diff(values)) > leap).any():
         return np.zeros(len(values), bool)
     before, after = beside(readings, -1), beside(readings, 1)

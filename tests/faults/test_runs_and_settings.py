@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from sunlake.kinds.registry import KINDS, RULES
+from sunlake.config.loading import load
+from sunlake.kinds.registry import KINDS, RULES, rule_for
 from support.plants import ROOF, kwh, site
 from support.weather import ARRAY, LISTED, LOOP, SKY, brief, days_of, lifelike, on, watched
 
@@ -53,7 +54,7 @@ def test_a_change_reaches_thirty_days_forward_and_an_undone_import_as_far(instal
     history = home.load(early)
     home.load(late)
     home.run()
-    home.load(late[on(late, 10, 11, 15) & (late.index.month == 6)] * 0.97)
+    home.load(late[on(late, 10, 7, 9) & (late.index.month == 6)] * 0.97)
     assert home.run() == "site: 31 days computed\n"
     home.load(late)
     home.call("undo", history)
@@ -112,6 +113,29 @@ def test_limits_are_set_for_a_site_an_asset_and_from_a_date(install):
     home.configure({"site": site(*table, assets=assets)["site"] | {"faults": {"outage": "off"}}})
     home.run()
     assert days_of(home) == [("outage", "roof", 1, 1), ("outage", "roof", 3, 3)]
+
+
+@pytest.mark.parametrize(
+    ("loss", "kinds", "taken"),
+    [
+        (0.1, ["pv", "still"], [0.1, 0.3]),
+        (0.04, ["pv", "still"], [0.04, 0.3]),
+        (0.4, ["pv", "still"], [0.4, 0.4]),
+        (0.1, ["still"], [0.1]),
+        (0.2, ["chiller", "still"], [0.2, 0.3]),
+    ],
+)
+def test_a_sites_limit_tightens_no_wider_default_and_check_says_so(install, loss, kinds, taken):
+    sites = site("weather.ghi", assets={kind: {"kind": kind} for kind in kinds})
+    sites["site"]["faults"] = {"low_yield": {"loss": loss}}
+    home = install(sites)
+    settings = load(home.path).sites["site"]
+    limits = [
+        rule_for("low_yield", asset).limits_for(asset, settings.faults_by_asset[asset.kind])
+        for asset in map(settings.assets.get, kinds)
+    ]
+    assert [limit["loss"] for limit in limits] == taken
+    assert ("low_yield keeps loss: 0.3 here" in home.call("check").out) == (loss < taken[-1])
 
 
 def test_a_sensor_rule_that_is_off_masks_nothing(install):

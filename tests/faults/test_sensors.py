@@ -70,16 +70,15 @@ def test_a_lone_spike_is_marked_and_a_loose_contact_is_a_fault(install):
     assert days_of(home) == [("sensor_range", "field", 2, 2)]
 
 
-def test_light_beyond_the_bsrn_limits_or_without_closure_stays_out_of_the_day(install):
+def test_light_beyond_the_bsrn_limits_stays_out_and_a_wrong_dni_costs_no_ghi(install):
     table = lifelike(3, "1min")[["weather.ghi", "weather.dni", "weather.dhi"]]
     night, apart = on(table, 1, 0, 2), on(table, 3, 11, 12)
     true = table["weather.ghi"].copy()
     table.loc[night, "weather.ghi"] = np.resize([150, 170, 160], 120)
     table.loc[apart, "weather.dni"] *= 0.7
     home = watched(install, table)
-    closure = "ghi:closure,dni:closure,dhi:closure"
-    assert marks(home, "sky_samples") == {"ghi:above_limit": 120, closure: 60}
-    totals = [kwh(true * on(table, day) * ~apart) for day in (1, 2, 3)]
+    assert marks(home, "sky_samples") == {"ghi:above_limit": 120, "dni:closure": 60}
+    totals = [kwh(true * on(table, day)) for day in (1, 2, 3)]
     assert home.column("select ghi_kwh_m2 from daily_sky order by day") == approx(totals)
     assert [fault[0] for fault in brief(home)] == ["sensor_range"] * 2
 
@@ -92,7 +91,6 @@ def test_light_beyond_the_bsrn_limits_or_without_closure_stays_out_of_the_day(in
         (SKY + ARRAY, "weather.ghi", 0.88, r"1[12345]% too low"),
         (ARRAY, "roof.poa_global", 1.2, r"(19|20|21)% too high"),
         (SKY, "weather.ghi", 0.7, r"(29|30|31)% too low"),
-        (SKY, "weather.ghi", 4.0, r"[34]\.\d times too high"),
     ],
 )
 def test_a_biased_pyranometer_is_blamed_and_not_the_plant(install, channels, column, factor, words):
@@ -101,6 +99,15 @@ def test_a_biased_pyranometer_is_blamed_and_not_the_plant(install, channels, col
     home = watched(install, table)
     assert days_of(home) == [("sensor_bias", column.split(".")[0], 9, 10)]
     assert re.search(f"^{column} .* {words}", home.row(LISTED)["evidence"])
+
+
+def test_a_pyranometer_that_reads_more_than_can_be_is_one_problem_with_its_factor(install):
+    table = lifelike(12, cloudy=[3, 6])[SKY]
+    table.loc[on(table, [9, 10]), "weather.ghi"] *= 4
+    home = watched(install, table)
+    assert days_of(home) == [(kind, "weather", 9, 10) for kind in ("sensor_bias", "sensor_range")]
+    assert re.search(r"[34]\.\d times too high", home.rows(LISTED)[0]["evidence"])
+    assert home.value("select count(*) from problems") == 1
 
 
 def test_a_dirty_pyranometer_makes_no_good_day_even_on_the_first(install):
@@ -121,15 +128,15 @@ def test_dust_on_both_pyranometers_is_found_and_haze_is_not(install):
     assert days_of(home) == [("sensor_bias", None, 10, 10)]
 
 
-def test_swapped_sensors_give_no_heat_figure_until_they_are_mended(install):
+def test_swapped_sensors_make_the_heat_suspect_until_they_are_mended(install):
     table = lifelike(5)[SKY + LOOP]
     table.loc[on(table, 3), ["weather.ghi", "field.poa_global"]] *= 0.3
     rows, pipes = on(table, [2, 3, 4]), ["field.temp_in", "field.temp_out"]
     table.loc[rows, pipes] = table.loc[rows, pipes[::-1]].to_numpy()
     home = watched(install, table)
     assert days_of(home) == [("sensors_swapped", "field", 2, 4)]
-    heat = home.column("select heat_kwh from daily_collector order by day")
-    assert [value is None for value in heat] == [False, True, True, True, False]
+    quality = home.column("select quality from daily_collector order by day")
+    assert quality == ["ok", "suspect", "suspect", "suspect", "ok"]
 
 
 def test_hot_fluid_that_enters_a_cold_field_is_no_swap(install):
@@ -150,6 +157,9 @@ def test_hot_fluid_that_enters_a_cold_field_is_no_swap(install):
 )
 def test_a_wrong_clock_is_one_fault_with_its_size(install, channels, step, minutes, words):
     table = lifelike(5, step, cloudy=[4])[channels]
+    if "field.pump" in table:
+        # The sun warms a real absorber before the controller starts the pump.
+        table["field.pump"] *= table["field.pump"].shift(6, fill_value=0)
     rows = on(table, [3, 4])
     places = minutes * len(table) // (5 * 1440)
     table.loc[rows] = np.roll(table[rows].to_numpy(), places, axis=0)

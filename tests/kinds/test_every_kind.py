@@ -14,7 +14,8 @@ from support.systems import CASES, readings, sites
 def test_the_cases_and_the_demo_cover_every_kind_of_asset_and_of_fault():
     assert {case.settings["kind"] for case in CASES.values()} == KIND_NAMED.keys()
     faults = {case.fault for case in CASES.values()}.union(*DEMO_FAULTS.values())
-    assert faults - {None} == RULES.keys()
+    # Soiling takes weeks to show, so it has a longer recording in tests/faults/test_monitor.py.
+    assert faults - {None} == RULES.keys() - {"soiling"}
 
 
 def test_each_kind_from_message_to_figures_fault_alert_and_page(install, mosquitto, webhook):
@@ -46,7 +47,7 @@ def test_each_kind_from_message_to_figures_fault_alert_and_page(install, mosquit
         (name, case.fault, 2) for name, case in CASES.items() if case.fault
     )
     home.call("alerts", "send", "--now", now)
-    assert set(home.column("select fault_id from alerts")) == {fault["id"] for fault in faults}
+    assert set(home.column("select fault_id from alerts")) == {f["problem_id"] for f in faults}
 
     one_of_each = {case.view: name for name, case in CASES.items()}
     with httpx.Client(

@@ -222,14 +222,14 @@ def test_a_damaged_landed_file_stops_nothing_else_and_the_operator_is_told(insta
         )
         assert "sunlake repair" in home.attempt("run", "--jobs", 1).err
     home.call("alerts", "send")
-    assert "[critical] sunlake: held_back" in webhook.take()
+    assert "[critical] sunlake: results are held back" in webhook.take()
     assert home.attempt("backup", home.folder / "backup").status == 1
     assert "LOST" in home.call("repair").out
     assert len(set_aside(home)) == 1
     home.call("replay")
     assert home.column(values) == [0, 1, 2]
     home.call("alerts", "send")
-    assert "[cleared] sunlake: held_back" in webhook.take()
+    assert "[cleared] sunlake: results are held back" in webhook.take()
 
 
 @pytest.mark.parametrize("lost", ["landed", "filed", "manifest"])
@@ -274,7 +274,8 @@ def test_a_lost_alert_state_is_named_and_nothing_is_sent_twice(home, webhook, ha
 
 
 @pytest.mark.parametrize(
-    ("gone", "told"), [([SITE], ["[critical] site: held_back"]), ([SITE, "register"], [])]
+    ("gone", "told"),
+    [([SITE], ["[critical] site: results are held back"]), ([SITE, "register"], [])],
 )
 def test_an_open_fault_is_not_withdrawn_because_its_site_has_vanished(install, webhook, gone, told):
     home = install(site(*PV), alerts={"routes": [{"to": webhook.route()}]})
@@ -284,7 +285,7 @@ def test_an_open_fault_is_not_withdrawn_because_its_site_has_vanished(install, w
     now = ["--now", "2025-06-10T11:00Z"]
     home.run(*now)
     home.call("alerts", "send", *now)
-    assert webhook.take() == ["[critical] site: outage on roof"]
+    assert webhook.take() == ["[critical] site: output has stopped (roof)"]
     for folder in gone:
         shutil.rmtree(home.lake / folder)
     home.call("alerts", "send", *now)

@@ -26,7 +26,9 @@ PV = ["roof.ac_power", "roof.poa_global"]
 
 def tables(home):
     found = {view: home.rows(f"from {view} order by all") for view in VIEWS}
-    return found | {"faults": home.rows("select * exclude (id) from faults order by all")}
+    return found | {
+        "faults": home.rows("select * exclude (id, problem_id) from faults order by all")
+    }
 
 
 def files(home):

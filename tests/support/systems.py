@@ -209,6 +209,13 @@ def _heating():
             {"design_load_kwh": 2688 / 400 * 5, "aux_kwh": 2, "tank_cooling_per_h": None},
             "needless_auxiliary",
         ),
+        "boiling": Case(
+            heater,
+            {"temp_tank": then(50, 99), "aux_power": aux},
+            "heating",
+            {"aux_kwh": 2},
+            "tank_too_hot",
+        ),
         "panels": Case(
             {"kind": "collector"},
             {

@@ -81,6 +81,11 @@ def brief(home):
     return [(f["kind"], f["asset"], f["started_at"], f["ended_at"]) for f in home.rows(LISTED)]
 
 
+def alarms(home):
+    """The kinds of the episodes above info."""
+    return home.column("select kind from faults where severity <> 'info' order by started_at")
+
+
 def days_of(home):
     """For faults that are judged by the day."""
     return [(kind, asset, int(a[:2]), b and int(b[:2])) for kind, asset, a, b in brief(home)]

@@ -80,7 +80,7 @@ def test_up_ingests_schedules_backfills_and_stops(install, mosquitto, webhook):
     assert home.column("select performance_ratio from daily_pv") == approx([0.8, 0.8])
     assert ask(home, "select max(map_index) from task_instance where task_id = 'update'") == [(1,)]
     assert ask(home, "select min(max_tries) from task_instance") == [(2,)]
-    assert webhook.titles() == ["[warning] site: no_data on roof"]
+    assert webhook.titles() == ["[warning] site: no readings (roof)"]
     assert webhook.beats
     assert "no_data" in httpx.get(served_at(up), trust_env=False).text
     manifest = json.loads((home.lake / "sites/site=site/manifest.json").read_text())
@@ -113,14 +113,14 @@ def test_up_ingests_schedules_backfills_and_stops(install, mosquitto, webhook):
     assert home.column("select site from validations where not success") == ["idle29"]
     ratios = home.column("select performance_ratio from daily_pv where site = 'site'")
     assert ratios == approx([0.8] * 3)
-    assert "[critical] idle29: held_back" in webhook.titles()
+    assert "[critical] idle29: results are held back" in webhook.titles()
 
     # A mistake in a site's settings fails every task but the one that has to report it.
     home.path.write_text(home.path.read_text().replace("latitude", "lattitude", 1))
     settled(home, 4)
     beats = webhook.beats
     assert triggered(home, "sunlake_update") == [("failed",)]
-    assert "[critical] sunlake: dag_failed" in webhook.titles()
+    assert "[critical] sunlake: a scheduled run has failed" in webhook.titles()
     assert webhook.beats == beats
 
     children = psutil.Process(up.popen.pid).children(recursive=True)

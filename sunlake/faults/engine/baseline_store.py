@@ -20,14 +20,19 @@ class DailyState:
     They are rounded to single precision, so that a day computed again is seen to be unchanged.
     """
 
-    def __init__(self, days: int, slots: int) -> None:
+    def __init__(self, days: int, slots: int, renewals: "DailyState | None") -> None:
+        """From a day that has a value in `renewals`, the days before it are forgotten."""
         self.values = np.full((WINDOW_DAYS + days, slots), np.nan)
+        self._renewed = np.flatnonzero(renewals.values > 0).tolist() if renewals else []
 
     def past(self, day: int) -> Array:
-        return self.values[day : day + WINDOW_DAYS]
+        window = self.values[day : day + WINDOW_DAYS]
+        if stale := [row - day for row in self._renewed if 0 < row - day <= WINDOW_DAYS]:
+            return np.where(np.arange(WINDOW_DAYS)[:, None] < stale[-1], np.nan, window)
+        return window
 
     def yesterday(self, day: int) -> float:
-        return float(self.values[WINDOW_DAYS + day - 1, 0])
+        return float(self.past(day)[-1, 0])
 
     def record(self, day: int, values: Array | float) -> None:
         self.values[WINDOW_DAYS + day] = np.asarray(values, np.float32)
@@ -44,7 +49,7 @@ class BaselineStore:
 
         `since` gives for each asset the day on which it was last rebuilt. Earlier rows are ignored.
         """
-        self._days, self._since = len(timeline.days), since
+        self.days, self._since = len(timeline.days), since
         self._first = day_number(timeline.days[0])
         self._past = (
             rows.integers(stored, "day"),
@@ -54,11 +59,14 @@ class BaselineStore:
         self._places = dict(rows.places(stored, ["subject", "trait"]))
         self._states: dict[tuple[str, str], DailyState] = {}
 
-    def state(self, subject: str, name: str, slots: int = 1) -> DailyState:
-        state = self._states[subject, name] = DailyState(self._days, slots)
+    def state(
+        self, subject: str, name: str, slots: int = 1, renewals: DailyState | None = None
+    ) -> DailyState:
+        state = self._states[subject, name] = DailyState(self.days, slots, renewals)
         if (at := self._places.get((subject, name))) is not None:
             days, slot, value = (column[at] for column in self._past)
             valid = days >= day_number(self._since.get(subject.partition(".")[0], date.min))
+            valid &= slot < slots
             place = days[valid] - self._first + WINDOW_DAYS
             state.values[place, slot[valid]] = value[valid]
         return state

@@ -10,13 +10,14 @@ from sunlake import windows
 from sunlake.assets.asset import Asset
 from sunlake.assets.channels import Sensors
 from sunlake.assets.irradiance.sky import Sky
-from sunlake.faults.engine.baseline_store import BaselineStore
+from sunlake.faults import parameters
+from sunlake.faults.engine.baseline_store import BaselineStore, DailyState
 from sunlake.faults.engine.intervals import Detection, FaultInterval, to_intervals
 from sunlake.faults.engine.rule import Limits, Rule
+from sunlake.quality import spikes
+from sunlake.quality.marks import Mark
 from sunlake.timeline import Array, Mask, Timeline
 
-# A day can be judged as a whole from this long after sunset.
-_DUSK_S = 1800
 Result = TypeVar("Result")
 A = TypeVar("A", bound=Asset)
 A_co = TypeVar("A_co", bound=Asset, covariant=True)
@@ -28,7 +29,7 @@ class SiteContext:
         name: str,
         sky: Sky,
         assets: Mapping[str, Asset],
-        faults: Mapping[str, Any],
+        faults: Mapping[str, Mapping[str, Any]],
         maintenance: Mapping[str, Sequence[tuple[float, float]]],
         baselines: BaselineStore,
     ) -> None:
@@ -42,14 +43,16 @@ class SiteContext:
                 self.maintained[asset] |= (time >= start) & (time < end)
         # For each asset, the minutes in which its logger's clock was wrong.
         self.clock_wrong = {asset: np.zeros(len(time), bool) for asset in assets}
+        # For each pyranometer, the days on which it was seen to have been cleaned or replaced.
+        self.renewals: dict[str, DailyState] = {}
         sunset = windows.daily_quantile(self.timeline, time, 1, sky.sun.up)
         latest = time[self.timeline.elapsed].max(initial=0)
         # For each day, whether its sun has set, so that it can be judged as a whole.
-        self.evening: Mask = self.timeline.closed | (latest >= sunset + _DUSK_S)
+        self.evening: Mask = self.timeline.closed | (latest >= sunset + parameters.DUSK_S)
 
     def limits(self, rule: Rule, asset: str) -> Limits | None:
         """None where the rule is switched off."""
-        return rule.limits_for(self.assets[asset], self._faults)
+        return rule.limits_for(self.assets[asset], self._faults[asset])
 
     def undisturbed(self, asset: str) -> Mask:
         """The minutes without maintenance or a wrong clock. Only they are judged and learned."""
@@ -69,6 +72,25 @@ class SiteContext:
         faulty, healthy = detection.faulty & counts, detection.healthy & counts
         detection = replace(detection, faulty=faulty, healthy=healthy, lost_w=lost)
         self.intervals += to_intervals(self.name, rule.kind, subject, detection, self.timeline)
+
+    def latest(self, subject: str, key: str, values: Array) -> Array:
+        """Each minute's value or else the last before it, however many days ago that was."""
+        state, timeline = self.baselines.state(subject, key), self.timeline
+        at = np.maximum.accumulate(np.where(np.isnan(values), -1, np.arange(len(values))))
+        # Rounded as they are stored, so that it does not matter where a batch of days begins.
+        held = np.where(at < 0, state.yesterday(0), values[at].astype(np.float32))
+        state.record_daily(held[timeline.starts[1:] - 1])
+        return held
+
+    def minutes_in(self, subject: str, key: str, holds: Mask, most: int) -> Array:
+        """For how long something has held at each minute, also across midnight, up to `most`."""
+        state, minute = self.baselines.state(subject, key), np.arange(len(holds))
+        began = np.maximum.accumulate(
+            np.where(holds, -1 - np.nan_to_num(state.yesterday(0)), minute)
+        )
+        lasted = np.minimum(minute - began, most)
+        state.record_daily(np.where(holds, lasted, np.nan)[self.timeline.starts[1:] - 1])
+        return lasted
 
     def record(self, kind: str, subject: str, detection: Detection) -> None:
         """Stores the exact intervals of something that is no fault, such as maintenance."""
@@ -103,6 +125,20 @@ class AssetContext(Generic[A_co]):
     def clock_right(self) -> Mask:
         return ~self.site.clock_wrong[self.name]
 
+    def possible(self, quantity: str) -> Array:
+        """All its readings that could be true. Rules against harm heed no lesser suspicion.
+
+        A temperature that is held counts too, unless it leapt there, as an open circuit does.
+        """
+        if not (channel := self.sensors.channels.get(quantity)):
+            return self.timeline.blank()
+        # A logger that writes means spreads a leap over two readings.
+        stuck = channel.marked(Mark.STUCK)
+        sound = np.where(windows.near(self.timeline, stuck, 0, 5), np.nan, channel.aligned.values)
+        before = self.site.latest(channel.name, "last_sound", sound)
+        leapt = stuck & (abs(channel.raw - before) > spikes.leap_k(quantity))
+        return np.where(leapt | channel.marked(Mark.OUT_OF_RANGE, Mark.SPIKE), np.nan, channel.raw)
+
     def once(self, work: Callable[[Self], Result]) -> Result:
         """Computes something that several rules need, and keeps it for the others."""
         if work not in self._shared:
@@ -117,7 +153,7 @@ class AssetContext(Generic[A_co]):
         return {name: peer for name, peer in self.peers.items() if fits(peer)}
 
     def inside_horizon(self, working: Mask) -> Mask:
-        """False at the hours of morning and evening in which it has not worked for 14 days.
+        """False at the hours of morning and evening in which it has not worked lately.
 
         A hill or a building may shade it then, so standing still is no fault.
         """
@@ -131,7 +167,14 @@ class AssetContext(Generic[A_co]):
                 complete, windows.daily_quantile(timeline, hour, quantile, working), np.nan
             )
             past = self.site.baselines.state(self.name, key).record_daily(today)
-            ends.append(windows.quantile(past[:, -14:], quantile, 3)[timeline.day_index])
-        # A quarter of an hour allows for shade that grows with the season. The hours from 11 to 13
-        # always count.
-        return ~((hour < np.minimum(ends[0] + 0.25, 11)) | (hour > np.maximum(ends[1] - 0.25, 13)))
+            ends.append(
+                windows.quantile(
+                    past[:, -parameters.HORIZON_DAYS :], quantile, parameters.LEAST_DAYS
+                )[timeline.day_index]
+            )
+        margin, (before_noon, after_noon) = parameters.HORIZON_MARGIN_H, parameters.MIDDAY
+        first, last = (
+            np.minimum(ends[0] + margin, before_noon),
+            np.maximum(ends[1] - margin, after_noon),
+        )
+        return ~((hour < first) | (hour > last))

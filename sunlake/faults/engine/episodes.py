@@ -9,16 +9,10 @@ from datetime import date
 from itertools import count, product
 from typing import Any, Self
 
+from sunlake.faults import parameters
 from sunlake.faults.engine.intervals import FaultInterval
 from sunlake.faults.engine.rule import CRITICAL, SEVERITIES, Rule
 from sunlake.timeline import local
-
-# A fault ends only once all has been well for this long.
-CLEARING_MINUTES = 10
-_RECURS_WITHIN_S = 86_400
-# Faults that overlap and begin this close together have one cause. It is the step of an hourly
-# logger, and five minutes for clocks that differ.
-TOGETHER_S = 3900
 
 
 @dataclass(frozen=True)
@@ -97,7 +91,7 @@ def draft_episodes(
         minutes, latest = sum(interval.minutes for interval in run), drafts[-1] if drafts else None
         if not run[0].faulty:
             unproven = []
-            if latest and (well := well + minutes) >= CLEARING_MINUTES:
+            if latest and (well := well + minutes) >= parameters.CLEARING_MINUTES:
                 latest.is_open = False
             continue
         if not minutes:
@@ -114,7 +108,7 @@ def draft_episodes(
             ]
         run, unproven = unproven + run, []
         if latest and (
-            latest.is_open or (rule.recurs and run[0].start - latest.last <= _RECURS_WITHIN_S)
+            latest.is_open or (rule.recurs and run[0].start - latest.last <= parameters.DAY_S)
         ):
             latest.intervals += run
             latest.is_open = True
@@ -130,9 +124,9 @@ def merge_simultaneous(drafts: Iterable[EpisodeDraft]) -> list[EpisodeDraft]:
         same = (
             old
             for old in groups
-            if new.start - old.start <= TOGETHER_S
+            if new.start - old.start <= parameters.TOGETHER_S
             and new.start < old.last
-            and (new.end == old.end or abs(new.end - old.end) <= TOGETHER_S)
+            and (new.end == old.end or abs(new.end - old.end) <= parameters.TOGETHER_S)
             and new.intervals[0].subject not in {interval.subject for interval in old.intervals}
         )
         if group := next(same, None):

@@ -3,17 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from sunlake.faults.engine.episodes import TOGETHER_S, Episode
+from sunlake.faults import parameters
+from sunlake.faults.engine.episodes import Episode
 from sunlake.faults.engine.rule import INFO, Rule
 
-# A fault that returns within this time has not been mended. A fault that needs sun or cold can
-# hide for as long as a spell of other weather lasts. sql/operations/problems.sql repeats it.
-QUIET_S = 14 * 86_400
-# An episode that outlasts a whole day and night is no passing disturbance.
-LASTING_S = 86_400
-# An episode that is this many times as long as any before makes its problem clearly worse. With
-# doubling, a fault that grows from half an hour to a day does so six times at most.
-LONGER = 2
 # One failing sensor shows as any of these in turn.
 SENSOR_FAILURES = ("sensor_stuck", "sensor_range", "sensor_bias")
 
@@ -37,18 +30,20 @@ def _group(episodes: Sequence[Episode]) -> list[list[Episode]]:
         occupied = {
             first_of(i)
             for i in running
-            if new.start - episodes[i].start > LASTING_S and not episodes[i].subjects & new.subjects
+            if new.start - episodes[i].start > parameters.DAY_S
+            and not episodes[i].subjects & new.subjects
         }
         related = [
             i
             for i in running
-            if episodes[i].kind == new.kind and new.start - episodes[i].start <= TOGETHER_S
+            if episodes[i].kind == new.kind
+            and new.start - episodes[i].start <= parameters.TOGETHER_S
         ]
         family = SENSOR_FAILURES[0] if new.kind in SENSOR_FAILURES else new.kind
         for subject in new.subjects:
             before = last_to_end.setdefault((family, subject), index)
             is_free = first_of(before) not in occupied
-            if new.start - episodes[before].end <= QUIET_S and is_free:
+            if new.start - episodes[before].end <= parameters.QUIET_S and is_free:
                 related.append(before)
             if new.end >= episodes[before].end:
                 last_to_end[family, subject] = index
@@ -77,8 +72,8 @@ def _mark_worsening(
         span = seen_until - episode.start
         # Nights on which nothing could be judged, and days between two returns, do not count.
         length = max((60 * interval.minutes for interval in intervals), default=span)
-        lasting = span >= LASTING_S and not rules[episode.kind].recurs
-        longer = longest > 0 and (length >= LONGER * longest or lasting)
+        lasting = span >= parameters.DAY_S and not rules[episode.kind].recurs
+        longer = longest > 0 and (length >= parameters.LONGER * longest or lasting)
         yield replace(episode, worsens=longer or any(interval.deepens for interval in intervals))
         if episode.severity != INFO:
             running.append((episode.end, length))

@@ -60,6 +60,10 @@ class Rule:
             if not 0 <= number < math.inf:
                 raise problem((*place, key), f'should be a number from 0 up, not "{value}".')
 
+    def tightens(self, key: str, value: float) -> bool:
+        """Whether a limit of this value would raise more faults than the default does."""
+        return value > self.limits[key] if key.startswith("least_") else value < self.limits[key]
+
     def limits_for(self, asset: Asset, site: Mapping[str, Any]) -> Limits | None:
         """The defaults as changed by the site's `faults` block, then the asset's. None if off."""
         limits, active = dict(self.limits), True

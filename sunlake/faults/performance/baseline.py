@@ -1,138 +1,174 @@
-"""How far a day departs from an asset's own healthy past, hour by hour of solar time.
+"""How far a day departs from a signal's own healthy past, by solar hour and light level.
 
-Ratios are kept as logarithms. Since each hour has its own usual value, a shadow that returns every
-day, or a tilt that is a little off, is part of the baseline.
+Since each hour has its own usual value in sun and under cloud, a shadow that returns every day, a
+tilt that is a little off and a weakness in low light are all part of the baseline.
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from sunlake import windows
-from sunlake.assets.irradiance.sky import Sky
-from sunlake.faults.engine.baseline_store import BaselineStore
+from sunlake.assets.channels import first_known, known
+from sunlake.faults import parameters
+from sunlake.faults.engine.baseline_store import BaselineStore, DailyState
+from sunlake.faults.performance.references import Reference, Role
 from sunlake.timeline import Array, Mask
-
-HOURS = 24
-# A departure counts from this many standard deviations.
-SIGMAS = 4.0
-_LEAST_DAYS, _ALIKE_DAYS, _LATELY_DAYS, _LEAST_MINUTES = 3, 6, 7, 20
-# This share of a normal distribution lies within 1 / 2.2 standard deviations of its middle.
-_CLOSEST, _CLOSEST_TO_SIGMA = 0.35, 2.2
-# Hours that are this much less certain than the day's best are left out.
-_WORSE = 2.0
-# Nothing is learned from an hour that is less certain than this.
-_LEARNABLE = 0.12
-
-
-@dataclass(frozen=True)
-class Hourly:
-    """A quantile of a ratio for each day and hour, and its expected error."""
-
-    log: Array
-    noise: Array
-
-    @classmethod
-    def from_samples(
-        cls, sky: Sky, ratio: Array, where: Mask, noise: Array | float, quantile: float = 0.5
-    ) -> "Hourly":
-        known, errors = where & ~np.isnan(ratio), np.broadcast_to(noise, ratio.shape)
-        ratios, errors = windows.by_hour(sky.timeline, sky.sun.solar_time, known, ratio, errors)
-        typical = windows.quantile(ratios, quantile, _LEAST_MINUTES)
-        return cls(np.log(np.maximum(typical, 0.01)), windows.quantile(errors, 0.5, _LEAST_MINUTES))
-
-
-class Prior(NamedTuple):
-    """What physics expects of a ratio before anything has been learned, and how surely."""
-
-    ratio: float
-    sigma: float
+from sunlake.windows import quantile
 
 
 class Residual(NamedTuple):
+    """One day against one reference. Sizes are logarithms of the ratio over its usual value."""
+
     size: float
     sigma: float
+    # The size in each hour that could be judged. It is the day's, unless the hour clearly differs.
+    by_hour: Array
     hours: int
+    # The irradiation of the bright ones, as a fraction of a sunny day's.
+    brightness: float
+    # The irradiance of the brightest, in W/m2.
+    light: float
+    # False while it is held against the prior, for want of a past.
+    learned: bool = True
+    # The size against the prior; NaN without one.
+    from_prior: float = math.nan
+    # The part of the move that `size` leaves out, because it leads toward a firm prior.
+    excused: float = 0.0
 
-    def beyond(self, least: float, sigmas: float = SIGMAS) -> bool:
-        return abs(self.size) > max(least, sigmas * self.sigma)
+    @property
+    def sigmas(self) -> float:
+        return abs(self.size) / self.sigma
+
+
+def _median(values: Array) -> float:
+    return float(quantile(values, 0.5))
+
+
+def _scatter(values: Array) -> float:
+    return parameters.MAD_TO_SIGMA * _median(np.abs(values - _median(values)))
 
 
 class Baseline:
     def __init__(
         self,
         baselines: BaselineStore,
-        key: tuple[str, str],
-        hourly: Hourly,
-        prior: Prior | None,
-        quantile: float = 0.5,
+        subject: str,
+        reference: Reference,
+        renewals: DailyState | None,
     ) -> None:
-        """`share` is the quantile of a day's hours that speaks for the day."""
-        # The last slot holds the expected error of the day's best hour.
-        self._state = baselines.state(*key, HOURS + 1)
-        self._hourly, self.prior, self._share = hourly, prior, quantile
-        self._best_noise = windows.quantile(hourly.noise, 0)
-        self._usual = -1, np.empty(0)
+        self.reference, self._hours = reference, reference.ratios.log.shape[1]
+        # A day's row holds its ratios, then 1 if it was healthy, then its light levels.
+        self._state = baselines.state(subject, reference.key, 2 * self._hours + 1, renewals)
+        self._prior = math.log(reference.prior[0]) if reference.prior else math.nan
 
-    def usual(self, day: int) -> Array:
-        if self._usual[0] != day:
-            self._usual = (
-                day,
-                windows.quantile(self._state.past(day)[:, :HOURS].T, 0.5, _LEAST_DAYS),
-            )
-        return self._usual[1]
+    def look_back(self, day: int) -> None:
+        """Finds the day's usual values. It comes before all else that concerns that day."""
+        self._day, past = day, self._state.past(day)
+        self._log, self._noise, self._light = (table[day] for table in self.reference.ratios)
+        logs, light = past[:, : self._hours], np.log(past[:, self._hours + 1 :])
+        like = np.where(abs(light - np.log(self._light)) <= parameters.ALIKE_LIGHT, logs, np.nan)
+        self.usual, at_this_hour = quantile(np.array([like.T, logs.T]), 0.5, parameters.LEAST_DAYS)
+        self._like = np.where(known(self.usual) & (past[:, [self._hours]] == 1), like, np.nan)
+        # An hour that has seldom had this light lies between its own past and that of other hours
+        # in this light, and is as uncertain as the two differ.
+        in_this_light = np.full(self._hours, np.nan)
+        for hour in np.flatnonzero(known(self._log) & ~known(self.usual)):
+            others = abs(light - math.log(self._light[hour])) <= parameters.ALIKE_LIGHT
+            if others.any(axis=1).sum() >= parameters.LEAST_DAYS:
+                in_this_light[hour] = _median(logs[others])
+        between, apart = (at_this_hour + in_this_light) / 2, (at_this_hour - in_this_light) / 2
+        self._noise = np.hypot(self._noise, np.nan_to_num(apart))
+        self.usual = first_known(self.usual, between, at_this_hour)
 
-    def _against(self, day: int, usual: Array | float, quantile: float) -> Residual | None:
-        apart, noise = self._hourly.log[day] - usual, self._hourly.noise[day]
-        used = ~np.isnan(apart)
-        if not used.any():
+    def residual(self) -> Residual | None:
+        """None if the day cannot be judged."""
+        reference, best = self.reference, self._best(known(self._log))
+        # It takes more hours to tell the best ones than to take a median.
+        least, for_the_best = np.minimum(
+            [parameters.LEAST_HOURS, parameters.HOURS_FOR_THE_BEST], self._hours
+        )
+        if known(self._log).sum() < least:
             return None
-        used &= noise <= _WORSE * noise[used].min()
-        hours, apart = int(used.sum()), np.sort(apart[used])
-        # Part of the error is the whole day's, and does not average out.
-        sigma = noise[used].sum() / hours * math.sqrt(0.3 + 1 / hours)
-        # A real change shows alike in all the hours that speak for the day.
-        speaking = apart[int((2 * quantile - 1) * hours) :]
-        spread = speaking - speaking.sum() / len(speaking)
-        sigma = max(sigma, math.sqrt(spread @ spread) / len(speaking))
-        return Residual(float(windows.quantile(apart, quantile)), sigma, hours)
+        level = parameters.BEST_HOURS if reference.expected is not None else 0.5
+        from_prior = float(quantile(self._log[best], level)) - self._prior
+        used = self._best(known(self._log, self.usual))
+        if used.sum() >= (max(least, reference.least_hours)):
+            return self._against_past(used, from_prior)
+        if not reference.prior or best.sum() < for_the_best:
+            return None
+        sigma = math.hypot(self._prior_error(best), reference.prior[1])
+        by_hour = from_prior + 0 * self._log
+        return self._residual(by_hour, sigma, best)._replace(learned=False, from_prior=from_prior)
 
-    def from_past(self, day: int, seasonal: bool = False) -> Residual | None:
-        """A `seasonal` ratio may be sinking, so a day has to fall below the latest ones too."""
-        if np.isnan(self._best_noise[day]):
-            return None
-        usual = self.usual(day)
-        if not (today := self._against(day, usual, self._share)):
-            return None
-        past = self._state.past(day)
-        earlier = windows.quantile(past[:, :HOURS] - usual, self._share)
-        lately = float(windows.quantile(earlier[~np.isnan(earlier)][-_LATELY_DAYS:], 0.5))
-        # Dull days scatter more, and should not blunt the judgement of a bright one.
-        alike = ~np.isnan(earlier) & (past[:, HOURS] <= 1.5 * self._best_noise[day])
-        earlier = earlier[alike if alike.sum() >= _ALIKE_DAYS else ~np.isnan(earlier)]
-        centre = float(windows.quantile(earlier, 0.5))
-        # Faults that went unseen widen the past's scatter. So it is taken from the closest days,
-        # and trusted only halfway where it exceeds the models' error by much.
-        scatter = _CLOSEST_TO_SIGMA * float(windows.quantile(np.abs(earlier - centre), _CLOSEST))
-        scatter = math.sqrt(scatter * min(scatter, 1.25 * today.sigma))
-        sigma = max(scatter, today.sigma) * (1 + 2 / len(earlier))
-        return Residual(
-            today.size - (min(centre, lately) if seasonal else centre), sigma, today.hours
+    def _best(self, hours: Mask) -> Mask:
+        least = self._noise[hours].min(initial=np.inf)
+        return np.asarray(hours & (self._noise <= parameters.WORST_HOUR * least))
+
+    def _prior_error(self, hours: Mask) -> float:
+        return float(
+            self._noise[hours].mean() * (parameters.SHARED_VARIANCE + 1 / hours.sum()) ** 0.5
         )
 
-    def from_physics(self, day: int, quantile: float = 0.5) -> Residual | None:
-        if np.isnan(self._best_noise[day]):
-            return None
-        if self.prior and (today := self._against(day, math.log(self.prior.ratio), quantile)):
-            return today._replace(sigma=math.hypot(today.sigma, self.prior.sigma))
-        return None
+    def _residual(self, by_hour: Array, sigma: float, used: Mask) -> Residual:
+        """The day's size is that of its energy."""
+        light = self._light + 0 * by_hour
+        size = math.log(np.nansum(light * np.exp(by_hour)) / np.nansum(light))
+        counted = light * np.interp(light, parameters.DULL_TO_SUNNY_W_M2, [0, 1])
+        brightness = min(np.nansum(counted) / parameters.SUNNY_DAY_WH_M2, 1)
+        return Residual(size, sigma, by_hour, int(used.sum()), brightness, np.nanmax(light))
 
-    def learn(self, day: int, healthy: bool, drift: float = 0.0) -> None:
-        """A faulty day repeats the usual values, or moves them by `drift` at most."""
-        values = np.where(self._hourly.noise[day] <= _LEARNABLE, self._hourly.log[day], np.nan)
-        if not healthy:
-            usual = self.usual(day)
-            values = usual + np.nan_to_num(np.clip(values - usual, -drift, drift))
-        self._state.record(day, np.append(values, self._best_noise[day] if healthy else np.nan))
+    def _against_past(self, used: Mask, from_prior: float) -> Residual:
+        apart, level = self._log - self.usual, self.reference.quantile
+        size = float(quantile(apart[used], level))
+        # The same hours of the earlier days that had a like light show what is usual scatter.
+        earlier = quantile((self._like - self.usual)[:, used], level, (used.sum() + 1) // 2)
+        earlier = earlier[known(earlier)]
+        sigma = self._prior_error(used)
+        if len(earlier) >= parameters.LEAST_DAYS:
+            weights = parameters.PRIOR_DAYS, len(earlier)
+            measured = np.average([sigma**2, _scatter(earlier) ** 2], weights=weights) ** 0.5
+            sigma = max(sigma, measured)
+            # A step leaves the latest days behind too, which the creep of the seasons does not.
+            creep = _median(earlier[-parameters.LATEST_DAYS :])
+            creep = min(max(abs(creep) - sigma / 2, 0), parameters.MOST_CREEP) * np.sign(creep)
+            size -= np.clip(creep, min(size, 0), max(size, 0))
+        sigma *= 1 + 1 / max(len(earlier), 1)
+        # A real change shows alike in all the hours that stand for the day.
+        speaking = np.sort(apart[used])[int((2 * level - 1) * used.sum()) :]
+        sigma = max(sigma, speaking.std() / math.sqrt(len(speaking)))
+        moved = size
+        if self.reference.firm_prior and self.reference.prior:
+            # A move counts only as far as it leads beyond what physics allows for.
+            slack = parameters.DOUBT_SIGMAS * self.reference.prior[1]
+            size = np.clip(size, min(from_prior - slack, 0), max(from_prior + slack, 0))
+            size *= abs(from_prior) > abs(size) / 3
+        residual = self._residual(size + 0 * apart, sigma, used)
+        if (short := self._short_hours(apart)).any():
+            others = np.minimum(np.nan_to_num(quantile(apart[used & ~short], 0.5)), 0)
+            # Noisy hours that are about as low as the short ones belong with them.
+            short |= apart < (_median(apart[short]) + others) / 2
+            residual = self._residual(np.where(short, apart, others + 0 * apart), sigma, used)
+            residual = residual._replace(
+                sigma=min(sigma, abs(residual.size) / (parameters.SURE_SIGMAS + 1))
+            )
+        return residual._replace(from_prior=from_prior, excused=moved - size)
+
+    def _short_hours(self, apart: Array) -> Mask:
+        """The hours in a row that are far below their like, whatever the rest of the day does."""
+        short = apart < -np.maximum(
+            parameters.PART_OF_DAY_LOSS, parameters.SURE_SIGMAS * self._noise
+        )
+        if self.reference.role not in (Role.MODEL, Role.PEERS) or short.sum() < 2:
+            return np.zeros(self._hours, bool)
+        lowest = quantile(self._like.T, parameters.LOWEST_LIKE, parameters.LEAST_DAYS)
+        short &= self._log < lowest - parameters.PART_OF_DAY_LOSS
+        return np.asarray(short & (np.roll(short, 1) | np.roll(short, -1)))
+
+    def learn(self, most: float | None) -> None:
+        """A day that is not healthy repeats the usual values, or moves them by `most` at most."""
+        values, healthy = self._log, 1.0
+        if most is not None:
+            values = self.usual + np.nan_to_num(np.clip(values - self.usual, -most, most))
+            healthy = math.nan
+        self._state.record(self._day, np.concatenate([values, [healthy], self._light]))

@@ -1,16 +1,19 @@
-"""Compares each day's output over input with the asset's past, for kinds that have no model."""
+"""The reference of the kinds that have no hourly model: each day's output over its input."""
+
+import math
 
 import numpy as np
 
 from sunlake import windows
 from sunlake.assets.asset import Asset
 from sunlake.assets.channels import first_known, known
+from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext
-from sunlake.faults.engine.intervals import Detection, Minutes
+from sunlake.faults.engine.intervals import Detection
+from sunlake.faults.performance.low_yield import Assessment
+from sunlake.faults.performance.references import Ratios, Reference, Role
 from sunlake.models import ratio
 from sunlake.timeline import Array, Mask
-
-_LEAST_DAYS, _LEAST_MINUTES = 3, 120
 
 
 def short_days(
@@ -25,45 +28,32 @@ def short_days(
 ) -> Detection:
     """The days on which `output` over `supplied` lies the fraction `loss` under its usual value.
 
-    Until three days are known, `rated` stands in for the usual value. Only days that have ended
-    count. `words` complete the sentence "less than usual ...".
+    `rated` stands in for the usual value at first. Only days that have ended count. `words`
+    complete the sentence "less than usual ...".
     """
-    timeline, site = context.timeline, context.site
-    judged = judged & known(output, supplied) & site.undisturbed(context.name)
-    enough = timeline.closed & (timeline.count(judged) >= _LEAST_MINUTES)
+    timeline = context.timeline
+    judged = judged & known(output, supplied) & context.site.undisturbed(context.name)
+    enough = timeline.closed & (timeline.count(judged) >= parameters.DAILY_MINUTES)
     yields = ratio(timeline.total(output, judged), timeline.total(supplied, judged))
-    yields = np.where(enough, yields, np.nan)
-    state = site.baselines.state(context.name, "yield")
-    usual, learned = np.full(len(yields), np.nan), np.zeros(len(yields), bool)
-    for day, today in enumerate(yields):
-        past = float(windows.quantile(state.past(day).T, 0.5, _LEAST_DAYS)[0])
-        learned[day], usual[day] = past > 0, past if past > 0 else rated or np.nan
-        # A short day stores the usual value again, so a long loss is never learned as normal.
-        state.record(day, past if today < (1 - loss) * usual[day] else today)
-    performance_index, day_of = ratio(yields, usual), timeline.day_index
-
-    def note(at: Minutes) -> str:
-        day = day_of[at[0]]
-        basis = "usual" if learned[day] else "rated"
-        return f": {min(1 - performance_index[day], 1):.0%} less than {basis} {words}"
-
-    return Detection(
-        faulty=judged & (performance_index < 1 - loss)[day_of],
-        healthy=judged & (performance_index > 1 - loss / 2)[day_of],
-        level=1 - performance_index[day_of],
-        note=note,
-        lost_w=np.where(judged, usual[day_of] * supplied - output, 0) if output_in_w else None,
-    )
+    # A ratio must be above 0 to have a logarithm.
+    log = np.log(np.maximum(np.where(enough, yields, np.nan), 1e-30))[:, None]
+    error = -math.log1p(-loss) * parameters.DAILY_ERROR
+    ratios = Ratios(log, error + 0 * log, parameters.SUNNY_DAY_WH_M2 + 0 * log)
+    prior = (rated, error) if rated else None
+    reference = Reference("daily_yield", Role.MODEL, words, ratios, prior, expected=supplied)
+    output_w = np.where(judged, output, 0) if output_in_w else None
+    return Assessment(context, [reference], loss).detection(output_w, judged, judged)
 
 
-def sunny_days(context: AssetContext[Asset], kwh_m2: float = 3.0) -> Mask:
+def sunny_days(context: AssetContext[Asset]) -> Mask:
     """The minutes of bright days that were recorded whole.
 
     A still or a tank gives its yield hours after the sun, so only such days can be judged.
     """
     timeline, irradiance = context.timeline, context["poa_global"]
     coverage = context.site.sky.coverage(context.sensors.present(context.name) & known(irradiance))
-    return np.asarray(((coverage > 0.9) & (timeline.kwh(irradiance) >= kwh_m2))[timeline.day_index])
+    bright = timeline.kwh(irradiance) >= parameters.BRIGHT_DAY_KWH_M2
+    return np.asarray((bright & (coverage > parameters.WHOLE_DAY))[timeline.day_index])
 
 
 def usual_power(context: AssetContext[Asset], power: Array, working: Mask) -> Array:

@@ -1,47 +1,94 @@
-"""What an asset's output is compared with. Each kind of asset builds its own references.
-
-A `noise` is the expected relative error of an hour's ratio. Its terms are fitted to the recordings
-of the detection benchmark.
-"""
+"""What a signal is compared with. Each kind of asset builds its own references."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
 from sunlake import windows
 from sunlake.assets.asset import Asset
-from sunlake.assets.channels import first_known
+from sunlake.assets.channels import first_known, known
+from sunlake.assets.irradiance.sky import Sky
+from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext
-from sunlake.faults.performance.baseline import Hourly, Prior
 from sunlake.models import ratio
 from sunlake.timeline import Array, Mask
 
-# A plant in good order gives about this fraction of what its data sheet promises.
-BY_DATA_SHEET = Prior(0.95, 0.07)
+HOURS = 24
 _OUTPUTS = ("ac_power", "heat_power", "flow", "mass_flow", "temp_out")
 
 
-@dataclass(frozen=True)
+class Role(Enum):
+    # An asset's model in an input that is measured on site, such as irradiance, wind or heat.
+    MODEL = auto()
+    PEERS = auto()
+    SATELLITE = auto()
+    CLEAR_SKY = auto()
+    # For a pyranometer: the other radiometers, and the output of the plant.
+    SENSOR = auto()
+    OUTPUT = auto()
+
+
+class Ratios(NamedTuple):
+    """A row for each day, with a value for each hour of solar time or one for the whole day."""
+
+    # The logarithm of the signal over its reference.
+    log: Array
+    # Its expected error, before anything has been learned.
+    noise: Array
+    # The irradiation in Wh/m2.
+    light: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Reference:
     # Its baseline is stored under this key, which therefore never changes.
     key: str
-    # Completes the sentence "less than usual ...".
+    role: Role
+    # Completes the sentence "less than usual ..." or "going by ...".
     words: str
-    # In any unit, but in proportion to what the asset should give.
-    expected: Array
-    # The asset's output over `expected`.
-    hourly: Hourly
-    prior: Prior | None = None
+    ratios: Ratios
+    # What physics expects of the ratio, and the standard deviation of that.
+    prior: tuple[float, float] | None = None
+    # Whether the prior is so sure that a move toward it is a repair or the season, and no fault.
+    firm_prior: bool = False
+    # In proportion to what the asset should give in each minute, if it follows the clouds.
+    expected: Array | None = None
     # The quantile of a day's hours that stands for the day.
     quantile: float = 0.5
-    # Whether `expected` follows the clouds, so that the loss of a stop can be estimated from it.
-    estimates_losses: bool = True
-    # Whether the reference may suffer from the same fault, as a neighbouring inverter may.
-    relative: bool = False
-    # Whether `expected` is the most that the asset can truly give.
-    bounded: bool = False
-    # How far the seasons can move the ratio in 15 days, as a logarithm.
-    drift: float = 0.0
+    # The hours that a day needs, if that is more than for others.
+    least_hours: int = 0
+    # How far the seasons can move the ratio in 15 days.
+    season: float = 0.0
+
+
+def solar_hour(sky: Sky) -> np.typing.NDArray[np.intp]:
+    return sky.sun.solar_time.astype(np.intp) % HOURS
+
+
+def hourly_ratios(
+    sky: Sky, measured: Array, expected: Array, usable: Mask, noise: Array | float, light: Array
+) -> Ratios:
+    """Ratios of hourly sums, in which a cloud cancels that reaches one sensor before the other."""
+    at = np.flatnonzero(usable & known(measured, expected, light))
+    cells = sky.timeline.day_index[at] * HOURS + solar_hour(sky)[at]
+    minutes, top, bottom, errors, lit = (
+        np.bincount(
+            cells, np.broadcast_to(values, usable.shape)[at], len(sky.timeline.days) * HOURS
+        )
+        .reshape(-1, HOURS)
+        .astype(np.float64)
+        for values in (1.0, measured, expected, noise, light)
+    )
+    minutes = np.where((minutes >= parameters.LEAST_MINUTES) & (bottom > 0), minutes, np.nan)
+    log = np.log(np.maximum(ratio(top, bottom), 0.01)) + 0 * minutes
+    return Ratios(log, errors / minutes, np.maximum(lit / minutes, 1))
+
+
+def error_beyond(values: Array, error: tuple[float, float]) -> Array:
+    """An error that grows by so much for each unit above a given value."""
+    return np.asarray(error[0] * np.clip(np.nan_to_num(values) - error[1], 0, None))
 
 
 def irradiance_sensor(context: AssetContext[Asset]) -> str | None:
@@ -55,33 +102,37 @@ def irradiance_sensor(context: AssetContext[Asset]) -> str | None:
 def against_irradiance(
     context: AssetContext[Asset],
     sensor: str,
-    performance_index: Array,
+    measured: Array,
+    expected: Array,
     usable: Mask,
+    light: Array,
     noise: Array,
     lag_error: float,
-) -> Hourly:
-    """Hourly medians of output over model, with the errors that every model of the sun adds.
+) -> Ratios:
+    """Output over model, with the errors that every model of the sun adds.
 
     `lag_error` is the error for each minute between readings while the irradiance changes fully.
     """
     site, channel = context.site, context.sensors.channels[sensor]
     usable = usable & site.whole_days(context.name) & ~site.clock_wrong[channel.asset]
-    usable &= ~np.isnan(context.sensors[sensor])
-    # The models are least accurate in row shade, at a high angle of incidence and under a low sun.
-    noise = noise + (0.12 * np.nan_to_num(context["shaded_share"]) + 0.02 * (sensor == "ghi"))
-    noise += 0.002 * np.clip(np.nan_to_num(context["incidence"]) - 50, 0, None)
-    noise += 0.008 * np.clip(site.sky.sun.zenith - 62, 0, None)
+    usable &= known(context.sensors[sensor])
+    noise = noise + parameters.ROW_SHADE_ERROR * np.nan_to_num(context["shaded_share"])
+    noise += parameters.TRANSPOSITION_ERROR * (sensor == "ghi")
+    noise += error_beyond(context["incidence"], parameters.INCIDENCE_ERROR)
+    noise += error_beyond(site.sky.sun.zenith, parameters.ZENITH_ERROR)
     noise = np.hypot(noise, _variability(context, sensor) * lag_error)
-    return Hourly.from_samples(site.sky, performance_index, usable, noise)
+    return hourly_ratios(site.sky, measured, expected, usable, noise, light)
 
 
 def _variability(context: AssetContext[Asset], sensor: str) -> Array:
-    """How much the clear-sky index changes within 20 minutes, times the minutes between readings.
+    """How much the clear-sky index changes around each minute, times the minutes between readings.
 
     Irradiance and output are not read at the same instant, so passing clouds blur their ratio.
     """
     inputs = (c for c in context.sensors.channels.values() if c.quantity in (sensor, *_OUTPUTS))
     minutes = np.max([channel.aligned.cadence for channel in inputs], axis=0) / 60
     clear = first_known(context["clear_sky_poa"], context.site.sky.clear.ghi)
-    low, high = windows.extremes(context.timeline, ratio(context["poa_global"], clear, 50), 20, 20)
-    return np.asarray(np.nan_to_num(ratio(high - low, high), nan=1) * np.minimum(minutes, 15))
+    index, reach = ratio(context["poa_global"], clear, 50), parameters.CLOUD_MINUTES
+    low, high = windows.extremes(context.timeline, index, reach, reach)
+    change = np.nan_to_num(ratio(high - low, high), nan=1)
+    return np.asarray(change * np.minimum(minutes, parameters.MEAN_MINUTES))

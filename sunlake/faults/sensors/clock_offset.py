@@ -1,27 +1,23 @@
 """clock_offset: a source's days do not begin and end with the sun's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel
+from sunlake.faults import parameters
 from sunlake.faults.catalogue import CLOCK_OFFSET
 from sunlake.faults.engine.context import SiteContext
 from sunlake.faults.engine.intervals import Detection, Minutes
+from sunlake.faults.sensors import power_peaks
 from sunlake.quality.marks import Mark
 from sunlake.quantities import IRRADIANCES
 from sunlake.timeline import Array, Mask
 
 # The quantities that show when the day begins and ends, the most exact first.
 _DAYLIGHT_SIGNALS = ("ghi", "poa_global", "dhi", "ac_power", "dc_power", "temp_absorber")
-# Clouds can only delay the dawn. So irradiance with the sun this far down proves a wrong clock.
-_NIGHT_ZENITH = 92.0
-_LIT_W_M2, _LIT_SHARE = 5.0, 0.005
-# An absorber's temperature peaks about 1.5 hours after noon, and shows only errors of four hours or
-# more.
-_HOT_K, _HEAT_LAG_H, _ROUGH_H = 30.0, 1.5, 4.0
 
 
 class _Day(NamedTuple):
@@ -67,18 +63,25 @@ def _check(
     if (limits := site.limits(CLOCK_OFFSET, check.asset)) is None:
         return
     if check.quantity == "temp_absorber":
-        tanks = [c for c in site_channels if (c.asset, c.quantity) == (check.asset, "temp_tank")]
-        days = _by_heat(site, check.aligned.values, tanks[0].aligned.values if tanks else 50.0)
+        own = {c.quantity: c.aligned.values for c in site_channels if c.asset == check.asset}
+        days = _by_heat(site, own)
     else:
         days = _by_irradiance(site, check, limits["offset_minutes"] / 60)
     day, state = site.timeline.day_index, site.baselines.state(check.name, CLOCK_OFFSET.kind)
     able_days = site.evening & (site.timeline.count(site.maintained[check.asset]) == 0)
     hours, offset = np.full((2, len(able_days)), np.nan)
+    shown = site.baselines.state(check.name, "offset_shown")
     for number in range(len(hours)):
         before, seen = state.yesterday(number), days.get(number) if able_days[number] else None
         if seen and (seen.hours or seen.rules_out(before)):
             hours[number] = seen.hours
-        offset[number] = before if np.isnan(hours[number]) else hours[number] or np.nan
+        shown.record(number, hours[number] or np.nan)
+        # An inverter that idles on after one bright evening looks like a small offset.
+        again = (shown.past(number)[-parameters.OFFSET_DAYS :] * hours[number] > 0).any()
+        proven = again or abs(hours[number]) >= parameters.PLAIN_OFFSET_H
+        # A wrong clock suspends other rules, so it must have shown within the last 30 days.
+        stands = hours[number] != 0 and not np.isnan(shown.past(number)).all()
+        offset[number] = hours[number] if proven else before if stands else np.nan
         state.record(number, offset[number])
     for asset in assets:
         site.clock_wrong[asset] |= ~np.isnan(offset)[day]
@@ -91,7 +94,13 @@ def _check(
         amount = f"{size} minutes" if size <= 120 else f"{size / 60:g} hours"
         return f": about {amount} {'ahead of' if minutes > 0 else 'behind'} the sun"
 
-    detection = Detection((np.abs(hours) > 0)[day], (hours == 0)[day], hours[day], note)
+    detection = Detection(
+        (np.abs(hours) > 0)[day],
+        (hours == 0)[day],
+        hours[day],
+        note,
+        unproven=np.isnan(offset)[day],
+    )
     site.report(CLOCK_OFFSET, check.name, detection)
 
 
@@ -107,25 +116,32 @@ def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[
     """The clock's offset on each day that has enough clean readings to show it."""
     timeline, sun, values = site.timeline, site.sky.sun, channel.aligned.values
     peak = windows.daily_quantile(timeline, values, 0.98)
-    night = np.clip(windows.daily_quantile(timeline, np.nan_to_num(values), 0.1), 0, 0.05 * peak)
-    lit = values > (night + np.maximum(_LIT_W_M2, _LIT_SHARE * peak))[timeline.day_index]
-    lit = windows.lasting(timeline, lit, 10)
-    # Standby noise and a sensor's offset stay under 1 % of the peak. A shifted dawn exceeds it.
-    strong = lit & (values > (night + 0.01 * peak)[timeline.day_index])
-    dark_sky = sun.zenith > _NIGHT_ZENITH
+    # Its idle level is the least that it reads, or an inverter's standby power.
+    least = windows.daily_quantile(timeline, values, 0.05)
+    night = np.clip(least, 0, parameters.MOST_STANDBY * peak)
+    if channel.quantity in power_peaks.POWERS:
+        night = np.maximum(night, power_peaks.standby(site, channel))
+    dawn = night + np.maximum(parameters.LIT, parameters.LIT_FRACTION * peak)
+    lit = windows.lasting(timeline, values > dawn[timeline.day_index], 10)
+    strong = lit & (values > (night + parameters.BRIGHT_FRACTION * peak)[timeline.day_index])
+    dark_sky = sun.zenith > parameters.NIGHT_ZENITH
     early, bright = timeline.count(lit & dark_sky), timeline.count(strong & ~sun.up)
     blur = windows.daily_quantile(timeline, channel.aligned.cadence, 0.5, lit) / 60
     marked, count = timeline.count(channel.marks != Mark.NONE), timeline.count(lit)
     day_length, days = timeline.count(sun.up) / 60, {}
-    for day in np.flatnonzero(
-        (count >= 120) & (marked <= 30) & (abs(day_length - 12) < 9)
-    ).tolist():
+    # Neither a dead sensor nor a polar day has a dawn to go by.
+    able = (least < parameters.LEAST_CONTRAST * peak) & (abs(day_length - 12) < 9)
+    able &= (count >= parameters.CLOCK_MINUTES) & (marked <= parameters.MOST_MARKED_MINUTES)
+    for day in np.flatnonzero(able).tolist():
         today = timeline.span(day)
         middle, length = _middle(sun.solar_time[today], lit[today])
         short = day_length[day] - length
-        proven = early[day] >= 5 + 0.75 * blur[day] and bright[day] >= 0.75 * blur[day]
+        # Interpolation carries a slow reading's light most of an interval into the dark.
+        in_the_dark, spread = early[day] - parameters.MINUTES_IN_THE_DARK, 0.75 * blur[day]
+        proven = min(in_the_dark, bright[day]) >= spread
         # A day of full length that is moved as a whole needs less proof.
-        proven |= early[day] >= 5 and abs(short) < 1.25 and abs(middle) >= 0.7 + blur[day] / 120
+        whole = abs(short) < parameters.WHOLE_DAY_H and in_the_dark >= 0
+        proven |= whole and abs(middle) >= 0.7 + blur[day] / 120
         if proven and abs(middle) >= least_h and short > -1.5 - blur[day] / 30:
             # Where a gap has cut the day short, only its one edge tells the size.
             by_edge = np.sign(middle) * (early[day] / 60 + 0.4)
@@ -135,21 +151,33 @@ def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[
     return days
 
 
-def _by_heat(site: SiteContext, absorber: Array, tank: Array | float) -> dict[int, _Day]:
-    timeline, sun = site.timeline, site.sky.sun
+def _by_heat(site: SiteContext, own: Mapping[str, Array]) -> dict[int, _Day]:
+    """`own` are the collector's readings by quantity."""
+    timeline, sun, absorber = site.timeline, site.sky.sun, own["temp_absorber"]
     low, high = (windows.daily_quantile(timeline, absorber, quantile) for quantile in (0.02, 0.98))
-    # Only the sun makes a collector hotter than its tank.
-    hot = (absorber > ((low + high) / 2)[timeline.day_index]) & (absorber > tank + 5)
+    tank = np.fmax(own.get("temp_tank", np.nan), own.get("temp_tank_top", np.nan))
+    hot = (absorber > ((low + high) / 2)[timeline.day_index]) & ~(absorber < tank)
+    # A pump or a leak can warm it with the tank's heat. Only the sun warms it beyond the tank
+    # while the pump rests, and that cannot happen at dusk or in the night.
+    rests = windows.throughout(timeline, ~(own.get("pump", timeline.blank()) > 0), 30)
+    rising = absorber > timeline.shifted(absorber, -30)
+    by_itself = (
+        hot & rests & rising & (absorber > low[timeline.day_index] + parameters.ABSORBER_RISE_K)
+    )
+    untimely = timeline.count(
+        by_itself & ((sun.zenith > parameters.HIGH_SUN_ZENITH) & (sun.solar_time > 12) | ~sun.up)
+    )
+    in_the_dark = timeline.count(hot & (sun.zenith > parameters.NIGHT_ZENITH))
     whole = timeline.count(~np.isnan(absorber)) >= 20 * 60
-    in_the_dark = timeline.count(hot & (sun.zenith > _NIGHT_ZENITH))
+    whole &= (high - low >= parameters.ABSORBER_RISE_K) & (
+        timeline.count(hot) >= parameters.CLOCK_MINUTES
+    )
     days = {}
-    for day in np.flatnonzero(
-        whole & (high - low >= _HOT_K) & (timeline.count(hot) >= 120)
-    ).tolist():
+    for day in np.flatnonzero(whole).tolist():
         today = timeline.span(day)
-        middle = (_middle(sun.solar_time[today], hot[today])[0] - _HEAT_LAG_H + 12) % 24 - 12
-        if abs(middle) < _ROUGH_H:
+        middle = _middle(sun.solar_time[today], hot[today])[0] - parameters.ABSORBER_LAG_H
+        if abs(offset := (middle + 12) % 24 - 12) < parameters.ROUGH_OFFSET_H:
             days[day] = _Day(0)
-        elif in_the_dark[day] >= 120:
-            days[day] = _Day(round(middle))
+        elif untimely[day] and in_the_dark[day] >= parameters.CLOCK_MINUTES:
+            days[day] = _Day(round(offset))
     return days

@@ -1,4 +1,4 @@
-"""An inverter's highest known power, which tells its spikes and its limit from true readings."""
+"""An inverter's highest and lowest power, which tell its spikes, its limit and its standby."""
 
 from collections.abc import Callable
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel, Sensors, first_known
+from sunlake.faults import parameters
 from sunlake.faults.engine.context import SiteContext
 from sunlake.quality import runs, spikes
 from sunlake.quality.marks import Mark
 from sunlake.timeline import STEP_S, Array
 
 POWERS = ("ac_power", "dc_power")
-_LEAST_DAYS = 3
 
 
 def daily_peaks(site: SiteContext, power: Channel) -> tuple[Array, Array]:
@@ -23,7 +23,27 @@ def daily_peaks(site: SiteContext, power: Channel) -> tuple[Array, Array]:
     today = np.full(days, np.nan)
     np.fmax.at(today, day[1:][pair], np.minimum(readings.value[1:], readings.value[:-1])[pair])
     past = site.baselines.state(power.name, "peak").record_daily(today)
-    return today, windows.quantile(past, 1, _LEAST_DAYS)
+    return today, windows.quantile(past, 1, parameters.LEAST_DAYS)
+
+
+def standby(site: SiteContext, power: Channel) -> Array:
+    """For each day, the small power that the inverter repeats under a low sun, or 0."""
+    readings, peak = power.readings, np.fmax(*daily_peaks(site, power))
+    state, levels = site.baselines.state(power.name, "standby"), np.zeros(len(peak))
+    zenith = np.interp(readings.time, site.timeline.time, site.sky.sun.zenith)
+    at_twilight = np.where(zenith > parameters.HIGH_SUN_ZENITH, readings.value, np.nan)
+    by_day = np.split(at_twilight, np.searchsorted(readings.time, site.timeline.edges))[1:-1]
+    for day, values in enumerate(by_day):
+        # In a dark winter the peak shrinks, and the standby power does not.
+        usual = np.nan_to_num(windows.quantile(state.past(day)[:, 0], 0.5))
+        small = values[
+            (values > 0) & (values < np.fmax(parameters.MOST_STANDBY * peak[day], 2 * usual))
+        ]
+        repeated = small[1:][np.diff(small) == 0]
+        today = np.median(repeated) if len(repeated) >= parameters.STILL_READINGS else 0
+        state.record(day, today)
+        levels[day] = max(today, usual)
+    return levels
 
 
 def _irradiance(sensors: Sensors) -> Array:
@@ -37,17 +57,20 @@ def may_hold(site: SiteContext, power: Channel, sensors: Sensors) -> Callable[[r
     It is in standby, and at the inverter's limit for as long as the irradiance allows that power.
     """
     asset, (today, before) = site.assets[power.asset], daily_peaks(site, power)
-    standby = 0.01 * np.fmax(np.fmax(before, today), asset.rating_w(power.quantity))
+    top = np.fmax(np.fmax(before, today), asset.rating_w(power.quantity))
+    idle = np.maximum(parameters.STANDBY * top, (1 + parameters.AT_THE_TOP) * standby(site, power))
     # A constant power counts as a limit if it is the highest so far, or a multiple of 50 W.
-    limit = np.where(today % 50 == 0, today, np.fmax(today, 0.98 * before))
-    limit = 0.99 * np.fmin(limit, asset.cap_w(power.quantity))
+    limit = np.where(
+        today % 50 == 0, today, np.fmax(today, (1 - 2 * parameters.AT_THE_TOP) * before)
+    )
+    limit = (1 - parameters.AT_THE_TOP) * np.fmin(limit, asset.cap_w(power.quantity))
     plane = sensors["poa_global"] if sensors.on_site("poa_global") else sensors.timeline.blank()
     could_give = 1.1 * asset.rating_w("dc_power") * plane / 1000
 
     def excused(run: runs.Run) -> bool:
         value, minutes = run.value[0], run.minutes
         sustained = site.sky.sun.up[minutes].all() and (could_give[minutes] < value).sum() < 15
-        return bool(not value > standby[run.day] or (value >= limit[run.day] and sustained))
+        return bool(not value > idle[run.day] or (value >= limit[run.day] and sustained))
 
     return excused
 

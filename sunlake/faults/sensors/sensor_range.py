@@ -4,14 +4,15 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel, Sensors
+from sunlake.faults import parameters
 from sunlake.faults.catalogue import SENSOR_RANGE
 from sunlake.faults.engine.context import SiteContext
 from sunlake.faults.engine.intervals import Detection, Minutes
+from sunlake.faults.engine.rule import INFO, WARNING
 from sunlake.quality import radiation
 from sunlake.quality.marks import Mark
 from sunlake.quantities import IRRADIANCES, QUANTITIES
 
-_CLOSURE_MINUTES, _UNTIMELY_MINUTES = 15, 60
 _REASONS: dict[int, str] = {
     Mark.ABOVE_LIMIT: ", more than the sun could give at that hour",
     Mark.CLOSURE: ", where GHI, DNI and DHI did not add up",
@@ -26,7 +27,9 @@ def without_erratic(site: SiteContext, channel: Channel) -> Channel:
         return channel
     among = windows.near(timeline, bad, 60) & windows.near(timeline, bad, 0, 60)
     onsets = timeline.count(bad & (timeline.shifted(bad.astype(float), -1) == 0))
-    mostly = (onsets >= 4) & (timeline.count(bad) > timeline.count(among & ~bad))
+    mostly = (onsets >= parameters.LOOSE_CONTACT) & (
+        timeline.count(bad) > timeline.count(among & ~bad)
+    )
     return channel.without(among & mostly[timeline.day_index], Mark.SPIKE)
 
 
@@ -42,7 +45,7 @@ def without_too_bright(site: SiteContext, channel: Channel) -> Channel:
 
 
 def without_inconsistent(site: SiteContext, sky: Sensors) -> list[Channel]:
-    """GHI, DNI and DHI. When they disagree and none is known to be wrong, none can be used."""
+    """GHI, DNI and DHI. Where they disagree, the one that fits the others least is doubted."""
     if not (sky.on_site("ghi") and sky.on_site("dhi")):
         return []
     names = [name for name in ("ghi", "dni", "dhi") if sky.on_site(name)]
@@ -50,8 +53,16 @@ def without_inconsistent(site: SiteContext, sky: Sensors) -> list[Channel]:
     fails = radiation.inconsistent(sky["ghi"], dni, sky["dhi"], site.sky.sun.zenith)
     fails &= ~site.clock_wrong[sky.channels["ghi"].asset]
     # Under passing clouds the three disagree for moments, since they respond at different speeds.
-    fails = windows.lasting(site.timeline, fails, _CLOSURE_MINUTES)
-    return [sky.channels[name].without(fails, Mark.CLOSURE) for name in names]
+    fails = windows.lasting(site.timeline, fails, parameters.CLOSURE_MINUTES)
+    wrong = {name: np.zeros(len(fails), bool) for name in names}
+    for stretch in site.timeline.runs(fails):
+        series = sky["ghi"], dni, sky["dhi"], site.sky.sun.zenith, site.sky.sun.day_of_year
+        oddness = radiation.oddness_without(*(values[stretch] for values in series))
+        typical = np.array([windows.quantile(oddness[name], 0.5) for name in names])
+        # Without DNI nothing tells which of the other two is wrong, and both are doubted.
+        for name in np.array(names)[~(typical > typical.min())]:
+            wrong[name][stretch] = True
+    return [sky.channels[name].without(wrong[name], Mark.CLOSURE) for name in names]
 
 
 def report(site: SiteContext, channel: Channel) -> None:
@@ -59,13 +70,17 @@ def report(site: SiteContext, channel: Channel) -> None:
     faulty = channel.marked(Mark.OUT_OF_RANGE, Mark.CLOSURE)
     if spikes.any():
         # One spike is no fault; a loose contact makes one after another.
-        often = windows.trailing(timeline, spikes, 60) > np.maximum(channel.aligned.cadence / 30, 4)
+        often = windows.trailing(timeline, spikes, 60) > np.maximum(
+            channel.aligned.cadence / 30, parameters.LOOSE_CONTACT
+        )
         faulty |= often & windows.near(timeline, spikes, 5)
     # Light at the wrong hour may be the clock's doing, if it is brief or the day is not over.
     untimely = channel.marked(Mark.ABOVE_LIMIT)
     faulty |= (
         untimely
-        & (site.evening & (timeline.count(untimely) >= _UNTIMELY_MINUTES))[timeline.day_index]
+        & (site.evening & (timeline.count(untimely) >= parameters.UNTIMELY_MINUTES))[
+            timeline.day_index
+        ]
     )
 
     def note(at: Minutes) -> str:
@@ -74,5 +89,13 @@ def report(site: SiteContext, channel: Channel) -> None:
         unit, reason = QUANTITIES[channel.quantity].unit, _REASONS.get(channel.marks[example], "")
         return f", such as {channel.raw[example]:.6g} {unit}{reason}"
 
+    def severity(at: Minutes) -> str:
+        apart = channel.marks[at] == Mark.CLOSURE
+        in_high_sun = apart & (site.sky.sun.zenith[at] < parameters.HIGH_SUN_ZENITH)
+        lasts = (~apart).sum() >= parameters.IMPOSSIBLE_MINUTES
+        return WARNING if lasts or in_high_sun.sum() >= parameters.CLOSURE_WARNING_MINUTES else INFO
+
     healthy = ~np.isnan(channel.aligned.values) & ~faulty
-    site.report(SENSOR_RANGE, channel.name, Detection(faulty, healthy, note=note))
+    site.report(
+        SENSOR_RANGE, channel.name, Detection(faulty, healthy, note=note, severity=severity)
+    )

@@ -1,67 +1,70 @@
 """sensor_stuck: a sensor repeats itself, draws a straight line, or stays dark in daylight."""
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from itertools import groupby
 
 import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Channel, Sensors
+from sunlake.faults import parameters
 from sunlake.faults.catalogue import SENSOR_STUCK
 from sunlake.faults.engine.context import SiteContext
 from sunlake.faults.engine.intervals import Detection, Minutes, median_over
+from sunlake.faults.engine.rule import INFO, WARNING
 from sunlake.faults.sensors import power_peaks
 from sunlake.models import ratio
 from sunlake.quality import runs
 from sunlake.quality.marks import Mark
-from sunlake.quantities import IRRADIANCES, PROBES, QUANTITIES
+from sunlake.quantities import IRRADIANCES, QUANTITIES
 from sunlake.timeline import STEP_S, Array, Mask
 
-# At a turning point a smooth signal stays within one step of its sensor for a time that grows with
-# the root of the step. These are generous hours for a step of 1 K, or as large as the value.
-_STILL_HOURS = {
-    **dict.fromkeys(["temp_out", "temp_absorber", "temp_module"], 4.0),
-    "temp_in": 8.0,
-    "temp_air": 24.0,
-    **dict.fromkeys(["temp_tank", "temp_tank_top", "temp_mass", *PROBES], 48.0),
-    **dict.fromkeys([*IRRADIANCES, *power_peaks.POWERS, "wind_speed"], 27.0),
-    **dict.fromkeys(["flow", "mass_flow", "heat_power"], 200.0),
-}
-# The values at which a sensor may rest. Melting snow holds a panel at 0 degC.
-_RESTING = {
-    **dict.fromkeys(IRRADIANCES, (-math.inf, 10.0)),
-    **dict.fromkeys(["temp_absorber", "temp_module"], (-1.0, 1.0)),
-    **dict.fromkeys(["flow", "mass_flow", "heat_power"], (-math.inf, 0.0)),
-    "wind_speed": (-math.inf, 1.0),
-}
-_STILL_READINGS, _LIVELY_STEPS = 4, 10
-# A thunderstorm can be this dark under a high sun, but not for long, and not for one sensor alone.
-_DEAD_W_M2, _DEAD_ZENITH, _DEAD_MINUTES, _STORM_MINUTES = 2.0, 75.0, 30, 240
-_SUNLIT_W_M2, _SUNLIT_W = 50.0, 100.0
+# The units whose steps do not grow with the value.
+_ABSOLUTE_UNITS = ("degC", "%")
 
 
-def _excuse(site: SiteContext, channel: Channel, sensors: Sensors) -> Callable[[runs.Run], bool]:
-    if channel.quantity in power_peaks.POWERS:
-        # Any other machine may be held at any power.
-        solar = site.assets[channel.asset].follows_sun
-        return power_peaks.may_hold(site, channel, sensors) if solar else lambda run: True
-    low, high = _RESTING.get(channel.quantity, (0, -1))
-    return lambda run: bool(low <= run.value[0] <= high)
+def _steps(site: SiteContext, channel: Channel) -> Array:
+    """For each day, the sensor's step. One that has never moved has none, and is never stuck."""
+    rounding = parameters.FINEST_FRACTION * np.abs(channel.readings.value)
+    if QUANTITIES[channel.quantity].unit in _ABSOLUTE_UNITS:
+        rounding = np.maximum(rounding, parameters.FINEST_STEP)
+    step, changes = runs.smallest_steps(channel.readings, site.timeline, rounding)
+    known = site.baselines.state(channel.name, "resolution")
+    for day in range(len(step)):
+        known.record(
+            day, step[day] if changes[day] >= parameters.LIVELY_STEPS else known.yesterday(day)
+        )
+        step[day] = np.fmin(step[day], known.yesterday(day))
+    return step
+
+
+def _full_scale(site: SiteContext, channel: Channel) -> Array:
+    """For each day, the value from which a meter is at the top of its range; NaN if not known.
+
+    A pump holds its flow, so the day's top will do. A pyranometer that freezes at noon is at the
+    day's top too, so any other sensor must have reached that of the earlier days.
+    """
+    today, before = power_peaks.daily_peaks(site, channel)
+    highest = np.fmax if channel.quantity in ("flow", "mass_flow") else np.maximum
+    return (1 - parameters.AT_THE_TOP) * highest(today, before)
+
+
+def _habit(seconds: Iterable[float], count: int, factor: float) -> float:
+    return factor * sorted([0.0] * count + [s for s in seconds if s > 0])[-count]
 
 
 def without_runs(site: SiteContext, channel: Channel, sensors: Sensors) -> Channel:
     """`sensors` are those of the channel's asset."""
-    limits, hours = site.limits(SENSOR_STUCK, channel.asset), _STILL_HOURS.get(channel.quantity)
+    limits, asset = site.limits(SENSOR_STUCK, channel.asset), site.assets[channel.asset]
+    hours, is_power = (
+        parameters.STILL_HOURS.get(channel.quantity),
+        channel.quantity in power_peaks.POWERS,
+    )
     if limits is None or hours is None or not channel.on_site:
         return channel
     timeline, readings, least_s = site.timeline, channel.readings, 60 * limits["still_minutes"]
-    step, changes = runs.smallest_steps(readings, timeline)
-    known = site.baselines.state(channel.name, "resolution")
-    for day in range(len(step)):
-        # A sensor that has never moved has no known step, and is not called stuck.
-        known.record(day, step[day] if changes[day] >= _LIVELY_STEPS else known.yesterday(day))
-        step[day] = np.fmin(step[day], known.yesterday(day))
-    active = site.assets[channel.asset].moves(channel.quantity, sensors, site.sky)
+    step, active = _steps(site, channel), asset.moves(channel.quantity, sensors, site.sky)
+    low, high = parameters.RESTING.get(channel.quantity, (0, -1))
 
     def seconds(run: runs.Run) -> float:
         if active is None:
@@ -70,27 +73,40 @@ def without_runs(site: SiteContext, channel: Channel, sensors: Sensors) -> Chann
 
     def suspect_s(value: Array, day: runs.Days) -> Array:
         """How long it has to be held to be suspect; NaN where it never is."""
-        low, high = _RESTING.get(channel.quantity, (0, -1))
-        scale = 1.0 if QUANTITIES[channel.quantity].unit == "degC" else np.abs(value)
+        scale = 1.0 if QUANTITIES[channel.quantity].unit in _ABSOLUTE_UNITS else np.abs(value)
         natural = 3600 * hours * np.sqrt(ratio(step[day], scale))
         return np.where((low <= value) & (value <= high), np.nan, np.maximum(natural, least_s))
 
-    held: dict[int, list[runs.Run]] = {}
-    excused = _excuse(site, channel, sensors)
-    for run in runs.repeats(readings, timeline, least_s / 3, suspect_s):
-        if not excused(run):
-            held.setdefault(run.day, []).append(run)
-    stuck, lines = np.zeros((2, len(timeline.time)), bool)
-    for day, held_today in held.items():
-        # Some sources repeat every value for a while.
-        habit = sorted([0, 0, 0, *map(seconds, held_today)])[-4]
-        for run in (run for run in held_today if len(run.time) >= _STILL_READINGS):
-            enough = np.maximum(suspect_s(run.value[:1], np.array([day]))[0], 3 * habit)
-            stuck[run.minutes] |= seconds(run) >= enough
+    repeats = runs.repeats(readings, timeline, least_s / 3, suspect_s)
+    holds = [run for run in repeats if not low <= run.value[0] <= high]
+    if is_power:
+        # A machine that does not follow the sun may be held at any power.
+        may_hold = power_peaks.may_hold(site, channel, sensors) if asset.follows_sun else bool
+        holds = [run for run in holds if not may_hold(run)]
+    stuck, saturated, lines = np.zeros((3, len(timeline.time)), bool)
+    longest, full_scale = site.baselines.state(channel.name, "hold"), _full_scale(site, channel)
+    for day, of_day in groupby(sorted(holds, key=lambda run: run.day), lambda run: run.day):
+        today = list(of_day)
+        least = _habit(map(seconds, today), *parameters.HABIT_TODAY)
+        suspect = [
+            run
+            for run in today
+            if len(run.time) >= parameters.STILL_READINGS
+            and seconds(run) >= np.maximum(suspect_s(run.value[:1], np.array([day]))[0], least)
+        ]
+        brief = [run for run in suspect if run.seconds < 3600 * parameters.LONGEST_HOLD_H]
+        at_top = [run for run in brief if run.value[0] >= full_scale[day] and not is_power]
+        longest.record(day, max(map(seconds, brief), default=np.nan))
+        usual = _habit(longest.past(day)[:, 0], *parameters.HABIT_LATELY)
+        for run in suspect:
+            stuck[run.minutes] |= seconds(run) >= min(usual, 3600 * parameters.LONGEST_HOLD_H)
+        for run in at_top:
+            stuck[run.minutes], saturated[run.minutes] = False, True
     for run in runs.lines(readings, timeline, step):
         # A pipe at rest cools along a straight line by itself.
         lines[run.minutes] |= seconds(run) > 0
-    return channel.without(stuck, Mark.STUCK).without(lines, Mark.INTERPOLATED)
+    channel = channel.without(stuck, Mark.STUCK).without(lines, Mark.INTERPOLATED)
+    return channel.without(saturated, Mark.SATURATED)
 
 
 def sunlit(site: SiteContext, channels: Iterable[Channel]) -> Mask:
@@ -99,10 +115,11 @@ def sunlit(site: SiteContext, channels: Iterable[Channel]) -> Mask:
     for channel in (channel for channel in channels if channel.on_site):
         values = channel.aligned.values
         if channel.quantity in IRRADIANCES:
-            lit |= values > _SUNLIT_W_M2
+            lit |= values > parameters.SUNLIT_W_M2
         elif channel.quantity == "ac_power" and site.assets[channel.asset].follows_sun:
             peak = windows.daily_quantile(site.timeline, values, 1)[site.timeline.day_index]
-            lit |= values > np.maximum(0.2 * peak, _SUNLIT_W)
+            fraction, least_w = parameters.SUNLIT_POWER
+            lit |= values > np.maximum(fraction * peak, least_w)
     return lit
 
 
@@ -110,15 +127,21 @@ def without_dead(site: SiteContext, channel: Channel, daylight: Mask) -> Channel
     always_lit = channel.quantity in IRRADIANCES and channel.quantity != "dni"
     if not (always_lit and channel.on_site and site.limits(SENSOR_STUCK, channel.asset)):
         return channel
-    dark = (channel.aligned.values <= _DEAD_W_M2) & (site.sky.sun.zenith < _DEAD_ZENITH)
+    timeline, sun, values = site.timeline, site.sky.sun, channel.aligned.values
+    # A dead sensor may read any offset, with noise, but the same by day as before dawn.
+    night = (sun.zenith > parameters.NIGHT_LEVEL_ZENITH) & (sun.solar_time < 12)
+    level = np.nan_to_num(windows.daily_quantile(timeline, values, 0.9, night))
+    level = np.clip(level, 0, parameters.MOST_NIGHT_W_M2)[timeline.day_index] + parameters.DARK_W_M2
+    mean = windows.smoothed(timeline, values, parameters.DEAD_MINUTES // 2)
+    dark = (np.fmin(values, mean) <= level) & (sun.zenith < parameters.HIGH_SUN_ZENITH)
     dark &= ~site.clock_wrong[channel.asset]
-    dead = windows.lasting(site.timeline, dark, _STORM_MINUTES)
-    dead |= windows.lasting(site.timeline, dark & daylight, _DEAD_MINUTES)
+    dead = windows.lasting(site.timeline, dark, parameters.DEAD_MINUTES_ALONE)
+    dead |= windows.lasting(site.timeline, dark & daylight, parameters.DEAD_MINUTES)
     return channel.without(dead, Mark.STUCK)
 
 
 def report(site: SiteContext, channel: Channel) -> None:
-    if channel.quantity not in _STILL_HOURS:
+    if channel.quantity not in parameters.STILL_HOURS:
         return
     timeline, values, unit = site.timeline, channel.raw, QUANTITIES[channel.quantity].unit
     good = ~np.isnan(channel.aligned.values)
@@ -127,12 +150,18 @@ def report(site: SiteContext, channel: Channel) -> None:
     moving = windows.near(timeline, moved & good, 10) & good
     if channel.quantity in IRRADIANCES:
         # Noise in the dark does not show that a pyranometer works.
-        moving &= values > 5 * _DEAD_W_M2
+        moving &= (values > parameters.SUNLIT_W_M2) & (
+            site.sky.sun.zenith < parameters.HIGH_SUN_ZENITH
+        )
 
     def note(at: Minutes) -> str:
         if channel.marks[at[0]] == Mark.INTERPOLATED:
             return f": a straight line from {values[at[0]]:.4g} to {values[at[-1]]:.4g} {unit}"
-        return f", at {median_over(values, at):.6g} {unit}"
+        top = ", which seems to be the top of its range" * (severity(at) == INFO)
+        return f", at {median_over(values, at):.6g} {unit}{top}"
 
-    faulty = channel.marked(Mark.STUCK, Mark.INTERPOLATED)
-    site.report(SENSOR_STUCK, channel.name, Detection(faulty, moving, note=note))
+    def severity(at: Minutes) -> str:
+        return INFO if (channel.marks[at] == Mark.SATURATED).all() else WARNING
+
+    faulty = channel.marked(Mark.STUCK, Mark.INTERPOLATED, Mark.SATURATED)
+    site.report(SENSOR_STUCK, channel.name, Detection(faulty, moving, note=note, severity=severity))

@@ -4,23 +4,16 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import first_known
-from sunlake.faults import tracker_stuck
+from sunlake.faults import parameters, tracker_stuck
 from sunlake.faults.catalogue import NO_FLOW, TRACKER_STUCK
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, Minutes, median_note, median_over
-from sunlake.faults.engine.rule import Limits
+from sunlake.faults.engine.rule import INFO, WARNING, Limits
 from sunlake.faults.engine.variants import detects, rule
-from sunlake.kinds.collector import performance
+from sunlake.kinds.collector import performance, safety_rules
 from sunlake.kinds.collector.field import Collector
-from sunlake.timeline import STEP_S, Mask
-
-# The controller's own sensor may sit higher in the tank than the logged one, and read this much
-# more.
-_TANK_DOUBT_K = 15.0
-_DARK_W_M2, _NIGHT_ZENITH, _RUN_ON_MINUTES = 10.0, 92.0, 75
-# Each pair is a number of starts in a row, and the multiple of the limit's rate at which they must
-# come. Passing clouds cause fewer.
-_BURSTS = ((12, 1.0), (7, 1.6))
+from sunlake.quality.align import earlier
+from sunlake.timeline import STEP_S, Array, Mask
 
 
 def _seen_twice(field: AssetContext[Collector], state: Mask) -> Mask:
@@ -36,57 +29,91 @@ def _seen_twice(field: AssetContext[Collector], state: Mask) -> Mask:
     return seen
 
 
+def _hottest_tank(field: AssetContext[Collector]) -> Array:
+    return np.asarray(np.fmax(field.sensors["temp_tank"], field.sensors["temp_tank_top"]))
+
+
 def _blocked(field: AssetContext[Collector], rise_k: float) -> Mask:
-    """Without a flow meter: the collector is far hotter than a tank that could take its heat."""
+    """Without a flow meter: the collector is far hotter than any part of the tank.
+
+    If the controller stopped the pump on a full tank, that is stagnation. It stays so until the
+    collector has cooled, even if the pump tries again against the steam.
+    """
+    timeline, blocked = field.timeline, np.zeros(len(field.timeline.time), bool)
     if "flow" in field.sensors or "mass_flow" in field.sensors:
-        return np.zeros(len(field.timeline.time), bool)
-    tank, absorber = field["temp_tank"], field["temp_absorber"]
-    hot = first_known(absorber - tank, field["temp_out"] - field["temp_in"]) > rise_k
-    # After a stop on a full tank, controllers wait for the collector to cool.
-    was_full = windows.so_far(field.timeline, tank >= field.asset.tank_full_c - _TANK_DOUBT_K)
-    return np.asarray(hot & ((field["pump"] > 0) | ((absorber > tank) & (was_full == 0))))
+        return blocked
+    above_tank, pumping = field["temp_absorber"] - _hottest_tank(field), field["pump"] > 0
+    rise = first_known(above_tank, np.where(pumping, field["temp_out"] - field["temp_in"], np.nan))
+    full = field["temp_tank"] >= field.asset.tank_full_c - parameters.TANK_DOUBT_K
+    full |= field.sensors["temp_tank_top"] >= field.asset.tank_full_c
+    for hot in timeline.runs(rise > rise_k / 2):
+        if (too_hot := rise[hot] > rise_k).any():
+            onset = slice(hot.start, hot.start + int(too_hot.argmax()) + 1)
+            blocked[hot] = too_hot & ~(full[onset].any() & ~pumping[onset].all())
+    return blocked
 
 
 @detects(NO_FLOW)
 def no_flow(field: AssetContext[Collector], limits: Limits) -> Detection:
     """The fluid stands still though the sun is strong or the pump is switched on."""
     stopped, running = field["running"] == 0, field["running"] == 1
-    blocked = _blocked(field, limits["rise_k"]) & field.clock_right
+    blocked = _blocked(field, limits["rise_k"])
     should_run = field.samples["should_run"] & field.clock_right & field.inside_horizon(running)
     if field.asset.tracking and "poa_global" in field.sensors:
         # A tracker may have turned away on purpose, so only a pyranometer on it proves that there
         # was sun.
         should_run &= ~np.isnan(field.sensors["poa_global"])
-    above_tank = field["temp_absorber"] - field["temp_tank"]
-    notes = [
-        median_note(" in {:.0f} W/m2", field["poa_global"]),
-        median_note(", with the collector {:.0f} K above the tank", above_tank),
-    ]
+    hottest = safety_rules.hottest_c(field)
+    in_light = median_note(" in {:.0f} W/m2", field["poa_global"])
+
+    def note(at: Minutes) -> str:
+        """It stands for the stagnation that it causes, so it quotes that too."""
+        worst = np.fmax.reduce(hottest[at])
+        return in_light(at) + f", reaching {worst:.0f} degC" * bool(
+            worst > field.asset.working_temp_c
+        )
+
     usual = field.once(performance.assess).usual
     would_give = field["restart_w_m2"] * first_known(usual, 1.0 if field.asset.curve else np.nan)
     would_give *= field.asset.area_m2 or np.where(np.isnan(usual), np.nan, 1)
     return Detection(
         faulty=(_seen_twice(field, stopped) & (should_run | (field["pump"] > 0))) | blocked,
         healthy=running & ~blocked,
-        note=lambda at: "".join(note(at) for note in notes),
+        level=hottest,
+        note=note,
         lost_w=np.where(stopped | blocked, would_give, np.nan),
     )
 
 
-def _thermosiphon(field: AssetContext[Collector], dark: Mask, rise_k: float) -> Mask:
-    """With the pump off, only the tank's heat can warm the collector at night, or keep it warm."""
-    timeline, absorber = field.timeline, field["temp_absorber"]
-    resting = dark & (field["running"] != 1) & ~(absorber > field["temp_tank"] + 5)
-    # A rise counts only relative to the air, since a front of mild air warms the collector too.
-    above = np.where(resting, absorber - np.nan_to_num(field["temp_air"]), np.nan)
-    warmed = np.zeros(len(dark), bool)
-    for night in timeline.runs(~np.isnan(above)):
-        rose = above[night][60:] - above[night][:-60] > rise_k
-        if rose.any():
-            first = night.start + int(rose.argmax())
-            warmed[first : night.stop] = above[first : night.stop] > above[first] + rise_k / 2
-    settled = windows.throughout(timeline, resting, 180)
-    return np.asarray(warmed | (settled & (absorber - field["temp_air"] > rise_k)))
+def _warmed_k(field: AssetContext[Collector], minutes: int) -> Array:
+    """How much the absorber has risen within so many minutes, beyond any rise of the air."""
+
+    def risen(quantity: str) -> Array:
+        if not (channel := field.sensors.channels.get(quantity)):
+            return field.timeline.blank()
+        before = [
+            earlier(channel.readings, field.timeline, lag) for lag in range(15, minutes + 1, 15)
+        ]
+        return np.asarray(channel.aligned.values - np.fmin.reduce(before))
+
+    return np.asarray(risen("temp_absorber") - np.fmax(risen("temp_air"), 0))
+
+
+def _thermosiphon(field: AssetContext[Collector], rise_k: float) -> tuple[Mask, Mask]:
+    """With the pump off, only the tank's heat can warm the collector at night, or keep it warm.
+
+    Returns where that shows, and where a front of mild air cannot explain it either.
+    """
+    absorber, air = field["temp_absorber"], field["temp_air"]
+    resting = (field.site.sky.sun.zenith > parameters.SIPHON_ZENITH) & field.clock_right
+    resting &= (field["running"] != 1) & ~(
+        absorber > _hottest_tank(field) + parameters.TANK_DOUBT_K
+    )
+    enough = parameters.COOLING_MINUTES
+    settled = field.site.minutes_in(field.name, "resting", resting, enough) >= enough
+    quickly, slowly = (_warmed_k(field, minutes) for minutes in parameters.SIPHON_MINUTES)
+    shows = (settled & (absorber - air > rise_k)) | (resting & (slowly > rise_k))
+    return shows, shows & (~np.isnan(air) | (quickly > rise_k) | (slowly > 2 * rise_k))
 
 
 @rule(
@@ -103,19 +130,20 @@ def night_circulation(field: AssetContext[Collector], limits: Limits) -> Detecti
     absorber, running = field["temp_absorber"], field["running"] == 1
     irradiance = first_known(field["poa_global"], field.sensors["ghi"])
     # A collector that gains heat at "night" has a wrong clock, and is not circulating in the dark.
-    gains = (absorber > field["temp_tank"] + 15) | (field["temp_out"] > field["temp_in"] + 2)
+    gains = absorber > _hottest_tank(field) + 2 * parameters.TANK_DOUBT_K
+    gains |= field["temp_out"] > field["temp_in"] + 2
     dark = (
-        (field.site.sky.sun.zenith > _NIGHT_ZENITH)
-        & ~(irradiance >= _DARK_W_M2)
+        (field.site.sky.sun.zenith > parameters.NIGHT_ZENITH)
+        & ~(irradiance >= parameters.NIGHT_W_M2)
         & field.clock_right
     )
     # Controllers let the pump run on at dusk, to empty the collector of its heat.
-    by_day = windows.near(field.timeline, running & field.site.sky.sun.up, _RUN_ON_MINUTES)
-    running &= ~by_day
-    pumped, siphon = (
-        dark & _seen_twice(field, running) & ~gains,
-        _thermosiphon(field, dark, limits["rise_k"]),
+    by_day = windows.near(
+        field.timeline, running & field.site.sky.sun.up, parameters.RUN_ON_MINUTES
     )
+    running &= ~by_day
+    pumped = dark & _seen_twice(field, running) & ~gains
+    siphon, surely = _thermosiphon(field, limits["rise_k"])
     cool = ~(absorber - first_known(field["temp_air"], field["temp_tank"] - 25) > limits["rise_k"])
 
     def note(at: Minutes) -> str:
@@ -128,6 +156,7 @@ def night_circulation(field: AssetContext[Collector], limits: Limits) -> Detecti
         healthy=(dark & (field["running"] == 0) & cool) | (field.site.sky.sun.zenith < 80),
         note=note,
         lost_w=np.where(pumped, np.maximum(-field["heat_power"], 0), np.nan),
+        severity=lambda at: WARNING if (pumped[at] | surely[at]).any() else INFO,
     )
 
 
@@ -138,7 +167,6 @@ def night_circulation(field: AssetContext[Collector], limits: Limits) -> Detecti
     advice="Widen the controller's switching difference or lower the pump's speed, and check"
     " where the collector sensor sits.",
     limits={"starts_an_hour": 6, "starts_a_day": 30},
-    explains=("night_circulation",),
     recurs=True,
 )
 def short_cycling(field: AssetContext[Collector], limits: Limits) -> Detection:
@@ -146,15 +174,21 @@ def short_cycling(field: AssetContext[Collector], limits: Limits) -> Detection:
     timeline, running = field.timeline, field["running"]
     starts = (running == 1) & (timeline.shifted(running, -1) == 0)
     count, cycling = timeline.count(starts), np.zeros(len(starts), bool)
-    for day in np.flatnonzero(count > 1):
-        today = timeline.span(day)
-        at = today.start + np.flatnonzero(starts[today])
-        for cycles, haste in _BURSTS:
+    longest = max(cycles for cycles, _ in parameters.BURSTS)
+    # A burst may run across midnight, so each day leaves the minutes of its last starts.
+    latest = field.site.baselines.state(field.name, "last_starts", longest)
+    for day in np.flatnonzero(count).tolist():
+        today, yesterday = timeline.span(day), latest.past(day)[-1]
+        own = today.start + np.flatnonzero(starts[today])
+        late = own[own >= today.stop - 60 * longest / max(limits["starts_an_hour"], 1)][-longest:]
+        latest.record(day, np.append(late - today.stop, [np.nan] * (longest - len(late))))
+        at = np.append(today.start + yesterday[~np.isnan(yesterday)].astype(np.intp), own)
+        for cycles, haste in parameters.BURSTS:
             first, last = at[: 1 - cycles], at[cycles - 1 :]
             quick = (last - first) * haste * limits["starts_an_hour"] <= 60 * (cycles - 1)
             for start, stop in zip(first[quick], last[quick], strict=True):
-                cycling[start : stop + 1] = True
-        cycling[at[0] : at[-1] + 1] |= count[day] > limits["starts_a_day"]
+                cycling[max(start, today.start) : max(stop + 1, today.start)] = True
+        cycling[own[0] : own[-1] + 1] |= count[day] > limits["starts_a_day"]
 
     def note(at: Minutes) -> str:
         return f": {starts[at].sum()} starts in {len(at) / 60:.1f} hours"

@@ -1,18 +1,29 @@
-"""States that harm a collector loop: too hot, too cold, or short of pressure."""
+"""States that harm a collector loop: too hot, too cold, or short of pressure.
+
+Each needs only its own sensors, and no suspicion of a clock or a sensor hides it.
+"""
 
 import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import first_known
+from sunlake.faults import parameters, tank_too_hot
+from sunlake.faults.catalogue import TANK_TOO_HOT
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, Minutes, median_note
 from sunlake.faults.engine.rule import Limits
-from sunlake.faults.engine.variants import rule
+from sunlake.faults.engine.variants import detects, rule
 from sunlake.kinds.collector.field import Collector
+from sunlake.timeline import Array
 
-_ABOVE_WORKING_K, _COOLED_K = 40.0, 10.0
-# Pressure is compared between times at which the fluid was in the same band of temperature.
-_BAND_K, _BANDS, _COLDEST_C = 10.0, 12, -30.0
+
+def hottest_c(field: AssetContext[Collector]) -> Array:
+    return np.asarray(np.fmax(field.possible("temp_absorber"), field.possible("temp_out")))
+
+
+@detects(TANK_TOO_HOT)
+def hot_tank(field: AssetContext[Collector], limits: Limits) -> Detection:
+    return tank_too_hot.detect(field, limits["above_c"], field.asset.tank_full_c)
 
 
 @rule(
@@ -26,18 +37,19 @@ _BAND_K, _BANDS, _COLDEST_C = 10.0, 12, -30.0
 )
 def stagnation(field: AssetContext[Collector], limits: Limits) -> Detection:
     """The collector is far above working temperature because no heat is carried away."""
-    hottest = np.fmax(field["temp_absorber"], field["temp_out"])
-    limit = max(limits["above_c"], field.asset.working_temp_c + _ABOVE_WORKING_K)
+    hottest = hottest_c(field)
+    limit = max(limits["above_c"], field.asset.working_temp_c + parameters.ABOVE_WORKING_K)
     # A pump that is switched on moves nothing once the collector has boiled dry.
     metered = "flow" in field.sensors or "mass_flow" in field.sensors
-    cooled = (field["running"] == 1) & (metered | ~(hottest > field["temp_tank"] + 50))
-    faulty = (hottest > limit) & ~cooled & field.clock_right
+    near_tank = hottest < field["temp_tank"] + parameters.ABOVE_WORKING_K
+    cooled = (field["running"] == 1) & (metered | near_tank)
+    faulty = (hottest > limit) & ~cooled
     tank = median_note(" with the tank at {:.0f} degC", field["temp_tank"])
 
     def note(at: Minutes) -> str:
         return f", reaching {hottest[at].max():.0f} degC{tank(at)}"
 
-    healthy = (hottest < limit - _COOLED_K) | cooled
+    healthy = (hottest < limit - parameters.COOLED_K) | cooled
     usual = field["restart_w_m2"] * ((field.asset.curve and field.asset.area_m2) or np.nan)
     # No heat is expected while the tank is full.
     return Detection(faulty, healthy, hottest, note, usual, usual - field["expected_heat_power"])
@@ -55,7 +67,7 @@ def freeze_risk(field: AssetContext[Collector], limits: Limits) -> Detection | N
     """The coldest fluid is near its freezing point. A fluid that is not named is not judged."""
     if (freezes := field.asset.freezes_at_c) is None:
         return None
-    coldest = np.fmin(np.fmin(field["temp_in"], field["temp_out"]), field["temp_absorber"])
+    coldest = np.fmin.reduce([field.possible(q) for q in ("temp_in", "temp_out", "temp_absorber")])
     limit = freezes + limits["margin_k"]
 
     def note(at: Minutes) -> str:
@@ -77,14 +89,23 @@ def pressure_loss(field: AssetContext[Collector], limits: Limits) -> Detection |
         return None
     timeline, pressure, site = field.timeline, field["pressure"], field.site
     fluid = first_known(field["temp_absorber"], field["temp_out"], field["temp_in"], 20.0)
-    band = np.clip((fluid - _COLDEST_C) // _BAND_K, 0, _BANDS - 1).astype(np.intp)
+    band = np.clip(
+        (fluid - parameters.COLDEST_C) // parameters.PRESSURE_BAND_K,
+        0,
+        parameters.PRESSURE_BANDS - 1,
+    ).astype(np.intp)
     # Only nights at rest are learned from, since the pump's head and the sun's heat both change the
     # pressure.
     resting = (field["running"] != 1) & ~site.sky.sun.up & site.undisturbed(field.name)
-    state, usual = site.baselines.state(field.name, "pressure", _BANDS), timeline.blank()
+    state, usual = (
+        site.baselines.state(field.name, "pressure", parameters.PRESSURE_BANDS),
+        timeline.blank(),
+    )
     for day in range(len(timeline.days)):
         minutes = timeline.span(day)
-        in_band = resting[minutes] & (band[minutes] == np.arange(_BANDS)[:, None])
+        in_band = resting[minutes] & (
+            band[minutes] == np.arange(parameters.PRESSURE_BANDS)[:, None]
+        )
         today = windows.quantile(np.where(in_band, pressure[minutes], np.nan), 0.5, 30)
         dawn = in_band & (timeline.minute[minutes] < 360)
         # The upper quartile of 30 days stays about three weeks behind a slow leak, so the leak
@@ -95,7 +116,9 @@ def pressure_loss(field: AssetContext[Collector], limits: Limits) -> Detection |
         )
         # Warmer fluid has at least the same pressure, so a band without a past takes the next
         # colder band's value.
-        known = np.maximum.accumulate(np.where(np.isnan(past), 0, np.arange(_BANDS)))
+        known = np.maximum.accumulate(
+            np.where(np.isnan(past), 0, np.arange(parameters.PRESSURE_BANDS))
+        )
         usual[minutes] = past[known][band[minutes]]
         low = today < np.fmax(past[known] - limits["drop_bar"], limits["least_bar"])
         state.record(day, np.where(low.any(), past, today))
@@ -109,5 +132,6 @@ def pressure_loss(field: AssetContext[Collector], limits: Limits) -> Detection |
     return Detection(
         faulty,
         refilled & resting & ~faulty,
+        level=-pressure,
         note=lambda at: "".join(note(at) for note in notes),
     )

@@ -15,6 +15,7 @@ KIND = Kind(
         "light": IRRADIANCE_PLOT,
     },
     rules=[
+        rules.hot_tank,
         rules.needless_auxiliary,
         rules.cool_supply,
         rules.cool_delivery,

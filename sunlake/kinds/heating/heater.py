@@ -100,7 +100,7 @@ class Heater(System):
             stored = capacity * np.where(drawn & ~(abs(taken) > _IDLE_W), 0, warming)
             given = aux if meters.meters_heat(sensors.channels, "aux") else 0
             sunlit = np.where(np.isnan(irradiance), sky.sun.up, irradiance >= _SUNLIT_W_M2)
-            solar = np.where(sunlit, stored + taken - given, 0 * tank)
+            solar = np.where(sunlit, stored + taken - given, 0 * tank * capacity)
         busy = drawn | (abs(load) > _IDLE_W) | (aux > _IDLE_W) | (sensors.fed("running") == 1)
         busy |= self._unseen_load(sensors.channels)
         quiet, cooling = _cooling(sky, tank - around, warming, busy)

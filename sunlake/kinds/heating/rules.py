@@ -4,7 +4,8 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import known
-from sunlake.faults.catalogue import LOW_YIELD, NEEDLESS_AUXILIARY
+from sunlake.faults import tank_too_hot
+from sunlake.faults.catalogue import LOW_YIELD, NEEDLESS_AUXILIARY, TANK_TOO_HOT
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import Limits
@@ -22,6 +23,11 @@ _DRAWING_M3_S = 0.5 / 60_000
 _SENSOR_DIFFERENCE_K = 10.0
 # A tank this hot takes little more from the sun.
 _SATURATED_C = 70.0
+
+
+@detects(TANK_TOO_HOT)
+def hot_tank(heater: AssetContext[Heater], limits: Limits) -> Detection:
+    return tank_too_hot.detect(heater, limits["above_c"], heater.asset.target_c)
 
 
 @detects(NEEDLESS_AUXILIARY)

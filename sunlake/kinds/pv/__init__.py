@@ -2,7 +2,7 @@
 
 from sunlake.charts.plots import PLANE_OF_ARRAY_PLOT, Plot, output_plot
 from sunlake.kinds.kind import Energy, Kind
-from sunlake.kinds.pv import performance, rules, tables
+from sunlake.kinds.pv import outage, performance, rules, tables
 from sunlake.kinds.pv.array import Pv
 
 KIND = Kind(
@@ -14,7 +14,7 @@ KIND = Kind(
         "light": PLANE_OF_ARRAY_PLOT,
         "temperatures": Plot("Cell temperature", "°C", ["temp_cell"]),
     },
-    rules=[rules.outage, rules.snow, rules.clipping, rules.low_output, rules.tracker],
+    rules=[outage.outage, rules.snow, rules.clipping, rules.low_output, rules.dirt, rules.tracker],
     energy=Energy("energy_kwh", "Electricity", "expected_energy_kwh", "performance_ratio"),
     fault_plots={None: ["output", "light"], "snow": ["output", "light", "temperatures"]},
     irradiance_reference=performance.irradiance_reference,

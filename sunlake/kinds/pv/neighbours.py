@@ -3,27 +3,15 @@
 import numpy as np
 
 from sunlake import windows
-from sunlake.assets.channels import first_known
+from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext
-from sunlake.faults.sensors import power_peaks
 from sunlake.kinds.pv import production
 from sunlake.kinds.pv.array import Pv
 from sunlake.models import ratio
 from sunlake.timeline import Array, Mask
 
+# Up to this many arrays, each has its own median of the others. That takes too long for more.
 _SMALL_GROUP = 8
-# Two arrays face different ways if their energy is centred more than this many hours apart.
-_ALIKE_H = 0.2
-
-
-def peak(array: AssetContext[Pv]) -> Array:
-    by_day = np.fmax(*power_peaks.daily_peaks(array.site, array.sensors.channels["ac_power"]))
-    return np.asarray(by_day[array.timeline.day_index])
-
-
-def capacity_w(array: AssetContext[Pv]) -> Array:
-    """Its rating, or else its peak."""
-    return first_known(1000 * (array.asset.dc_rating_kw or np.nan), array.once(peak))
 
 
 def group(array: AssetContext[Pv]) -> list[AssetContext[Pv]]:
@@ -34,7 +22,9 @@ def group(array: AssetContext[Pv]) -> list[AssetContext[Pv]]:
 
 def _normalised(array: AssetContext[Pv]) -> Array:
     return np.where(
-        array.once(production.producing), ratio(array["measured_power"], capacity_w(array)), np.nan
+        array.once(production.producing),
+        ratio(array["measured_power"], array.once(production.capacity_w)),
+        np.nan,
     )
 
 
@@ -42,17 +32,17 @@ def _centre(array: AssetContext[Pv]) -> Array:
     """By day, the solar hour around which it has lately given its energy."""
     timeline, power, baselines = array.timeline, array["measured_power"], array.site.baselines
     sums = {"energy": power, "energy_by_hour": power * array.site.sky.sun.solar_time}
-    energy, clock_right = (
+    energy, by_hour = (
         np.nansum(baselines.state(array.name, name).record_daily(timeline.total(values)), axis=1)
         for name, values in sums.items()
     )
-    return ratio(clock_right, energy)
+    return ratio(by_hour, energy)
 
 
 def _alike(array: AssetContext[Pv], other: AssetContext[Pv]) -> Mask:
     """For each day, whether two arrays face the same way. Without a mount, their pasts tell."""
     apart = np.abs(array.once(_centre) - other.once(_centre))
-    return np.asarray(~(apart > _ALIKE_H) | bool(array.asset.mount))
+    return np.asarray(~(apart > parameters.ALIKE_FACING_H) | bool(array.asset.mount))
 
 
 def _median_of_all(array: AssetContext[Pv]) -> Array:

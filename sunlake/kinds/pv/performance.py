@@ -5,119 +5,133 @@ import numpy as np
 from sunlake import windows
 from sunlake.assets.channels import first_known
 from sunlake.assets.irradiance.sky import Sky
+from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext
-from sunlake.faults.performance import low_yield, references, shortfall
-from sunlake.faults.performance.baseline import Hourly, Prior
-from sunlake.faults.performance.references import Reference
+from sunlake.faults.performance import low_yield, references
+from sunlake.faults.performance.references import Reference, Role, hourly_ratios
 from sunlake.kinds.pv import neighbours, production
 from sunlake.kinds.pv.array import Pv
 from sunlake.models import plane, ratio
 from sunlake.models.clear_sky import Irradiance
 from sunlake.timeline import Array, Mask
 
-# Hours count only below these angles of zenith and of incidence, in degrees.
-_MAX_ZENITH, _MAX_AOI = 75.0, 65.0
-
 
 def irradiance_reference(array: AssetContext[Pv]) -> Reference | None:
     """The PV model in the irradiance that is measured on site."""
-    if not (sensor := references.irradiance_sensor(array)):
+    if not (sensor := references.irradiance_sensor(array)) or "ac_power" not in array.sensors:
         return None
-    irradiance, expected = array["poa_global"], array["unclipped_power"]
-    hourly = references.against_irradiance(
+    power, expected = array["measured_power"], array["unclipped_power"]
+    # The array's own power also shows good light, so that a dim pyranometer cannot hide.
+    light = np.fmax(array["poa_global"], 1000 * ratio(power, array.once(production.capacity_w)))
+    usable = array.once(production.producing) & (light >= parameters.LEAST_LIGHT_W_M2)
+    noise = parameters.PV_ERROR + parameters.PV_OFFSET_W_M2 / np.maximum(light, 1)
+    # Near its limit an inverter clips for moments, which slow readings do not show.
+    cap = np.nan_to_num(array.asset.cap_w("ac_power"), nan=np.inf)
+    usable &= np.minimum(power, expected) < parameters.NEAR_THE_LIMIT * cap
+    ratios = references.against_irradiance(
         array,
         sensor,
-        performance_index=ratio(array["measured_power"], expected),
-        usable=array.once(production.producing) & (irradiance >= 150),
-        noise=0.012 + 5 / np.maximum(irradiance, 150),
-        lag_error=0.004,
+        power,
+        np.minimum(expected, cap),
+        usable,
+        light,
+        noise,
+        parameters.PV_LAG_ERROR,
     )
-    prior = references.BY_DATA_SHEET if array.asset.dc_rating_kw else None
-    return Reference("light", "in this light", expected, hourly, prior)
+    prior = parameters.BY_DATA_SHEET if array.asset.dc_rating_kw else None
+    return Reference("light", Role.MODEL, "in this light", ratios, prior, expected=expected)
 
 
 def _neighbour_reference(array: AssetContext[Pv]) -> Reference | None:
     if (normalised := neighbours.normalised_power(array)) is None:
         return None
-    expected, sky = normalised * neighbours.capacity_w(array), array.site.sky
+    expected, sky = normalised * array.once(production.capacity_w), array.site.sky
     usable = array.site.whole_days(array.name) & array.once(production.producing)
-    usable &= normalised >= 0.15
+    usable &= 1000 * normalised >= parameters.LEAST_LIGHT_W_M2
     # The lower the sun, the more it matters that the arrays may face different ways.
-    noise = 0.02 if array.asset.mount else 0.035 + 0.012 * np.clip(sky.sun.zenith - 55, 0, None)
-    hourly = Hourly.from_samples(sky, ratio(array["measured_power"], expected), usable, noise)
+    unmounted = references.error_beyond(sky.sun.zenith, parameters.PEER_ZENITH_ERROR)
+    unmounted += parameters.UNMOUNTED_PEER_ERROR
+    noise = parameters.PEER_ERROR if array.asset.mount else unmounted
+    ratios = hourly_ratios(sky, array["measured_power"], expected, usable, noise, 1000 * normalised)
     rated = array.asset.mount and all(peer.asset.dc_rating_kw for peer in neighbours.group(array))
-    prior, words = Prior(1, 0.05) if rated else None, "beside the other inverters"
-    return Reference("neighbours", words, expected, hourly, prior, relative=True, drift=0.02)
+    return Reference(
+        *("neighbours", Role.PEERS, "beside the other inverters", ratios),
+        prior=parameters.BY_NEIGHBOURS if rated else None,
+        firm_prior=True,
+        expected=expected,
+        season=parameters.SEASON,
+    )
 
 
 def _on_a_usual_roof(sky: Sky, irradiance: Irradiance) -> Array:
-    """Stands in for an unknown mount. Most arrays lean toward the equator by about this much."""
-    roof = plane.Plane(min(abs(sky.place.latitude), 22), 180 * (sky.place.latitude > 0))
+    """Stands in for an unknown mount. Most arrays lean toward the equator."""
+    latitude = sky.place.latitude
+    roof = plane.Plane(min(abs(latitude), parameters.USUAL_TILT), 180 * (latitude > 0))
     aoi = plane.incidence(roof, sky.sun.zenith, sky.sun.azimuth)
     return plane.global_on(roof, irradiance, aoi, sky.place.albedo)
 
 
 def _sky_references(array: AssetContext[Pv]) -> list[Reference]:
-    """For irradiance that is known only from a satellite, or not at all. Only clear hours count."""
+    """The clear sky, or a satellite's irradiance if there is that. Only clear hours count."""
     sky, power, mount = array.site.sky, array["measured_power"], array.asset.mount
     clear = array["clear_sky_poa"] if mount else _on_a_usual_roof(sky, sky.clear)
     usable = array.site.whole_days(array.name) & array.once(production.producing)
-    facing = (sky.sun.zenith < _MAX_ZENITH) & ~(array["incidence"] > _MAX_AOI)
-    drift = 0.02 if mount else 0.12
+    usable &= sky.sun.zenith < parameters.HIGH_SUN_ZENITH
+    usable &= ~(array["incidence"] > parameters.MOST_INCIDENCE)
+    season = parameters.SEASON if mount else parameters.UNKNOWN_MOUNT_SEASON
 
     def follows_clear_sky(minutes: int) -> Mask:
-        """Where the power keeps the clear sky's shape to within 6 % for so long."""
-        index = np.where(facing, ratio(power, clear, 100), np.nan)
-        return usable & windows.steady(array.timeline, index, minutes, 0.06)
+        index = np.where(usable, ratio(power, clear, 100), np.nan)
+        return windows.steady(array.timeline, index, minutes, parameters.CLEAR_SHAPE)
 
-    if not {"ghi", "poa_global"} & array.sensors.channels.keys():
+    def ratios(expected: Array, hours: Mask, error: float) -> references.Ratios:
+        noise = error + (0 if mount else parameters.MOUNT_ERROR)
+        return hourly_ratios(sky, power, expected, hours, noise, clear)
+
+    if not any(q in array.sensors and not array.sensors.on_site(q) for q in ("ghi", "poa_global")):
         # Haze and thin cloud give a smooth curve too, but seldom for hours.
-        noise, words = 0.055 if mount else 0.07, "under a clear sky"
-        hourly = Hourly.from_samples(sky, ratio(power, clear), follows_clear_sky(150), noise)
-        return [
-            Reference(
-                "clear_sky",
-                words,
-                clear,
-                hourly,
-                quantile=0.75,
-                estimates_losses=False,
-                drift=drift,
-            )
-        ]
+        hours = follows_clear_sky(parameters.CLEAR_MINUTES_ALONE)
+        alone = "clear_sky", Role.CLEAR_SKY, "under a clear sky"
+        hourly = ratios(clear, hours, parameters.CLEAR_SKY_ERROR)
+        return [Reference(*alone, hourly, quantile=parameters.BEST_HOURS, season=season)]
     irradiance = array["irradiance"]
     guessed = irradiance if mount else _on_a_usual_roof(sky, sky.measured(array.sensors))
     expected = first_known(array["unclipped_power"], guessed)
     clear_sky_index = first_known(
         ratio(array.sensors["ghi"], sky.clear.ghi, 100), ratio(irradiance, clear, 100)
     )
-    sunny = usable & (clear_sky_index > 0.85) & facing
-    prior = Prior(0.95, 0.1) if array.asset.dc_rating_kw and mount else None
-    performance_index, mount_error = ratio(power, expected), 0 if mount else 0.06
-    in_clear = Hourly.from_samples(
-        sky, performance_index, sunny & follows_clear_sky(45), 0.02 + mount_error
-    )
-    # A satellite misses small clouds, so each sunny hour is represented by its best minutes.
-    in_sunny = Hourly.from_samples(sky, performance_index, sunny, 0.09 + mount_error, 0.9)
+    sunny = usable & (clear_sky_index > parameters.SUNNY_INDEX)
+    smooth = sunny & follows_clear_sky(parameters.CLEAR_MINUTES)
     return [
-        Reference("clear", "in clear hours", expected, in_clear, prior, drift=drift),
-        Reference("sunny", "in sunny hours", expected, in_sunny, quantile=0.75, drift=drift),
+        Reference(
+            *("clear", Role.SATELLITE, "in clear hours"),
+            ratios(expected, smooth, parameters.SATELLITE_ERROR),
+            prior=parameters.BY_SATELLITE if array.asset.dc_rating_kw and mount else None,
+            expected=expected,
+            season=season,
+        ),
+        # A satellite misses small clouds, so a broken day is represented by its best hours.
+        Reference(
+            *("sunny", Role.SATELLITE, "in sunny hours"),
+            ratios(expected, sunny, parameters.SUNNY_ERROR),
+            quantile=parameters.BEST_HOURS,
+            least_hours=parameters.HOURS_FOR_THE_BEST,
+            season=season,
+        ),
     ]
 
 
-def build_references(array: AssetContext[Pv]) -> list[Reference]:
-    """The most accurate comes first."""
-    if by_pyranometer := array.once(irradiance_reference):
-        return [by_pyranometer]
-    if "ac_power" not in array.sensors:
-        return []
-    return [*filter(None, [_neighbour_reference(array)]), *_sky_references(array)]
+def assess(array: AssetContext[Pv]) -> low_yield.Assessment:
+    """The most accurate reference comes first."""
+    found = []
+    if "ac_power" in array.sensors:
+        on_site = array.once(irradiance_reference), _neighbour_reference(array)
+        found = [*filter(None, on_site), *_sky_references(array)]
+    return low_yield.Assessment(array, found, low_yield.smallest_loss(array))
 
 
-def assess(array: AssetContext[Pv]) -> shortfall.Assessment:
-    frost = array.timeline.count(production.frost_days(array)) > 0
-    return shortfall.assess(array, build_references(array), low_yield.threshold(array), frost)
-
-
-def shortfall_w(array: AssetContext[Pv]) -> Array:
-    return low_yield.scaled_loss_w(array, array.once(assess), array["measured_power"])
+def missing_w(array: AssetContext[Pv]) -> Array:
+    """What it gives less than at its usual level, or without a past than by its model."""
+    healthy = first_known(array.once(assess).healthy, array["expected_ac_power"])
+    healthy = np.minimum(healthy, 1000 * (array.asset.ac_rating_kw or np.inf))
+    return np.asarray(np.maximum(healthy - array["measured_power"], 0))

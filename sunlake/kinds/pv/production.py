@@ -3,62 +3,109 @@
 import numpy as np
 
 from sunlake import windows
+from sunlake.assets.channels import first_known, known
+from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext
+from sunlake.faults.sensors import power_peaks
 from sunlake.kinds.pv.array import Pv
 from sunlake.models import pv
 from sunlake.timeline import Array, Mask
 
-# Melting snow holds a module near 0 degC.
-_THAW_C = 4.0
-# How much colder than in free sun a covered module is, at least.
-_SHADED_K = 12.0
-_FROST_C = 2.0
+
+def capacity_w(array: AssetContext[Pv]) -> Array:
+    """Its rating, or else its recent peak."""
+    peak = np.fmax(*power_peaks.daily_peaks(array.site, array.sensors.channels["ac_power"]))
+    return first_known(array["rating_w"], peak[array.timeline.day_index])
 
 
-def off_threshold_w(array: AssetContext[Pv]) -> Array:
-    """The power up to which the inverter counts as off.
+def light_on_site(array: AssetContext[Pv]) -> Mask:
+    """The minutes in which a pyranometer on site tells its irradiance."""
+    on_site = [array.sensors[q] for q in ("poa_global", "ghi") if array.sensors.on_site(q)]
+    return known(first_known(*on_site, array.timeline.blank()), array["irradiance"])
 
-    It is 3 % of what the irradiance should give. Without a rating and a pyranometer, only a few
-    watts can be told from poor weather.
-    """
-    rating = array["rating_w"]
-    trusted = array.sensors.on_site("poa_global") or array.sensors.on_site("ghi")
-    at_this_irradiance = rating * array["irradiance"] / 1000 * (1 if trusted else 0.2)
-    return np.asarray(np.fmax(0.03 * at_this_irradiance, np.fmax(0.001 * rating, 5)))
+
+def _off_threshold_w(array: AssetContext[Pv]) -> Array:
+    """Without a rating and a pyranometer, only a few watts can be told from poor weather."""
+    rating, channel = array["rating_w"], array.sensors.channels["ac_power"]
+    sure = array["irradiance"] / np.where(light_on_site(array), 1, parameters.SATELLITE_EXCESS)
+    least = np.fmax(parameters.OFF_OF_RATING * rating, parameters.OFF_W)
+    least = np.maximum(least, power_peaks.standby(array.site, channel)[array.timeline.day_index])
+    return np.asarray(np.fmax(parameters.OFF_FRACTION * rating * sure / 1000, least))
+
+
+def off(array: AssetContext[Pv]) -> Mask:
+    return np.asarray(array["measured_power"] <= array.once(_off_threshold_w))
+
+
+def working(array: AssetContext[Pv]) -> Mask:
+    least = np.fmax(array.once(_off_threshold_w), parameters.STANDBY / 2 * array["rating_w"])
+    return np.asarray(array["measured_power"] > parameters.WORKING * least)
+
+
+def in_good_sun(array: AssetContext[Pv]) -> Mask:
+    """The minutes in which its own power shows good irradiance."""
+    if "ac_power" not in array.sensors:
+        return np.zeros(len(array.timeline.time), bool)
+    good = array["measured_power"] > parameters.GOOD_POWER * array.once(capacity_w)
+    return np.asarray(good & array.once(working))
+
+
+def tripped(array: AssetContext[Pv]) -> Mask:
+    """From a stop straight out of good sun until it works again. Storms and snow come gradually."""
+    timeline, sudden = array.timeline, np.where(array.once(working), 0, np.nan)
+    for stop in timeline.runs(off(array)):
+        # Power is interpolated toward the first reading of the stop.
+        cadence = int(array.sensors.channels["ac_power"].aligned.cadence[stop.start]) // 60
+        first = max(stop.start - cadence - 5, timeline.starts[timeline.day_index[stop.start]])
+        high_sun = array.site.sky.sun.zenith[stop.start] < parameters.HIGH_SUN_ZENITH
+        if high_sun and array.once(in_good_sun)[first : stop.start].any():
+            sudden[stop.start] = 1
+    return np.asarray(array.site.latest(array.name, "tripped", sudden) == 1)
+
+
+def _coldest_c(array: AssetContext[Pv]) -> Array:
+    """For each minute, how cold that day's morning was, as far as any thermometer tells."""
+    sun = array.site.sky.sun
+    coldest = first_known(array.sensors["temp_module"], array.sensors["temp_air"])
+    daily = windows.daily_quantile(array.timeline, coldest, 0.1, (sun.solar_time < 12) & sun.up)
+    return daily[array.timeline.day_index]
 
 
 def frost_days(array: AssetContext[Pv]) -> Mask:
-    """The minutes of days that began in frost, as far as any thermometer tells."""
-    coldest = np.fmin(array.sensors["temp_air"], array.sensors["temp_module"])
-    morning = array.site.sky.sun.solar_time < 12
-    daily = windows.daily_quantile(array.timeline, coldest, 0.1, morning & array.site.sky.sun.up)
-    return np.asarray((daily <= _FROST_C)[array.timeline.day_index])
+    """The minutes of the days that began in frost, and on which the modules stayed cold."""
+    warmest = windows.daily_quantile(array.timeline, array.sensors["temp_module"], 1)
+    bare = (warmest >= parameters.BARE_MODULE_C)[array.timeline.day_index]
+    return np.asarray((array.once(_coldest_c) <= parameters.FROST_C) & ~bare)
+
+
+def snow_cannot_be_told(array: AssetContext[Pv]) -> Mask:
+    """The minutes of the season of snow, on days without a thermometer."""
+    sky = array.site.sky
+    midwinter = parameters.MIDWINTER + (0 if sky.place.latitude > 0 else 182)
+    winter = abs((sky.sun.day_of_year - midwinter + 182) % 365 - 182) <= parameters.SNOW_DAYS
+    winter &= abs(sky.place.latitude) >= parameters.SNOW_LATITUDE
+    return np.asarray(winter & ~known(array.once(_coldest_c)))
 
 
 def snow_covered(array: AssetContext[Pv]) -> Mask:
     """From dawn until the array first gives half of what it should, on a day that shows snow."""
     timeline, power, irradiance = array.timeline, array["measured_power"], array["irradiance"]
-    cold = frost_days(array)
+    cold = (array.once(_coldest_c) <= parameters.FROST_C) & ~array.once(tripped)
     if not cold.any():
         return cold
     module, air = array.sensors["temp_module"], array.sensors["temp_air"]
-    should = np.where(np.isnan(array["rating_w"]), np.nan, array["rating_w"] * irradiance / 1000)
-    bright = irradiance >= 200
-    free = bright & np.where(
-        np.isnan(should), power > 20 * off_threshold_w(array), power > should / 2
-    )
-    waiting = cold & (windows.so_far(timeline, free) == 0)
+    should = array.once(capacity_w) * irradiance / 1000
+    bright = irradiance >= parameters.SNOW_LIGHT_W_M2
+    waiting = cold & (windows.so_far(timeline, bright & (power > should / 2)) == 0)
     night = windows.daily_quantile(timeline, module, 0)[timeline.day_index]
-    in_free_sun = pv.cell_temperature(irradiance, np.where(np.isnan(air), night, air))
-    kept_cold = (module <= _THAW_C) & (module <= in_free_sun - _SHADED_K)
-    # Light that filters through snow gives a trickle, where a dead inverter gives none at all.
-    trickle = np.isnan(module) & (air <= _FROST_C + 3) & (power > 0) & (power < should / 5)
-    signs = timeline.count(waiting & bright & (kept_cold | trickle))
-    return np.asarray(waiting & (signs >= 20)[timeline.day_index])
+    in_free_sun = pv.cell_temperature(irradiance, first_known(air, night))
+    kept_cold = (module <= parameters.THAW_C) & (module <= in_free_sun - parameters.SHADED_K)
+    cold_air = np.isnan(module) & (air <= parameters.SNOW_AIR_C) & ~(power > should / 5)
+    signs = timeline.count(waiting & bright & known(power) & (kept_cold | cold_air))
+    return np.asarray(waiting & (signs >= parameters.SNOW_MINUTES)[timeline.day_index])
 
 
 def producing(array: AssetContext[Pv]) -> Mask:
     """The minutes in which it is neither off, clipped nor covered, which are other faults."""
-    power = array["measured_power"]
-    free = (power > 3 * off_threshold_w(array)) & ~array.samples["clipped"]
+    free = known(array["measured_power"]) & ~off(array) & ~array.samples["clipped"]
     return windows.throughout(array.timeline, free & ~array.once(snow_covered), 5, 5)

@@ -1,105 +1,40 @@
-"""Faults of a PV array and its inverter."""
+"""Faults of a PV array that still works. A stop is in outage.py."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from sunlake import windows
 from sunlake.assets.channels import first_known
-from sunlake.faults import tracker_stuck
-from sunlake.faults.catalogue import LOW_YIELD, OUTAGE, TRACKER_STUCK
+from sunlake.faults import parameters, tracker_stuck
+from sunlake.faults.catalogue import LOW_YIELD, SOILING, TRACKER_STUCK
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import Limits
 from sunlake.faults.engine.variants import detects, rule
-from sunlake.faults.performance import low_yield
-from sunlake.faults.performance.shortfall import Day
-from sunlake.kinds.pv import neighbours, performance, production
+from sunlake.faults.performance import soiling
+from sunlake.faults.performance.references import Role
+from sunlake.kinds.pv import performance, production
 from sunlake.kinds.pv.array import Pv
-from sunlake.timeline import Array, Mask
-
-# Below this zenith angle an inverter gives some power under any sky but a thunderstorm's.
-_HIGH_SUN = 75.0
-# A storm can darken the sky for this long.
-_STORM_MINUTES = 150
-# Modules in the sun give about this fraction of their output at 25 degC.
-_WARM_CELLS = 0.93
+from sunlake.timeline import Mask
 
 
-def _working(array: AssetContext[Pv]) -> Mask:
-    least = np.fmax(3 * production.off_threshold_w(array), 0.02 * array["rating_w"])
-    return np.asarray(array["measured_power"] > least)
-
-
-def _not_a_storm(array: AssetContext[Pv], dead: Mask) -> Mask:
-    """The dead minutes that a storm cannot explain, for a site without a pyranometer.
-
-    A storm fades the power gradually, passes within hours, and darkens the neighbours too.
-    """
-    timeline, power = array.timeline, array["measured_power"]
-    others = [peer for peer in array.peers_of_class(Pv).values() if peer is not array]
-    beside = np.any(
-        [np.zeros(len(dead), bool), *(c.once(_in_good_irradiance) for c in others)], axis=0
+def _shortfall(array: AssetContext[Pv]) -> Detection:
+    return array.once(performance.assess).detection(
+        array["measured_power"], array.site.sky.sun.up, array.once(production.producing)
     )
-    stopped = windows.lasting(timeline, dead, _STORM_MINUTES) | beside
-    strong, began = array.once(_in_good_irradiance), windows.so_far(timeline, array.once(_working))
-    for stop in timeline.runs(dead):
-        # Power is interpolated toward the first reading of the stop.
-        cadence = int(array.sensors.channels["ac_power"].aligned.cadence[stop.start]) // 60
-        lately = slice(max(stop.start - cadence - 5, 0), stop.start)
-        stopped[stop] |= (
-            strong[lately].any() or not began[stop.start] or np.isnan(power[lately]).all()
-        )
-    return np.asarray(stopped)
 
 
-def _in_good_irradiance(array: AssetContext[Pv]) -> Mask:
-    if "ac_power" not in array.sensors:
-        return np.zeros(len(array.timeline.time), bool)
-    top = first_known(array["rating_w"], array.once(neighbours.peak))
-    return np.asarray(array["measured_power"] > np.fmax(0.15 * top, 50))
-
-
-def _whole_readings(array: AssetContext[Pv], down: Mask) -> Mask:
-    """Widens each stop by half a reporting interval on both sides.
-
-    Between slow readings the power is interpolated, which makes a stop look shorter than it was.
-    """
-    timeline, wider = array.timeline, down.copy()
-    half = array.sensors.channels["ac_power"].aligned.cadence // 120
-    for stop in timeline.runs(down):
-        day = timeline.span(timeline.day_index[stop.start])
-        start, end = stop.start - int(half[stop.start]), stop.stop + int(half[stop.stop - 1])
-        wider[max(start, day.start) : min(end, day.stop)] = True
-    return wider
-
-
-def _missing_w(array: AssetContext[Pv]) -> Array:
-    healthy = first_known(array.once(performance.assess).healthy_w, array["expected_ac_power"])
-    healthy = np.minimum(healthy, 1000 * (array.asset.ac_rating_kw or np.inf))
-    return np.asarray(np.maximum(healthy - array["measured_power"], 0))
-
-
-@detects(OUTAGE)
-def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
-    """The inverter gives next to nothing in good irradiance, or nothing under a high sun."""
-    if "ac_power" not in array.sensors:
-        return None
-    power, irradiance = array["measured_power"], array["irradiance"]
-    working = array.once(_working)
-    dead = (power <= production.off_threshold_w(array)) & ~array.once(production.snow_covered)
-    on_site = array.sensors.on_site("poa_global") or array.sensors.on_site("ghi")
-    measured = on_site & ~np.isnan(irradiance)
-    # Under a wrong clock, only the asset's own pyranometer still says when the sun shone.
-    own = array.sensors.channels.get("poa_global")
-    clock_right = array.clock_right | (measured & (own is not None and own.asset == array.name))
-    high_sun = array.site.sky.sun.zenith < _HIGH_SUN
-    bright = (
-        np.where(np.isnan(irradiance), high_sun, irradiance >= limits["light_w_m2"]) & clock_right
+def _partly_snowed(array: AssetContext[Pv]) -> Mask:
+    """A large shortfall that begins in frost is snow, for as long as the modules stay cold."""
+    short, cold, latest = array.once(_shortfall), production.frost_days(array), array.site.latest
+    large = np.asarray(short.level) > parameters.SNOW_LOSS
+    snowed = latest(
+        array.name, "snowed", np.select([short.healthy, short.faulty & large], [0, 1], np.nan)
     )
-    bright &= measured | _not_a_storm(array, dead & bright)
-    down = _whole_readings(array, bright & dead & array.inside_horizon(working)) & ~np.isnan(power)
-    missing = _missing_w(array) + np.where(down & ~dead, power, 0)
-    note = median_note(" in {:.0f} W/m2", irradiance)
-    return Detection(down, working & ~down, None, note, np.where(working & ~down, 0, missing))
+    thawed = latest(
+        array.name, "thawed", np.select([short.healthy, short.faulty & ~cold], [0, 1], np.nan)
+    )
+    return np.asarray(short.faulty & (snowed == 1) & (thawed != 1))
 
 
 @rule(
@@ -111,22 +46,24 @@ def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     limits={"minutes": 30},
     recurs=True,
 )
-def snow(array: AssetContext[Pv], limits: Limits) -> Detection:
+def snow(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     """In frost the array gives little from dawn on, and the sun does not warm it."""
-    assessment, day = array.once(performance.assess), array.timeline.day_index
-    lit, covered = array["irradiance"] >= 100, array.once(production.snow_covered)
-    partly = (assessment.showed(Day.SHORT) & assessment.snowy)[day] & array.site.sky.sun.up
+    if "ac_power" not in array.sensors:
+        return None
+    short, covered = array.once(_shortfall), array.once(production.snow_covered)
+    faulty = covered & (array["irradiance"] >= parameters.SNOW_LIGHT_W_M2 / 2)
+    faulty |= array.once(_partly_snowed)
     coldest = first_known(array.sensors["temp_module"], array.sensors["temp_air"])
     return Detection(
-        faulty=(covered & lit) | partly,
-        healthy=array.once(_working) & ~covered & ~assessment.snowy[day],
+        faulty,
+        healthy=array.once(production.working) & ~covered & ~faulty,
         note=median_note(
             ": {:.0f} W in {:.0f} W/m2 at {:.0f} degC",
             array["measured_power"],
             array["irradiance"],
             coldest,
         ),
-        lost_w=np.where(covered, _missing_w(array), performance.shortfall_w(array)),
+        lost_w=np.where(covered, performance.missing_w(array), np.asarray(short.lost_w)),
     )
 
 
@@ -139,19 +76,21 @@ def snow(array: AssetContext[Pv], limits: Limits) -> Detection:
     limits={"minutes": 30},
     recurs=True,
 )
-def clipping(array: AssetContext[Pv], limits: Limits) -> Detection:
+def clipping(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     """The power stays flat at the top of the day while the irradiance goes on changing."""
+    if "ac_power" not in array.sensors:
+        return None
     power, clipped, model = (
         array["measured_power"],
         array.samples["clipped"],
         array["unclipped_power"],
     )
     rated = model if array.asset.dc_rating_kw else array.timeline.blank()
-    free = first_known(array.once(performance.assess).healthy_w, rated)
+    free = first_known(array.once(performance.assess).healthy, rated)
     lost = np.where(clipped, np.maximum(free - power, 0), 0 * free)
     return Detection(
         faulty=clipped,
-        healthy=array.once(_working) & ~clipped,
+        healthy=array.once(production.working) & ~clipped,
         note=median_note(", {:.0f} W", power),
         lost_w=lost,
         foreseen_w=np.clip(free - np.fmax(array["expected_ac_power"], power), 0, lost),
@@ -161,8 +100,22 @@ def clipping(array: AssetContext[Pv], limits: Limits) -> Detection:
 @detects(
     LOW_YIELD, advice="Look for dirt and new shade, and compare the strings' currents and fuses."
 )
-def low_output(array: AssetContext[Pv], limits: Limits) -> Detection:
-    return low_yield.detect(array, array.once(performance.assess), performance.shortfall_w(array))
+def low_output(array: AssetContext[Pv], limits: Limits) -> Detection | None:
+    if "ac_power" not in array.sensors:
+        return None
+    short = array.once(_shortfall)
+    return replace(short, faulty=short.faulty & ~array.once(_partly_snowed))
+
+
+@detects(SOILING)
+def dirt(array: AssetContext[Pv], limits: Limits) -> Detection | None:
+    """It takes a model in the irradiance, since neighbours get as dirty and the seasons hide it."""
+    assessment = array.once(performance.assess)
+    if not assessment.references or assessment.references[0].role is not Role.MODEL:
+        return None
+    exact = {"poa_global", "temp_module"} <= array.sensors.channels.keys()
+    season = parameters.SEASON_A_DAY if exact else parameters.ROUGH_SEASON_A_DAY
+    return soiling.detect(array, assessment, array["measured_power"], limits["loss"], season)
 
 
 @detects(TRACKER_STUCK)
@@ -171,5 +124,7 @@ def tracker(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     if not array.asset.tracking:
         return None
     power = np.where(array.samples["clipped"], np.nan, array["measured_power"])
-    w_per_w_m2 = (array.asset.dc_rating_kw or np.nan) * (1 - array.asset.losses) * _WARM_CELLS
+    w_per_w_m2 = (
+        (array.asset.dc_rating_kw or np.nan) * (1 - array.asset.losses) * parameters.WARM_CELLS
+    )
     return tracker_stuck.detect(array, limits, implied_poa=power / w_per_w_m2)

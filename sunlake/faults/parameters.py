@@ -1,0 +1,345 @@
+"""The numbers of the detectors, each with its unit, its meaning and its source.
+
+The limits that sunlake.yaml may change stand with their rules. "Fitted" means chosen on real
+recordings: those of the detection benchmark and ten more, which docs/detection.md lists. "Chosen"
+means a judgement of what an operator wants to hear. Sizes of a change are natural logarithms of a
+ratio, so 0.1 is about 10 %.
+"""
+
+import math
+
+from sunlake.quantities import IRRADIANCES, PROBES
+
+# --- Episodes and problems. All are chosen. ---
+
+DAY_S = 86_400
+# A fault ends only once all has been well for this many minutes.
+CLEARING_MINUTES = 10
+# Faults that overlap and begin this many seconds apart have one cause. It is the step of an hourly
+# logger, and five minutes for clocks that differ.
+TOGETHER_S = 3900
+# A fault that returns within this time has not been mended. One that needs sun or cold can hide for
+# as long as a spell of other weather lasts. sql/operations/problems.sql repeats it.
+QUIET_S = 14 * DAY_S
+# A fault of the night or of full sun may skip one day without having been mended.
+RECURRING_QUIET_S = 2 * DAY_S
+# An episode that is this many times as long as any before makes its problem clearly worse. With
+# doubling, a fault that grows from half an hour to a day does so six times at most.
+LONGER = 2
+# A day can be judged as a whole from this many seconds after sunset.
+DUSK_S = 1800
+
+# --- The baseline ---
+
+# Days with a ratio at an hour before that hour has a usual value. Three is the least for a median.
+LEAST_DAYS = 3
+# Minutes that an hour needs for a ratio. Fitted.
+LEAST_MINUTES = 20
+# Two hours have a like light level if their irradiances are this close, as a logarithm. Fitted.
+ALIKE_LIGHT = 0.35
+# The prior error counts as much as this many days of measured scatter. Fitted.
+PRIOR_DAYS = 8
+# The part of an hour's error variance that the whole day shares, and that does not average out.
+# Fitted.
+SHARED_VARIANCE = 0.3
+# Hours whose error is more than this many times the day's best hour's are left out. Fitted.
+WORST_HOUR = 2.0
+# A step is measured from the median of this many days, so that the seasons are no step. They
+# explain no more than the second figure. Fitted.
+LATEST_DAYS, MOST_CREEP = 7, 0.08
+# An asset without a past is judged by this quantile of its hours, since its shade is not known yet.
+BEST_HOURS = 0.75
+# The standard deviation of a normal distribution over its median absolute deviation.
+MAD_TO_SIGMA = 1.4826
+
+# --- The monitor ---
+
+# Standard deviations from which a day adds to the evidence of a change, and at which the sum of
+# such days opens one (a CUSUM of the likelihood ratio; Page, 1954). Fitted.
+DOUBT_SIGMAS, SURE_SIGMAS = 2.0, 3.8
+# Days in a row share their weather, so each further one adds this fraction of enough less. Fitted.
+ALLOWANCE = 0.14
+# Standard deviations by which a day must differ from an open change to end it. Fitted.
+GONE_SIGMAS = 2.5
+# A loss that showed in bright light ends only in light that is alike. The light that it takes sinks
+# by this factor a day, so that autumn cannot keep it open. Chosen.
+FADING_LIGHT = 0.97
+# The hours that a day needs to be judged, and that a loss over part of a day must last. Fitted.
+LEAST_HOURS = 2
+# The hours that it needs to be judged by its best ones. Fitted.
+HOURS_FOR_THE_BEST = 3
+# How far such hours must lie under the lowest tenth of their like in the past. Fitted.
+PART_OF_DAY_LOSS, LOWEST_LIKE = 0.25, 0.1
+# A further step in an open loss is at least this many times the smallest loss that counts. Chosen.
+FURTHER_STEP = 3.0
+# The seasons can move a ratio by this many times the smallest loss that counts. A smaller change
+# is therefore still learned from, or a frozen baseline would keep it open for good. Fitted.
+SEASONAL = 1.5
+# The irradiation in Wh/m2, over the hours that are judged, from which a day counts as sunny.
+SUNNY_DAY_WH_M2 = 4000.0
+# An hour adds nothing to that up to the first irradiance, and all of its own from the second.
+# RdTools filters at 200 W/m2, since plants differ most in low light.
+DULL_TO_SUNNY_W_M2 = (200.0, 450.0)
+# From this loss, as a logarithm, it is taken from the model minute by minute. A smaller one is
+# scaled from the measured output, which follows the clouds better than any model. Fitted.
+LARGE_LOSS = 1.5
+
+# --- Slow drift ---
+
+# A day's level is taken from the hours with this irradiance in W/m2, and with this error at most.
+DRIFT_LIGHT_W_M2, DRIFT_NOISE = 500.0, 0.04
+# The days whose median gives the present level, and the clean one. Deceglie et al. (2018) also
+# find cleanings in a moving median of the daily performance index. Fitted.
+PRESENT_DAYS, CLEAN_DAYS = 3, 10
+# What the seasons may take in a day: with the modules' temperature, and without. Soiling takes 0.1
+# to 0.3 % a day in dry climates (Kimber et al., 2006). Fitted.
+SEASON_A_DAY, ROUGH_SEASON_A_DAY = 0.0003, 0.0007
+
+# --- Attribution ---
+
+# What a change must add up to, in sunny days' output, to be a warning. Fitted: it is the most at
+# which a loss of 10 % is still told on its second day.
+STAKE = 0.08
+# Most dips of one day pass by themselves, so on its first a change needs this many times as much.
+FIRST_DAY_STAKES = 2.5
+# Smoke and dust dim the sky for days, so a lone pyranometer needs this much. Even cloud can pass
+# for a dim clear sky, but seldom for so many hours. Chosen.
+HAZE_STAKE, HAZE_HOURS = 3.0, 4
+# A reference supports or contradicts a change from this difference of squared standard scores.
+SUPPORT = 3.0
+# References disagree on the size of a change by this fraction of it, since a collector's heat
+# changes by more than the irradiance does, and by this factor at most. Fitted.
+SIZE_DISAGREEMENT, MOST_DISAGREEMENT = 0.25, 2.5
+# The clear sky alone, or the plant alone about a pyranometer, is believed from this size. Fitted.
+ALONE_ERROR = 0.22
+
+# --- What physics expects of a ratio, and its standard deviation ---
+
+# A plant in good order against its data sheet, against a typical collector curve, and against its
+# data sheet in a satellite's irradiance. Fitted.
+BY_DATA_SHEET, BY_TYPICAL_CURVE, BY_SATELLITE = (0.95, 0.07), (0.95, 0.2), (0.95, 0.1)
+# Two rated arrays of one mount, and two pyranometers. Fitted.
+BY_NEIGHBOURS, BY_PYRANOMETER = (1.0, 0.05), (1.0, 0.04)
+# Healthy pyranometers at five stations read 5 to 19 % above Hottel's clear sky.
+BY_CLEAR_SKY = (1.08, 0.1)
+
+# --- Filters, and the prior error of an hour's ratio. All errors are fitted. ---
+
+# Degrees of zenith and of incidence up to which an hour is compared with the sky or with another
+# pyranometer. QCRad's comparisons also change their limits at 75 degrees (Long and Shi, 2008).
+HIGH_SUN_ZENITH, MOST_INCIDENCE = 75.0, 65.0
+# W/m2 from which two radiometers are compared, as in QCRad.
+COMPARED_FROM_W_M2 = 50.0
+# W/m2 from which an array is compared with its model. RdTools filters at 200.
+LEAST_LIGHT_W_M2 = 150.0
+# The fraction of an inverter's limit up to which it is. Fitted.
+NEAR_THE_LIMIT = 0.9
+# Every model of the sun: in full row shade, when transposed from GHI, for each degree of incidence
+# over 50, and for each degree of zenith over 62.
+ROW_SHADE_ERROR, TRANSPOSITION_ERROR = 0.12, 0.02
+INCIDENCE_ERROR, ZENITH_ERROR = (0.002, 50.0), (0.008, 62.0)
+# Clouds are measured by the change in the clear-sky index over this many minutes on either side.
+CLOUD_MINUTES = 20
+# Readings further apart than this many minutes are means, and are not blurred any further.
+MEAN_MINUTES = 15
+# PV: the error in full sun, the offset in W/m2, and the error for each minute between readings
+# while the irradiance changes fully.
+PV_ERROR, PV_OFFSET_W_M2, PV_LAG_ERROR = 0.012, 5.0, 0.004
+# Neighbours of a known mount; of an unknown one; and then for each degree of zenith over 55.
+PEER_ERROR, UNMOUNTED_PEER_ERROR, PEER_ZENITH_ERROR = 0.02, 0.035, (0.012, 55.0)
+# Two arrays face different ways if their energy is centred more than this many hours apart.
+ALIKE_FACING_H = 0.2
+# A satellite's clear hours and its sunny ones, the clear sky alone, and what an unknown mount adds.
+SATELLITE_ERROR, SUNNY_ERROR, CLEAR_SKY_ERROR, MOUNT_ERROR = 0.02, 0.09, 0.055, 0.04
+# The clear-sky index from which a satellite's hour is sunny.
+SUNNY_INDEX = 0.85
+# Power follows the clear sky if it keeps its shape within this fraction for so many minutes: under
+# a satellite's sun, and alone. The idea is that of Reno and Hansen (2016).
+CLEAR_SHAPE, CLEAR_MINUTES, CLEAR_MINUTES_ALONE = 0.06, 45, 150
+# How far the seasons move a frozen baseline in 15 days: against neighbours or the sky, for a
+# collector with a guessed curve, and for an array of unknown mount.
+SEASON, GUESSED_CURVE_SEASON, UNKNOWN_MOUNT_SEASON = 0.02, 0.04, 0.12
+# A collector with a guessed curve must lose this many times the smallest loss that counts.
+GUESSED_CURVE_LOSSES = 1.5
+# Degrees of tilt that stand in for an unknown mount.
+USUAL_TILT = 22.0
+# Collectors: the W/m2 of output, and the minutes of running before and after, that an hour needs.
+LEAST_HEAT_W_M2, WARM_MINUTES, BEFORE_STOP_MINUTES = 100.0, 20, 10
+# The error of the gain, and of the heat losses in W/m2, linear and squared.
+GAIN_ERROR, HEAT_ERROR_W_M2, LOW_HEAT_ERROR_W_M2 = 0.005, 3.0, 33.0
+# W/m2 for each kelvin by which the inlet swings beyond 3 K, and the lag as for PV.
+INLET_ERROR, HEAT_LAG_ERROR = (1.2, 3.0), 0.025
+# Pyranometers: against each other, the offset in W/m2, against DNI and DHI, against the clear sky,
+# and for each squared degree of zenith over 58.
+PAIR_ERROR, PAIR_OFFSET_W_M2, CLOSURE_ERROR, TURBIDITY_ERROR = 0.01, 4.0, 0.015, 0.03
+LOW_SUN_ERROR = (0.0015, 58.0)
+# Transposing GHI: for each unit of beam gain, and under overcast for a flat and a vertical plane.
+BEAM_ERROR, OVERCAST_ERROR = 0.035, (0.04, 0.3)
+# A pyranometer's hour is clear if its clear-sky index, above the given least, stays within a
+# fraction for so many minutes (after Reno and Hansen, 2016). The second is for quick readings.
+CLEAR_HOUR, CLEAR_SPELL = (0.25, 0.05, 60), (0.6, 0.03, 25)
+# Machines that are judged by the whole day: the minutes that it needs, and its error as a fraction
+# of the smallest loss that counts. Chosen, since no recording of one was to be had.
+DAILY_MINUTES, DAILY_ERROR = 120, 0.125
+# A still or a tank is judged on days with this many kWh/m2, and this coverage.
+BRIGHT_DAY_KWH_M2, WHOLE_DAY = 3.0, 0.9
+
+# --- Stuck sensors ---
+
+# At a turning point a smooth signal stays within one step of its sensor for a time that grows with
+# the root of the step. These are hours for a step of 1 K or 1 %, or else as large as the value.
+# Fitted, with a wide margin.
+STILL_HOURS = {
+    **dict.fromkeys(["temp_out", "temp_absorber", "temp_module"], 4.0),
+    "temp_in": 8.0,
+    **dict.fromkeys(["temp_air", "relative_humidity"], 24.0),
+    **dict.fromkeys(["temp_tank", "temp_tank_top", "temp_mass", "humidity_inside", *PROBES], 48.0),
+    **dict.fromkeys([*IRRADIANCES, "ac_power", "dc_power", "wind_speed"], 27.0),
+    **dict.fromkeys(["flow", "mass_flow", "heat_power"], 200.0),
+}
+# The values at which a sensor may rest: in the dark, under melting snow, in fog, and in a wind that
+# is too light to turn the cups.
+RESTING = {
+    **dict.fromkeys(IRRADIANCES, (-math.inf, 10.0)),
+    **dict.fromkeys(["temp_absorber", "temp_module"], (-1.0, 1.0)),
+    **dict.fromkeys(["relative_humidity", "humidity_inside"], (90.0, math.inf)),
+    **dict.fromkeys(["flow", "mass_flow", "heat_power"], (-math.inf, 0.0)),
+    "wind_speed": (-math.inf, 1.0),
+}
+# A smaller change, in K or % and as a fraction of the value, is rounding and no step of the sensor.
+# Single precision has seven digits, and no field thermometer resolves 2 mK.
+FINEST_STEP, FINEST_FRACTION = 0.002, 1e-5
+# The equal readings that a stuck sensor must show, and the changes in a day that tell its step.
+STILL_READINGS, LIVELY_STEPS = 4, 10
+# Some sources repeat every value for a while. Holds are a habit if there are this many in a day, or
+# in 30 days. A fault then lasts so many times as long. Fitted.
+HABIT_TODAY, HABIT_LATELY = (4, 3.0), (5, 1.5)
+# A hold of this many hours is neither a habit nor the top of a meter's range. No day is as long.
+LONGEST_HOLD_H = 20.0
+# A reading within this fraction of the highest is at the top, of a meter's range or of an inverter.
+AT_THE_TOP = 0.01
+# An inverter idles under this fraction of its peak, and under the second if it often reports the
+# same value there. Fitted.
+STANDBY, MOST_STANDBY = 0.01, 0.05
+# A pyranometer is dark within this many W/m2 of its own night level, which is that with the sun
+# under this zenith angle (the end of civil twilight) and is at most the last figure.
+DARK_W_M2, NIGHT_LEVEL_ZENITH, MOST_NIGHT_W_M2 = 2.0, 96.0, 100.0
+# Minutes of darkness under a high sun: while another sensor shows daylight, and alone. A
+# thunderstorm can be as dark, but not for as long. Fitted.
+DEAD_MINUTES, DEAD_MINUTES_ALONE = 30, 240
+# Daylight is shown by this many W/m2, or by this fraction of the day's peak power and so many W.
+SUNLIT_W_M2, SUNLIT_POWER = 50.0, (0.2, 100.0)
+
+# --- Impossible readings ---
+
+# Minutes from which they are a warning. Chosen: a brief dropout is not worth a visit.
+IMPOSSIBLE_MINUTES = 30
+# Minutes for which GHI, DNI and DHI must disagree: to be marked, since they respond to clouds at
+# different speeds, and under a high sun to be a warning, since dew and frost pass. Fitted.
+CLOSURE_MINUTES, CLOSURE_WARNING_MINUTES = 15, 120
+# Minutes in a day of light at the wrong hour. Fewer may be the clock's doing. Fitted.
+UNTIMELY_MINUTES = 60
+# This many spikes in an hour, or bursts of bad readings in a day, are a loose contact. Chosen.
+LOOSE_CONTACT = 4
+
+# --- Silences ---
+
+# Degrees of solar altitude by which inverters are awake. Fitted.
+AWAKE_ALTITUDE = 10.0
+# Reporting intervals that a silence must last.
+SILENT_INTERVALS = 1.5
+# A silence is usual after so many like it within so many days. One is alike if this one is at most
+# so many times as long, and daily if it began within so many seconds of the same time. Chosen.
+USUAL_SILENCES, SILENCE_DAYS, LIKE_SILENCE, SAME_TIME_S = 3, 14, 1.5, 5400.0
+
+# --- Clocks ---
+
+# Clouds can only delay the dawn, so light with the sun beyond this zenith proves a wrong clock.
+NIGHT_ZENITH = 92.0
+# A signal is lit from so many W or W/m2, and from this fraction of its peak, above its idle level.
+# From the third figure it is no offset or noise. Fitted.
+LIT, LIT_FRACTION, BRIGHT_FRACTION = 5.0, 0.005, 0.01
+# A day has a dawn if its least reading is under this fraction of its peak. Fitted.
+LEAST_CONTRAST = 0.2
+# Minutes of light that a day needs, that it needs in the dark, and that may be marked. Fitted.
+CLOCK_MINUTES, MINUTES_IN_THE_DARK, MOST_MARKED_MINUTES = 120, 5, 30
+# Hours by which a lit day may differ from the sun's and still be whole. Fitted.
+WHOLE_DAY_H = 1.25
+# Hours of offset that one day proves. A smaller one must show twice within so many days. Fitted.
+PLAIN_OFFSET_H, OFFSET_DAYS = 0.8, 5
+# The sun warms an absorber by this many K before its pump starts. Its heat peaks so many hours
+# after noon, and shows only errors of so many hours or more. Fitted.
+ABSORBER_RISE_K, ABSORBER_LAG_H, ROUGH_OFFSET_H = 30.0, 1.5, 4.0
+
+# --- Trackers ---
+
+# Under a lower sun trackers backtrack, and under less DNI in W/m2 some lie flat.
+TRACKER_ZENITH, TRACKER_DNI_W_M2 = 70.0, 400.0
+# A pose is fitted to so many samples, so many minutes apart, within a window of so many. They must
+# rest on the last figure's real readings, or a pose would be fitted to interpolation. Fitted.
+POSE_SAMPLES, POSE_EVERY, POSE_WINDOW, POSE_READINGS = 30, 5, 36, 8
+# The relative scatter of the irradiance about a pose's model, where that fits and where not, and
+# how much the model may be too high or low as a whole. Fitted.
+POSE_FITS, POSE_MISFITS, POSE_LEVEL = 0.025, 0.05, 0.18
+# A fixed pose counts as stuck only if the sun has moved this many degrees away from it. Fitted.
+POSE_FAR = 30.0
+
+# --- PV ---
+
+# An inverter is off under this fraction of what the irradiance should give, and in any case under
+# this fraction of its rating or so many W. It works from so many times that. Fitted.
+OFF_FRACTION, OFF_OF_RATING, OFF_W, WORKING = 0.03, 0.001, 5.0, 3.0
+# A satellite may see this many times the irradiance that there was. Fitted.
+SATELLITE_EXCESS = 5.0
+# Good sun is this fraction of an array's capacity, or this many W/m2 on site. Fitted.
+GOOD_POWER, GOOD_SUN_W_M2 = 0.15, 400.0
+# Minutes for which a storm can darken the sky. Fitted.
+STORM_MINUTES = 150
+# The fraction of its daylight in which an array is off on a whole dead day. Chosen.
+DEAD_DAY = 0.9
+# A morning under the first temperature began in frost. Melting snow holds a module under the
+# second, and so many K colder than in free sun, and lies in air under the last. In degC; fitted.
+FROST_C, THAW_C, SHADED_K, SNOW_AIR_C = 2.0, 4.0, 12.0, 5.0
+# A shortfall in frost is put down to snow if it begins this large, as a logarithm. Fitted.
+SNOW_LOSS = 0.2
+# A module that reaches this many degC has no snow on it. Fitted.
+BARE_MODULE_C = 25.0
+# The minutes in which an array must show snow, in at least this many W/m2. Fitted.
+SNOW_MINUTES, SNOW_LIGHT_W_M2 = 20, 200.0
+# Without a thermometer, snow may lie from this latitude on, within so many days of this day of the
+# year in the north. That is from mid-October to the end of April. Fitted.
+SNOW_LATITUDE, SNOW_DAYS, MIDWINTER = 35.0, 100, 22
+# Modules in the sun give about this fraction of their output at 25 degC (-0.4 % a kelvin).
+WARM_CELLS = 0.93
+# An asset's horizon is that of this many days, widened by so many hours for growing shade. The
+# hours of solar time between the last two figures always count. Chosen.
+HORIZON_DAYS, HORIZON_MARGIN_H, MIDDAY = 14, 0.25, (11.0, 13.0)
+
+# --- Collectors and tanks ---
+
+# The controller's own sensor may sit higher in the tank than the logged one, and read this more.
+TANK_DOUBT_K = 15.0
+# Minutes that controllers let the pump run on at dusk, and the W/m2 under which it is dark. Fitted.
+RUN_ON_MINUTES, NIGHT_W_M2 = 75, 10.0
+# A leaking check valve warms the collector within two hours, and within one if no front could.
+SIPHON_MINUTES = (60, 120)
+# A sound one lets it cool in so many minutes. The sun warms nothing from beyond this zenith angle.
+COOLING_MINUTES, SIPHON_ZENITH = 180, 88.0
+# Each pair is a number of starts in a row, and the multiple of the limit's rate at which they must
+# come. Passing clouds cause fewer. Fitted.
+BURSTS = ((12, 1.0), (7, 1.6))
+# K above its working temperature at which a collector stagnates, and a tank above its own limit is
+# too hot. K by which either must cool again. Chosen.
+ABOVE_WORKING_K, ABOVE_FULL_K, COOLED_K = 40.0, 15.0, 10.0
+# Swapped sensors are judged in this many W/m2, or without a pyranometer above this zenith angle.
+SWAP_LIGHT_W_M2, SWAP_ZENITH = 400.0, 65.0
+# Minutes that a large field takes to push out the night's cold fluid, and to settle after a pause.
+WARMING_MINUTES, SETTLING_MINUTES = 60, 10
+# K an hour up to which a loop is steady. It is twice the limit of the ISO 24194 power check.
+STEADY_K_H = 10.0
+# Pressure is compared within bands of so many K, of which there are so many from this temperature.
+PRESSURE_BAND_K, PRESSURE_BANDS, COLDEST_C = 10.0, 12, -30.0
+# Minutes after a start in which a heat machine's own mass upsets its balance. Chosen.
+MACHINE_SETTLING_MINUTES = 30
+# An auxiliary heater is on from this many W. Chosen, to lie above any standby.
+HEATER_ON_W = 100.0

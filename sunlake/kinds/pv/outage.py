@@ -1,0 +1,92 @@
+"""outage: an inverter gives nothing although there is sun. Its severity follows the evidence."""
+
+import numpy as np
+
+from sunlake import windows
+from sunlake.faults import parameters
+from sunlake.faults.catalogue import OUTAGE
+from sunlake.faults.engine.context import AssetContext
+from sunlake.faults.engine.intervals import Detection, Minutes, median_note
+from sunlake.faults.engine.rule import CRITICAL, INFO, WARNING, Limits
+from sunlake.faults.engine.variants import detects
+from sunlake.kinds.pv import performance, production
+from sunlake.kinds.pv.array import Pv
+from sunlake.timeline import Mask
+
+
+def _whole_readings(array: AssetContext[Pv], down: Mask) -> Mask:
+    """Widens each stop by half a reporting interval on both sides.
+
+    Between slow readings the power is interpolated, which makes a stop look shorter than it was.
+    """
+    timeline, wider = array.timeline, down.copy()
+    half = array.sensors.channels["ac_power"].aligned.cadence // 120
+    for stop in timeline.runs(down):
+        day = timeline.span(timeline.day_index[stop.start])
+        start, end = stop.start - int(half[stop.start]), stop.stop + int(half[stop.stop - 1])
+        wider[max(start, day.start) : min(end, day.stop)] = True
+    return wider
+
+
+def _any_in_good_sun(array: AssetContext[Pv]) -> Mask:
+    peers = array.peers_of_class(Pv).values()
+    return np.asarray(np.any([peer.once(production.in_good_sun) for peer in peers], axis=0))
+
+
+@detects(OUTAGE)
+def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
+    """The inverter gives next to nothing in good irradiance, or nothing under a high sun."""
+    if "ac_power" not in array.sensors:
+        return None
+    timeline, power, irradiance = array.timeline, array["measured_power"], array["irradiance"]
+    working, measured = array.once(production.working), production.light_on_site(array)
+    dead = production.off(array) & ~array.once(production.snow_covered)
+    # Under a wrong clock, only the asset's own pyranometer still says when the sun shone.
+    own = array.sensors.channels.get("poa_global")
+    clock_right = array.clock_right | (measured & (own is not None and own.asset == array.name))
+    high_sun = array.site.sky.sun.zenith < parameters.HIGH_SUN_ZENITH
+    bright = np.where(np.isnan(irradiance), high_sun, irradiance >= limits["light_w_m2"])
+    bright &= clock_right & array.inside_horizon(working)
+    beside = next(iter(array.peers_of_class(Pv).values())).once(_any_in_good_sun) & dead
+    # Power that fades away and is back within hours is a storm's doing, unless a sensor denies it.
+    faded = (windows.so_far(timeline, working) > 0) & ~array.once(production.tripped)
+    storm = (
+        faded
+        & ~measured
+        & ~beside
+        & ~windows.lasting(timeline, dead & bright, parameters.STORM_MINUTES)
+    )
+    down = _whole_readings(array, bright & dead & ~storm) & ~np.isnan(power)
+    # A stop lasts through the minutes between its readings, however unevenly they come.
+    between = windows.near(timeline, down, parameters.MEAN_MINUTES) & windows.near(
+        timeline, down, 0, parameters.MEAN_MINUTES
+    )
+    down |= between & np.isnan(power)
+
+    in_sun = beside | (measured & (irradiance >= parameters.GOOD_SUN_W_M2))
+    # Snow lies from dawn on, and may slide off one array before the next.
+    perhaps_snow = production.snow_cannot_be_told(array) & (windows.so_far(timeline, working) == 0)
+    lit = timeline.count(bright & ~np.isnan(power))
+    dead_day = (timeline.count(down) >= parameters.DEAD_DAY * lit) & (timeline.count(working) == 0)
+
+    def severity(at: Minutes) -> str:
+        sunny = in_sun[at].sum() >= min(limits["minutes"], len(at)) / 2
+        if array.once(production.tripped)[at].any() or (sunny and not perhaps_snow[at[0]]):
+            return CRITICAL
+        outlasts_a_storm = (~np.isnan(irradiance[at])).sum() >= parameters.STORM_MINUTES
+        day = timeline.day_index[at[0]]
+        if (outlasts_a_storm and not perhaps_snow[at[0]]) or (
+            dead_day[day] and array.site.evening[day]
+        ):
+            return WARNING
+        return INFO
+
+    missing = performance.missing_w(array) + np.where(down & ~dead, power, 0)
+    return Detection(
+        faulty=down,
+        healthy=working & ~down,
+        level=irradiance,
+        note=median_note(" in {:.0f} W/m2", irradiance),
+        lost_w=np.where(working & ~down, 0, missing),
+        severity=severity,
+    )
