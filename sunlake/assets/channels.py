@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -28,8 +28,6 @@ class Channel:
     marks: Marks
     # False for satellite data.
     on_site: bool
-    # The masked minutes that are only in doubt: they were never found impossible or stuck.
-    doubted: Mask
 
     @classmethod
     def from_readings(
@@ -47,18 +45,22 @@ class Channel:
         if quantity.unit == "degC":
             refuse[~refuse] = spikes.of_temperature(readings.only(~refuse), key[1])
         aligned = align(readings, refuse, timeline, quantity.stepwise)
-        no_doubts = np.zeros(len(aligned.values), bool)
         if not refuse.any():
             marks = np.zeros(len(aligned.values), np.int8)
-            return cls(*key, aligned, readings, aligned.values, marks, on_site, no_doubts)
+            return cls(*key, aligned, readings, aligned.values, marks, on_site)
         why = np.where(np.isin(aligned.refused, out_of_range), Mark.OUT_OF_RANGE, Mark.SPIKE)
         marks = np.where(np.isnan(aligned.refused), Mark.NONE, why).astype(np.int8)
         raw = first_known(aligned.refused, aligned.values)
-        return cls(*key, aligned, readings.only(~refuse), raw, marks, on_site, no_doubts)
+        return cls(*key, aligned, readings.only(~refuse), raw, marks, on_site)
 
     @property
     def name(self) -> str:
         return f"{self.asset}.{self.quantity}"
+
+    @cached_property
+    def doubted(self) -> Mask:
+        """The masked minutes that are only in doubt, and were not found impossible or stuck."""
+        return self.marked(*DOUBTS)
 
     def marked(self, *marks: Mark) -> Mask:
         return np.asarray(np.logical_or.reduce([self.marks == np.int8(mark) for mark in marks]))
@@ -69,10 +71,7 @@ class Channel:
             return self
         new = where & self.aligned.present & (self.marks == Mark.NONE)
         aligned = replace(self.aligned, values=np.where(where, np.nan, self.aligned.values))
-        only_doubted = (mark in DOUBTS) & (self.doubted | (self.marks == Mark.NONE))
-        marks = np.where(new, mark, self.marks).astype(np.int8)
-        doubted = np.where(new, only_doubted, self.doubted)
-        return replace(self, aligned=aligned, marks=marks, doubted=doubted)
+        return replace(self, aligned=aligned, marks=np.where(new, mark, self.marks).astype(np.int8))
 
     def with_doubted(self, where: Mask) -> "Channel":
         """Takes back its doubted readings of those minutes. They keep their marks."""

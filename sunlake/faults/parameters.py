@@ -222,7 +222,8 @@ AT_THE_TOP = 0.01
 # same value there. Fitted.
 STANDBY, MOST_STANDBY = 0.01, 0.05
 # A pyranometer is dark within this many W/m2 of its own night level, which is that with the sun
-# under this zenith angle (the end of civil twilight) and is at most the last figure.
+# under this zenith angle (the end of civil twilight). From the last figure, BSRN's limit at night,
+# it is no offset but a fault of another kind.
 DARK_W_M2, NIGHT_LEVEL_ZENITH, MOST_NIGHT_W_M2 = 2.0, 96.0, 100.0
 # Minutes of darkness under a high sun: while another sensor shows daylight, and alone. A
 # thunderstorm can be as dark, but not for as long. Fitted.

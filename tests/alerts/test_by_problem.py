@@ -146,7 +146,7 @@ def test_a_return_during_a_silence_does_not_mute_the_next():
 @pytest.mark.parametrize(
     ("first", "better", "expected"),
     [
-        ("night_circulation", "short_cycling", []),
+        ("low_yield", "tracker_stuck", []),
         ("sensor_stuck", "sensor_bias", []),
         ("night_circulation", "stagnation", ["opened", "withdrawn"]),
     ],

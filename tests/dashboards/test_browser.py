@@ -10,6 +10,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from support.pages import ODD_ASSET, ODD_SITE, every_page
 
+pytestmark = pytest.mark.system
+
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 

@@ -21,6 +21,8 @@ DYING = """
 import os, signal, sys
 from pathlib import Path
 from sunlake.cli import main
+
+pytestmark = pytest.mark.system
 steps, replace = iter(range(int(sys.argv.pop(1)), -1, -1)), Path.replace
 def step():
     if next(steps) == 0:

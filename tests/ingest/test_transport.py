@@ -20,6 +20,8 @@ from support.installation import until
 from support.plants import VIENNA, site
 from support.stations import all_once, numbered, station
 
+pytestmark = pytest.mark.system
+
 
 def add_listener(mosquitto, *lines):
     port = free_port()

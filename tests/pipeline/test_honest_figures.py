@@ -35,7 +35,7 @@ class Case:
     """The first day is sound. Hours are those of the second."""
 
     channels: list[str]
-    # A channel, its mark, and from and to which hour. A later mark overrides an earlier one.
+    # A channel, its mark, and from and to which hour. The first mark of a minute stands.
     marks: list[tuple[str, Mark, float, float]] = field(default_factory=list)
     # From and to which hour the `blank` channels, or else all, have no readings.
     gaps: list[tuple[float, float]] = field(default_factory=list)
@@ -76,7 +76,7 @@ def with_the_cases_marks(detector, *arguments, run=Detector.run):
     hour = (timeline.time - SECOND.index[0].timestamp()) / 3600
     for name, mark, start, end in CASES[detector.site.name].marks:
         key, where = tuple(name.split(".")), (hour >= start) & (hour < end)
-        detector.channels[key] = detector.channels[key].without(where, mark, overriding=True)
+        detector.channels[key] = detector.channels[key].without(where, mark)
     for name, trusted in detector.comparisons.items():
         sensors = detector.sensors(name)
         again = detector.site.assets[name].compare(name, sensors, detector.site.sky)

@@ -30,7 +30,7 @@ class Assessment:
         self, context: AssetContext[Asset], references: Sequence[Reference], loss: float
     ) -> None:
         """The first of the `references` that follows the clouds gives the healthy output."""
-        self._context, self.references = context, references
+        self._sky, self.references = context.site.sky, references
         monitor = Monitor(references, attribution.LOSS, -math.log1p(-loss))
         # What was learned against a pyranometer is no guide once that has been cleaned.
         sensor = context.sensors.channels.get(irradiance_sensor(context) or "")
@@ -47,14 +47,14 @@ class Assessment:
 
     def _by_minute(self, table: Array) -> Array:
         by_hour = np.broadcast_to(table, (len(table), HOURS))
-        return by_hour[self._context.timeline.day_index, solar_hour(self._context.site.sky)]
+        return by_hour[self._sky.timeline.day_index, solar_hour(self._sky)]
 
     def detection(self, output_w: Array | None, judged: Mask, working: Mask) -> Detection:
         """It shows in the `judged` minutes of the short hours.
 
         Only the `working` ones count as lost, since stops and clipping are faults of their own.
         """
-        day, findings = self._context.timeline.day_index, self.findings
+        day, findings = self._sky.timeline.day_index, self.findings
         sizes, hours = np.zeros((len(findings), HOURS)), np.arange(HOURS)
         for row, finding in zip(sizes, findings, strict=True):
             # A day that could not be judged is taken to be like those before it.

@@ -131,7 +131,8 @@ def without_dead(site: SiteContext, channel: Channel, daylight: Mask) -> Channel
     # A dead sensor may read any offset, with noise, but the same by day as before dawn.
     night = (sun.zenith > parameters.NIGHT_LEVEL_ZENITH) & (sun.solar_time < 12)
     level = np.nan_to_num(windows.daily_quantile(timeline, values, 0.9, night))
-    level = np.clip(level, 0, parameters.MOST_NIGHT_W_M2)[timeline.day_index] + parameters.DARK_W_M2
+    offset = np.where(level < parameters.MOST_NIGHT_W_M2, np.maximum(level, 0), 0)
+    level = offset[timeline.day_index] + parameters.DARK_W_M2
     mean = windows.smoothed(timeline, values, parameters.DEAD_MINUTES // 2)
     dark = (np.fmin(values, mean) <= level) & (sun.zenith < parameters.HIGH_SUN_ZENITH)
     dark &= ~site.clock_wrong[channel.asset]
