@@ -21,6 +21,7 @@ SENSOR_STUCK = Rule(
     what="{} stopped responding",
     advice="Check the sensor, its cable and any cover, and restart the logger or gateway.",
     limits={"still_minutes": 30},
+    explains=("sensor_bias",),
     recurs=True,
     shared=True,
 )

@@ -138,10 +138,11 @@ NEAR_THE_LIMIT = 0.9
 # over 50, and for each degree of zenith over 62.
 ROW_SHADE_ERROR, TRANSPOSITION_ERROR = 0.12, 0.02
 INCIDENCE_ERROR, ZENITH_ERROR = (0.002, 50.0), (0.008, 62.0)
-# Clouds are measured by the change in the clear-sky index over this many minutes on either side.
-CLOUD_MINUTES = 20
-# Readings further apart than this many minutes are means, and are not blurred any further.
-MEAN_MINUTES = 15
+# Clouds are measured by the change in the clear-sky index over this many minutes on either side,
+# or over the second figure where readings are further apart than that.
+CLOUD_MINUTES = (20, 75)
+# Beyond this many minutes between readings, the clouds blur a ratio no further.
+MOST_LAG_MINUTES = 30
 # PV: the error in full sun, the offset in W/m2, and the error for each minute between readings
 # while the irradiance changes fully.
 PV_ERROR, PV_OFFSET_W_M2, PV_LAG_ERROR = 0.012, 5.0, 0.004
@@ -238,6 +239,8 @@ IMPOSSIBLE_MINUTES = 30
 # Minutes for which GHI, DNI and DHI must disagree: to be marked, since they respond to clouds at
 # different speeds, and under a high sun to be a warning, since dew and frost pass. Fitted.
 CLOSURE_MINUTES, CLOSURE_WARNING_MINUTES = 15, 120
+# Minutes of a bright sky without a beam. Thin cloud gives that too, but not for long. Chosen.
+TRACKER_OFF_MINUTES = 60
 # Minutes in a day of light at the wrong hour. Fewer may be the clock's doing. Fitted.
 UNTIMELY_MINUTES = 60
 # This many spikes in an hour, or bursts of bad readings in a day, are a loose contact. Chosen.
@@ -294,6 +297,8 @@ OFF_FRACTION, OFF_OF_RATING, OFF_W, WORKING = 0.03, 0.001, 5.0, 3.0
 SATELLITE_EXCESS = 5.0
 # Good sun is this fraction of an array's capacity, or this many W/m2 on site. Fitted.
 GOOD_POWER, GOOD_SUN_W_M2 = 0.15, 400.0
+# A stop lasts through gaps in its readings of up to this many minutes, the usual slow interval.
+BRIDGED_MINUTES = 15
 # Minutes for which a storm can darken the sky. Fitted.
 STORM_MINUTES = 150
 # The fraction of its daylight in which an array is off on a whole dead day. Chosen.

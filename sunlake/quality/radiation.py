@@ -29,6 +29,14 @@ def inconsistent(ghi: Array, dni: Array, dhi: Array, zenith: Array) -> Mask:
     return np.asarray((zenith < 93) & (closure | diffuse))
 
 
+def tracker_off(ghi: Array, dhi: Array, clear_ghi: Array) -> Mask:
+    """A clear sky's GHI that is all diffuse: the tracker has left the sun, though the sum is right.
+
+    QCRad asks for 0.85 of the clear sky. Hottel's is lower than the one that it fits to a station.
+    """
+    return np.asarray((ratio(ghi, clear_ghi, _COMPARED_FROM_W_M2) > 0.95) & (dhi > 0.85 * ghi))
+
+
 def oddness_without(
     ghi: Array, dni: Array, dhi: Array, zenith: Array, day_of_year: Array
 ) -> dict[str, Array]:

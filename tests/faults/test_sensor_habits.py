@@ -18,6 +18,14 @@ def test_of_ghi_dni_and_dhi_the_wrong_one_is_named(install, column):
     assert home.column("select subjects from faults where severity = 'warning'") == [[column]]
 
 
+def test_a_sun_tracker_that_has_stopped_is_found_although_the_components_add_up(install):
+    table = lifelike(3, cloudy=[3])[STATION]
+    astray = on(table, 2, 10)
+    table.loc[astray, "weather.dni"], table.loc[astray, "weather.dhi"] = 0, table["weather.ghi"]
+    subjects = "select list_sort(subjects) from faults where severity = 'warning'"
+    assert watched(install, table).column(subjects) == [["weather.dhi", "weather.dni"]]
+
+
 def test_dew_on_a_dome_at_dawn_is_noted_and_wakes_nobody(install):
     table = lifelike(3, "1min")[STATION]
     table.loc[on(table, [1, 2, 3], 6, 6.75), "weather.ghi"] *= 1.35

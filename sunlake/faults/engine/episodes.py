@@ -180,10 +180,13 @@ def drop_explained(episodes: Sequence[Episode], rules: Mapping[str, Rule]) -> li
         for kind, subject in product(rules[cause.kind].explains, cause.subjects):
             causes[kind, subject.partition(".")[0]].append((cause, subject))
 
+    dropped: set[int] = set()
+
     def explained(effect: Episode, interval: FaultInterval) -> bool:
         asset = interval.subject.partition(".")[0]
         return any(
-            cause.start < interval.end
+            id(cause) not in dropped
+            and cause.start < interval.end
             and interval.start < cause.end
             # The fault of one channel explains nothing about another channel.
             and (subject == interval.subject or asset in (subject, interval.subject))
@@ -191,11 +194,13 @@ def drop_explained(episodes: Sequence[Episode], rules: Mapping[str, Rule]) -> li
             for cause, subject in causes[effect.kind, asset]
         )
 
-    return [
-        episode
-        for episode in episodes
-        if not (episode.intervals and all(explained(episode, s) for s in episode.intervals))
-    ]
+    # Of two that explain each other, the earlier stays.
+    for episode in sorted(
+        episodes, key=lambda episode: (episode.start, episode.kind), reverse=True
+    ):
+        if episode.intervals and all(explained(episode, s) for s in episode.intervals):
+            dropped.add(id(episode))
+    return [episode for episode in episodes if id(episode) not in dropped]
 
 
 def assign_ids(site: str, episodes: Iterable[Episode], earlier: Sequence[Episode]) -> list[Episode]:

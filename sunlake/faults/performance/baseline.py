@@ -120,39 +120,52 @@ class Baseline:
 
     def _against_past(self, used: Mask, from_prior: float) -> Residual:
         apart, level = self._log - self.usual, self.reference.quantile
-        size = float(quantile(apart[used], level))
         # The same hours of the earlier days that had a like light show what is usual scatter.
-        earlier = quantile((self._like - self.usual)[:, used], level, (used.sum() + 1) // 2)
+        like = (self._like - self.usual)[:, used]
+        earlier = quantile(like, level, (used.sum() + 1) // 2)
         earlier = earlier[known(earlier)]
-        sigma = self._prior_error(used)
-        if len(earlier) >= parameters.LEAST_DAYS:
-            weights = parameters.PRIOR_DAYS, len(earlier)
-            measured = np.average([sigma**2, _scatter(earlier) ** 2], weights=weights) ** 0.5
-            sigma = max(sigma, measured)
-            # A step leaves the latest days behind too, which the creep of the seasons does not.
-            creep = _median(earlier[-parameters.LATEST_DAYS :])
-            creep = min(max(abs(creep) - sigma / 2, 0), parameters.MOST_CREEP) * np.sign(creep)
-            size -= np.clip(creep, min(size, 0), max(size, 0))
-        sigma *= 1 + 1 / max(len(earlier), 1)
-        # A real change shows alike in all the hours that stand for the day.
-        speaking = np.sort(apart[used])[int((2 * level - 1) * used.sum()) :]
-        sigma = max(sigma, speaking.std() / math.sqrt(len(speaking)))
-        moved = size
-        if self.reference.firm_prior and self.reference.prior:
-            # A move counts only as far as it leads beyond what physics allows for.
-            slack = parameters.DOUBT_SIGMAS * self.reference.prior[1]
-            size = np.clip(size, min(from_prior - slack, 0), max(from_prior + slack, 0))
-            size *= abs(from_prior) > abs(size) / 3
-        residual = self._residual(size + 0 * apart, sigma, used)
+        sigma, size = self._sigma(used, like, earlier), float(quantile(apart[used], level))
+        # A step leaves the latest days behind too, which the creep of the seasons does not.
+        creep = np.nan_to_num(
+            quantile(earlier[-parameters.LATEST_DAYS :], 0.5, parameters.LEAST_DAYS)
+        )
+        creep = np.clip(abs(creep) - sigma / 2, 0, parameters.MOST_CREEP) * np.sign(creep)
+        size -= float(np.clip(creep, min(size, 0), max(size, 0)))
+        counted = self._beyond_prior(size, from_prior)
+        residual = self._residual(counted + 0 * apart, sigma, used)
         if (short := self._short_hours(apart)).any():
             others = np.minimum(np.nan_to_num(quantile(apart[used & ~short], 0.5)), 0)
             # Noisy hours that are about as low as the short ones belong with them.
             short |= apart < (_median(apart[short]) + others) / 2
             residual = self._residual(np.where(short, apart, others + 0 * apart), sigma, used)
-            residual = residual._replace(
-                sigma=min(sigma, abs(residual.size) / (parameters.SURE_SIGMAS + 1))
-            )
-        return residual._replace(from_prior=from_prior, excused=moved - size)
+            # Each short hour is sure by itself, however much the day's hours differ.
+            sure = abs(residual.size) / (parameters.SURE_SIGMAS + 1)
+            residual = residual._replace(sigma=min(sigma, sure))
+        return residual._replace(from_prior=from_prior, excused=size - counted)
+
+    def _sigma(self, used: Mask, like: Array, earlier: Array) -> float:
+        """The day's error: the prior one, or more if its like have scattered more.
+
+        `like` are the residuals of the earlier days' hours, and `earlier` those of whole days.
+        """
+        sigma, level = self._prior_error(used), self.reference.quantile
+        if len(earlier) >= parameters.LEAST_DAYS:
+            measured = max(_scatter(earlier), _scatter(like.ravel()) / math.sqrt(used.sum()))
+            weights = parameters.PRIOR_DAYS, len(earlier)
+            sigma = max(sigma, np.average([sigma**2, measured**2], weights=weights) ** 0.5)
+        # A baseline of few days has an error of its own.
+        sigma *= 1 + 1 / max(len(earlier), 1)
+        # A real change shows alike in all the hours that stand for the day.
+        speaking = np.sort((self._log - self.usual)[used])[int((2 * level - 1) * used.sum()) :]
+        return float(max(sigma, speaking.std() / math.sqrt(len(speaking))))
+
+    def _beyond_prior(self, size: float, from_prior: float) -> float:
+        """Against a firm prior, a move counts only as far as it leaves what physics allows for."""
+        if not (self.reference.firm_prior and self.reference.prior):
+            return size
+        slack = parameters.DOUBT_SIGMAS * self.reference.prior[1]
+        size = float(np.clip(size, min(from_prior - slack, 0), max(from_prior + slack, 0)))
+        return size if abs(from_prior) > abs(size) / 3 else 0
 
     def _short_hours(self, apart: Array) -> Mask:
         """The hours in a row that are far below their like, whatever the rest of the day does."""

@@ -132,7 +132,11 @@ def _variability(context: AssetContext[Asset], sensor: str) -> Array:
     inputs = (c for c in context.sensors.channels.values() if c.quantity in (sensor, *_OUTPUTS))
     minutes = np.max([channel.aligned.cadence for channel in inputs], axis=0) / 60
     clear = first_known(context["clear_sky_poa"], context.site.sky.clear.ghi)
-    index, reach = ratio(context["poa_global"], clear, 50), parameters.CLOUD_MINUTES
-    low, high = windows.extremes(context.timeline, index, reach, reach)
-    change = np.nan_to_num(ratio(high - low, high), nan=1)
-    return np.asarray(change * np.minimum(minutes, parameters.MEAN_MINUTES))
+    index = ratio(context["poa_global"], clear, 50)
+    # The window must hold the readings on either side, and not only what lies between two.
+    short, long = parameters.CLOUD_MINUTES
+    extremes = np.array(windows.extremes(context.timeline, index, short, short))
+    if (slow := minutes > short).any():
+        extremes = np.where(slow, windows.extremes(context.timeline, index, long, long), extremes)
+    change = np.nan_to_num(1 - ratio(extremes[0], extremes[1]), nan=1)
+    return np.asarray(change * np.minimum(minutes, parameters.MOST_LAG_MINUTES))

@@ -14,7 +14,16 @@ from sunlake.windows import quantile
 
 
 def _latest(levels: Array, days: int) -> float:
-    return float(quantile(levels[known(levels)][-days:], 0.5, days))
+    return float(quantile(levels[-days:], 0.5, days))
+
+
+def _daily_levels(assessment: Assessment) -> Array:
+    """The ratio in the best of the bright hours, which are the last that winter's shadows reach."""
+    log, noise, light = assessment.references[0].ratios
+    sharp = (light >= parameters.DRIFT_LIGHT_W_M2) & (noise <= parameters.DRIFT_NOISE)
+    best = quantile(np.where(sharp, log, np.nan), parameters.BEST_HOURS, parameters.LEAST_HOURS)
+    best[[finding.frozen for finding in assessment.findings]] = np.nan
+    return best.astype(np.float32).astype(np.float64)
 
 
 def detect(
@@ -28,37 +37,28 @@ def detect(
 
     The clean level sinks by `season` a day, which is as much as the time of year could explain.
     """
-    ratios, findings, site = assessment.references[0].ratios, assessment.findings, context.site
-    sharp = (ratios.light >= parameters.DRIFT_LIGHT_W_M2) & (ratios.noise <= parameters.DRIFT_NOISE)
-    # The best hours are the last that the winter's shadows reach.
-    best = quantile(
-        np.where(sharp, ratios.log, np.nan), parameters.BEST_HOURS, parameters.LEAST_HOURS
-    )
-    best[[finding.frozen for finding in findings]] = np.nan
-    levels, cleans = (
-        site.baselines.state(context.name, key, 1, assessment.renewals)
-        for key in ("level", "clean_level")
-    )
-    levels.record_daily(best)
-    below = np.full(len(best), np.nan)
-    for day, finding in enumerate(findings):
-        recent, clean = (
-            np.append(levels.past(day), float(np.float32(best[day]))),
-            cleans.yesterday(day) - season,
-        )
+    site, today = context.site, _daily_levels(assessment)
+    levels = site.baselines.state(context.name, "level", 1, assessment.renewals)
+    cleans = site.baselines.state(context.name, "clean_level", 1, assessment.renewals)
+    levels.record_daily(today)
+    below, sure = np.full(len(today), np.nan), np.zeros(len(today), bool)
+    for day, finding in enumerate(assessment.findings):
+        recent = np.append(levels.past(day), today[day])
+        recent = recent[known(recent)]
+        present = _latest(recent, parameters.PRESENT_DAYS)
+        clean = np.fmax(cleans.yesterday(day) - season, _latest(recent, parameters.CLEAN_DAYS))
         if finding.change.is_open and not finding.frozen:
             # A small step has been told as such, and is being learned as the new level.
-            clean = _latest(recent, parameters.PRESENT_DAYS)
-        else:
-            clean = np.fmax(clean, _latest(recent, parameters.CLEAN_DAYS))
+            clean = present
         cleans.record(day, clean)
         # A day that is clean by itself is the first after the rain.
-        below[day] = -np.expm1(
-            np.maximum(_latest(recent, parameters.PRESENT_DAYS), best[day]) - clean
-        )
+        below[day] = -np.expm1(np.maximum(present, today[day]) - clean)
+        # The change from one day to the next shows the levels' scatter, and hardly any drift.
+        scatter = parameters.MAD_TO_SIGMA * quantile(abs(np.diff(recent)), 0.5) / np.sqrt(2)
+        sure[day] = below[day] > parameters.SURE_SIGMAS * scatter
     dirt, daylight = below[context.timeline.day_index], site.sky.sun.up
     return Detection(
-        faulty=daylight & (dirt > loss),
+        faulty=daylight & (dirt > loss) & sure[context.timeline.day_index],
         healthy=daylight & (dirt < loss / 2),
         level=dirt,
         note=median_note(": {:.0%} less than when it was last clean", dirt),

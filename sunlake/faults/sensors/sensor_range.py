@@ -15,7 +15,7 @@ from sunlake.quantities import IRRADIANCES, QUANTITIES
 
 _REASONS: dict[int, str] = {
     Mark.ABOVE_LIMIT: ", more than the sun could give at that hour",
-    Mark.CLOSURE: ", where GHI, DNI and DHI did not add up",
+    Mark.CLOSURE: ", where GHI, DNI and DHI did not fit together",
     Mark.SPIKE: ", leaping from one reading to the next",
 }
 
@@ -62,6 +62,11 @@ def without_inconsistent(site: SiteContext, sky: Sensors) -> list[Channel]:
         # Without DNI nothing tells which of the other two is wrong, and both are doubted.
         for name in np.array(names)[~(typical > typical.min())]:
             wrong[name][stretch] = True
+    astray = radiation.tracker_off(sky["ghi"], sky["dhi"], site.sky.clear.ghi) & ~wrong["ghi"]
+    astray &= site.undisturbed(sky.channels["ghi"].asset)
+    astray = windows.lasting(site.timeline, astray, parameters.TRACKER_OFF_MINUTES)
+    for name in names[1:]:
+        wrong[name] |= astray
     return [sky.channels[name].without(wrong[name], Mark.CLOSURE) for name in names]
 
 

@@ -58,8 +58,8 @@ def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     )
     down = _whole_readings(array, bright & dead & ~storm) & ~np.isnan(power)
     # A stop lasts through the minutes between its readings, however unevenly they come.
-    between = windows.near(timeline, down, parameters.MEAN_MINUTES) & windows.near(
-        timeline, down, 0, parameters.MEAN_MINUTES
+    between = windows.near(timeline, down, parameters.BRIDGED_MINUTES) & windows.near(
+        timeline, down, 0, parameters.BRIDGED_MINUTES
     )
     down |= between & np.isnan(power)
 
