@@ -1,7 +1,7 @@
 """The numbers of the detectors, each with its unit, its meaning and its source.
 
 The limits that sunlake.yaml may change stand with their rules. "Fitted" means chosen on real
-recordings: those of the detection benchmark and ten more, which docs/detection.md lists. "Chosen"
+recordings: those of the detection benchmark and nine more, which docs/detection.md lists. "Chosen"
 means a judgement of what an operator wants to hear. Sizes of a change are natural logarithms of a
 ratio, so 0.1 is about 10 %.
 """

@@ -64,6 +64,12 @@ def test_standby_power_after_dusk_is_neither_a_wrong_clock_nor_a_stuck_meter(ins
     assert brief(watched(install, table, assets={"roof": {"kind": "pv"}})) == []
 
 
+def test_a_meter_that_freezes_at_a_small_power_is_not_taken_to_idle(install):
+    table = lifelike(6)[[POWER]]
+    table.loc[on(table, 5, 6.5) | on(table, 6, 0, 4), POWER] = 120
+    assert alarms(watched(install, table)) == ["sensor_stuck"]
+
+
 def test_hourly_readings_under_thin_cloud_show_no_stuck_tracker(install):
     table = lifelike(12, "1h")
     position = sun(table.index)

@@ -27,22 +27,26 @@ def daily_peaks(site: SiteContext, power: Channel) -> tuple[Array, Array]:
 
 
 def standby(site: SiteContext, power: Channel) -> Array:
-    """For each day, the small power that the inverter repeats under a low sun, or 0."""
+    """For each day, the small power that the inverter is used to repeating under a low sun, or 0.
+
+    Once there is a past, a value that is new today is no habit, and may be a frozen meter.
+    """
     readings, peak = power.readings, np.fmax(*daily_peaks(site, power))
     state, levels = site.baselines.state(power.name, "standby"), np.zeros(len(peak))
     zenith = np.interp(readings.time, site.timeline.time, site.sky.sun.zenith)
     at_twilight = np.where(zenith > parameters.HIGH_SUN_ZENITH, readings.value, np.nan)
     by_day = np.split(at_twilight, np.searchsorted(readings.time, site.timeline.edges))[1:-1]
     for day, values in enumerate(by_day):
+        past = np.sort(state.past(day)[~np.isnan(state.past(day))])
+        usual = past[-parameters.LEAST_DAYS] if len(past) >= parameters.LEAST_DAYS else np.nan
         # In a dark winter the peak shrinks, and the standby power does not.
-        usual = np.nan_to_num(windows.quantile(state.past(day)[:, 0], 0.5))
         small = values[
             (values > 0) & (values < np.fmax(parameters.MOST_STANDBY * peak[day], 2 * usual))
         ]
         repeated = small[1:][np.diff(small) == 0]
         today = np.median(repeated) if len(repeated) >= parameters.STILL_READINGS else 0
-        state.record(day, today)
-        levels[day] = max(today, usual)
+        state.record(day, today if len(values) else np.nan)
+        levels[day] = today if np.isnan(usual) else usual
     return levels
 
 
