@@ -16,13 +16,13 @@ from support.installation import Installation
 from support.plants import site
 from support.stations import TALLY, all_once, numbered, station
 
+pytestmark = pytest.mark.system
+
 # Runs sunlake, and kills it outright just before or after the nth file is moved into place.
 DYING = """
 import os, signal, sys
 from pathlib import Path
 from sunlake.cli import main
-
-pytestmark = pytest.mark.system
 steps, replace = iter(range(int(sys.argv.pop(1)), -1, -1)), Path.replace
 def step():
     if next(steps) == 0:
