@@ -8,10 +8,11 @@ from typing import NamedTuple
 from msgspec import structs
 
 from sunlake.alerts.state import Alarm, State, Told
-from sunlake.alerts.summary import DAY_S, recurs
+from sunlake.alerts.summary import recurs
 from sunlake.config.operations import OWN_FAULTS, Route
 from sunlake.faults.engine.rule import SEVERITIES
 from sunlake.faults.parameters import QUIET_S, RECURRING_QUIET_S, TOGETHER_S
+from sunlake.models.almanac import DAY_S
 from sunlake.timeline import local
 
 

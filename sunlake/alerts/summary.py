@@ -7,8 +7,7 @@ from sunlake.alerts.state import Alarm
 from sunlake.faults.engine.episodes import Episode
 from sunlake.faults.engine.rule import CRITICAL, INFO, SEVERITIES
 from sunlake.kinds.registry import RULES
-
-DAY_S = 86_400
+from sunlake.models.almanac import DAY_S
 
 
 def recurs(kind: str) -> bool:

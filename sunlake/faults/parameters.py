@@ -8,11 +8,11 @@ ratio, so 0.1 is about 10 %.
 
 import math
 
+from sunlake.models.almanac import DAY_S
 from sunlake.quantities import IRRADIANCES, PROBES
 
 # --- Episodes and problems. All are chosen. ---
 
-DAY_S = 86_400
 # A fault ends only once all has been well for this many minutes.
 CLEARING_MINUTES = 10
 # Faults that overlap and begin this many seconds apart have one cause. It is the step of an hourly
@@ -49,6 +49,8 @@ WORST_HOUR = 2.0
 LATEST_DAYS, MOST_CREEP = 7, 0.08
 # An asset without a past is judged by this quantile of its hours, since its shade is not known yet.
 BEST_HOURS = 0.75
+# A move that ends within this fraction of its size from a firm prior is a repair. Fitted.
+FROM_PRIOR = 1 / 3
 # The standard deviation of a normal distribution over its median absolute deviation.
 MAD_TO_SIGMA = 1.4826
 
@@ -61,6 +63,10 @@ DOUBT_SIGMAS, SURE_SIGMAS = 2.0, 3.8
 ALLOWANCE = 0.14
 # Standard deviations by which a day must differ from an open change to end it. Fitted.
 GONE_SIGMAS = 2.5
+# An hour or a day that shows less than this fraction of a change does not share it. Fitted.
+NEGLIGIBLE = 0.25
+# The weight of each new day in the running size of an open change. Chosen.
+DAY_WEIGHT = 0.25
 # A loss that showed in bright light ends only in light that is alike. The light that it takes sinks
 # by this factor a day, so that autumn cannot keep it open. Chosen.
 FADING_LIGHT = 0.97
@@ -179,6 +185,8 @@ BEAM_ERROR, OVERCAST_ERROR = 0.035, (0.04, 0.3)
 # A pyranometer's hour is clear if its clear-sky index, above the given least, stays within a
 # fraction for so many minutes (after Reno and Hansen, 2016). The second is for quick readings.
 CLEAR_HOUR, CLEAR_SPELL = (0.25, 0.05, 60), (0.6, 0.03, 25)
+# Readings are quick up to this many seconds apart, and the clear sky must give so many W/m2.
+QUICK_READINGS_S, CLEAR_FROM_W_M2 = 300, 100.0
 # Machines that are judged by the whole day: the minutes that it needs, and its error as a fraction
 # of the smallest loss that counts. Chosen, since no recording of one was to be had.
 DAILY_MINUTES, DAILY_ERROR = 120, 0.125
@@ -219,6 +227,13 @@ HABIT_TODAY, HABIT_LATELY = (4, 3.0), (5, 1.5)
 LONGEST_HOLD_H = 20.0
 # A reading within this fraction of the highest is at the top, of a meter's range or of an inverter.
 AT_THE_TOP = 0.01
+# People set an inverter's limit to a multiple of this many W. Chosen.
+ROUND_LIMIT_W = 50
+# Cold modules give up to this many times their rating (-0.4 % a kelvin, at 0 degC). A held power
+# that the light cannot give even so, for the second figure's minutes, is no limit. Chosen.
+COLD_CELLS, TOO_DULL_MINUTES = 1.1, 15
+# Minutes around a change of its reading in which a sensor counts as alive. Chosen.
+ALIVE_MINUTES = 10
 # An inverter idles under this fraction of its peak, and under the second if it often reports the
 # same value there. Fitted.
 STANDBY, MOST_STANDBY = 0.01, 0.05
@@ -226,6 +241,8 @@ STANDBY, MOST_STANDBY = 0.01, 0.05
 # under this zenith angle (the end of civil twilight). From the last figure, BSRN's limit at night,
 # it is no offset but a fault of another kind.
 DARK_W_M2, NIGHT_LEVEL_ZENITH, MOST_NIGHT_W_M2 = 2.0, 96.0, 100.0
+# The quantile of the night's readings that is its level. Chosen, to lie above their noise.
+NIGHT_QUANTILE = 0.9
 # Minutes of darkness under a high sun: while another sensor shows daylight, and alone. A
 # thunderstorm can be as dark, but not for as long. Fitted.
 DEAD_MINUTES, DEAD_MINUTES_ALONE = 30, 240
@@ -245,6 +262,10 @@ TRACKER_OFF_MINUTES = 60
 UNTIMELY_MINUTES = 60
 # This many spikes in an hour, or bursts of bad readings in a day, are a loose contact. Chosen.
 LOOSE_CONTACT = 4
+# Minutes beside a spike or a leap that it may have spoilt. Chosen.
+SPIKE_MINUTES = 5
+# The sun climbs no faster than the Earth turns.
+SECONDS_A_DEGREE = DAY_S / 360
 
 # --- Silences ---
 
@@ -263,17 +284,34 @@ NIGHT_ZENITH = 92.0
 # A signal is lit from so many W or W/m2, and from this fraction of its peak, above its idle level.
 # From the third figure it is no offset or noise. Fitted.
 LIT, LIT_FRACTION, BRIGHT_FRACTION = 5.0, 0.005, 0.01
+# The minutes for which it must stay lit. Fitted.
+LIT_MINUTES = 10
+# The quantiles that stand for a day's least and highest light, and heat. Chosen, to skip spikes.
+LIGHT_RANGE, HEAT_RANGE = (0.05, 0.98), (0.02, 0.98)
+# A day or a night of up to this many hours is too near the polar ones to show a dawn. Chosen.
+POLAR_H = 3.0
+# The fraction of an interval by which interpolation carries light into the dark. Fitted.
+LIGHT_SPREAD = 0.75
 # A day has a dawn if its least reading is under this fraction of its peak. Fitted.
 LEAST_CONTRAST = 0.2
 # Minutes of light that a day needs, that it needs in the dark, and that may be marked. Fitted.
 CLOCK_MINUTES, MINUTES_IN_THE_DARK, MOST_MARKED_MINUTES = 120, 5, 30
 # Hours by which a lit day may differ from the sun's and still be whole. Fitted.
 WHOLE_DAY_H = 1.25
+# Hours by which a whole day must be moved to prove an offset by that alone. Fitted.
+WHOLE_DAY_OFFSET_H = 0.7
+# A lit day that is so many hours longer than the sun's is no clock's doing. One that is so many
+# shorter was cut by a gap, and is measured by one edge, which lags by the third figure. Fitted.
+OVERLONG_DAY_H, CUT_DAY_H, DAWN_LAG_H = 1.5, 2.0, 0.4
+# An offset is gone with a dawn or dusk within so many hours, and under this fraction of it. Fitted.
+ON_TIME_H, OFFSET_GONE = 0.75, 0.35
 # Hours of offset that one day proves. A smaller one must show twice within so many days. Fitted.
 PLAIN_OFFSET_H, OFFSET_DAYS = 0.8, 5
 # The sun warms an absorber by this many K before its pump starts. Its heat peaks so many hours
 # after noon, and shows only errors of so many hours or more. Fitted.
 ABSORBER_RISE_K, ABSORBER_LAG_H, ROUGH_OFFSET_H = 30.0, 1.5, 4.0
+# Minutes for which it must warm with the pump at rest, and the hours that its day needs. Chosen.
+RISING_MINUTES, ABSORBER_DAY_H = 30, 20
 
 # --- Trackers ---
 
@@ -287,6 +325,13 @@ POSE_SAMPLES, POSE_EVERY, POSE_WINDOW, POSE_READINGS = 30, 5, 36, 8
 POSE_FITS, POSE_MISFITS, POSE_LEVEL = 0.025, 0.05, 0.18
 # A fixed pose counts as stuck only if the sun has moved this many degrees away from it. Fitted.
 POSE_FAR = 30.0
+# It must scatter this many times less than a tracker that follows. Fitted.
+POSE_BETTER = 3.0
+# A pose faces the sun within this many degrees. If so many samples have not fitted it since, the
+# tracker has moved. Fitted.
+POSE_NEAR, POSE_STRAYS = 10.0, 4
+# Minutes for which a tracker may stay stowed after wind, and in which one turns a degree. Chosen.
+STOWED_MINUTES, TURNING_MINUTES = 60, 20
 
 # --- PV ---
 
@@ -320,11 +365,29 @@ WARM_CELLS = 0.93
 # An asset's horizon is that of this many days, widened by so many hours for growing shade. The
 # hours of solar time between the last two figures always count. Chosen.
 HORIZON_DAYS, HORIZON_MARGIN_H, MIDDAY = 14, 0.25, (11.0, 13.0)
+# The fraction of its daylight that a day needs to show the horizon. Chosen.
+HORIZON_COVERAGE = 0.8
 
 # --- Collectors and tanks ---
 
 # The controller's own sensor may sit higher in the tank than the logged one, and read this more.
 TANK_DOUBT_K = 15.0
+# A pump state that lasts this many reporting intervals rests on two readings.
+CONFIRMING_INTERVALS = 1.5
+# A warm loop keeps running down to this fraction of the irradiance that starts a cold one. Fitted.
+KEEPS_RUNNING = 0.6
+# A controller starts the pump with the absorber at most this many K above the tank. Chosen.
+CONTROLLER_ON_K = 10.0
+# K above its working temperature that the modelled absorber must reach before a stop is a fault.
+# More is needed before the day's first start, when frost and dew keep the real one cooler. Fitted.
+OVERHEATED_K, OVERHEATED_FROM_COLD_K = 30.0, 60.0
+# Without a thermometer, the air is taken to have this many degC, or at night to lie so many K
+# under the tank. Chosen.
+MILD_AIR_C, TANK_ABOVE_AIR_K = 15.0, 25.0
+# A collector gains heat with its outlet this many K above its inlet. Chosen, above their errors.
+GAINING_K = 2.0
+# With the sun above this zenith angle, a night's circulation has ended. Chosen.
+BROAD_DAY_ZENITH = 80.0
 # Minutes that controllers let the pump run on at dusk, and the W/m2 under which it is dark. Fitted.
 RUN_ON_MINUTES, NIGHT_W_M2 = 75, 10.0
 # A leaking check valve warms the collector within two hours, and within one if no front could.
@@ -334,6 +397,8 @@ COOLING_MINUTES, SIPHON_ZENITH = 180, 88.0
 # Each pair is a number of starts in a row, and the multiple of the limit's rate at which they must
 # come. Passing clouds cause fewer. Fitted.
 BURSTS = ((12, 1.0), (7, 1.6))
+# Minutes without a start that end it. Chosen.
+CALM_MINUTES = 20
 # K above its working temperature at which a collector stagnates, and a tank above its own limit is
 # too hot. K by which either must cool again. Chosen.
 ABOVE_WORKING_K, ABOVE_FULL_K, COOLED_K = 40.0, 15.0, 10.0
@@ -345,6 +410,12 @@ WARMING_MINUTES, SETTLING_MINUTES = 60, 10
 STEADY_K_H = 10.0
 # Pressure is compared within bands of so many K, of which there are so many from this temperature.
 PRESSURE_BAND_K, PRESSURE_BANDS, COLDEST_C = 10.0, 12, -30.0
+# The minutes that a band needs in a day. Without a past, the day's first hours stand in. Chosen.
+PRESSURE_MINUTES, EARLY_HOURS = 30, 6
+# The upper quartile of 30 days stays about three weeks behind a slow leak, so the leak shows.
+PRESSURE_QUANTILE = 0.75
+# A loop without a past has been refilled at this many bar above its floor. Chosen.
+REFILLED_BAR = 0.2
 # Minutes after a start in which a heat machine's own mass upsets its balance. Chosen.
 MACHINE_SETTLING_MINUTES = 30
 # An auxiliary heater is on from this many W. Chosen, to lie above any standby.

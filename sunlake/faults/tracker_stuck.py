@@ -56,8 +56,8 @@ def _turned_away(apart: Array, error: Array) -> bool:
     If so it is not stuck, and was turned away on purpose, as to cool a collector. `apart` is the
     pose's angle from the ideal one, and `error` the logarithm of irradiance over the pose's model.
     """
-    since = max(np.flatnonzero(apart < 10), default=0)
-    return bool((np.abs(error[since:]) > parameters.POSE_LEVEL).sum() >= 4)
+    since = max(np.flatnonzero(apart < parameters.POSE_NEAR), default=0)
+    return bool((np.abs(error[since:]) > parameters.POSE_LEVEL).sum() >= parameters.POSE_STRAYS)
 
 
 def _inferred(
@@ -74,7 +74,8 @@ def _inferred(
     """
     timeline, poses = context.timeline, _poses(context, tracker)
     tilt, azimuth, following = timeline.blank(), timeline.blank(), np.zeros(len(signal), bool)
-    judged = judged & (signal > 50) & (timeline.minute % parameters.POSE_EVERY == 0)
+    judged = judged & (signal > parameters.COMPARED_FROM_W_M2)
+    judged &= timeline.minute % parameters.POSE_EVERY == 0
     longest_s = 60 * parameters.POSE_SAMPLES * parameters.POSE_EVERY / parameters.POSE_READINGS
     for quantity in {"poa_global", "ac_power"} & context.sensors.channels.keys():
         judged &= context.sensors.channels[quantity].aligned.cadence <= longest_s
@@ -98,7 +99,7 @@ def _inferred(
         stuck = (
             close
             & (least < parameters.POSE_FITS)
-            & (scatter[0] > np.maximum(parameters.POSE_MISFITS, 3 * least))
+            & (scatter[0] > np.maximum(parameters.POSE_MISFITS, parameters.POSE_BETTER * least))
         )
         for first in np.flatnonzero(stuck):
             span, pose = slice(at[first], at[first + parameters.POSE_SAMPLES - 1] + 1), best[first]
@@ -132,13 +133,16 @@ def detect(
     measured, ideal = site_sky.measured(sensors), site_sky.facing(tracker, tracker.plane).surface
     sky = Irradiance(*map(first_known, measured, site_sky.clear))
     dull = first_known(sensors["dni"], measured.dni) < parameters.TRACKER_DNI_W_M2
-    stowed = windows.near(timeline, sensors["wind_speed"] >= limits["stow_m_s"], 60)
+    stowed = windows.near(
+        timeline, sensors["wind_speed"] >= limits["stow_m_s"], parameters.STOWED_MINUTES
+    )
     stowed |= parked
     judged = (
         (site_sky.sun.zenith < parameters.TRACKER_ZENITH) & context.clock_right & ~dull & ~stowed
     )
     if actual := _reported(context, tracker, ideal):
-        earlier = (timeline.shifted(part + 0 * timeline.time, -20) for part in actual)
+        lag = parameters.TURNING_MINUTES
+        earlier = (timeline.shifted(part + 0 * timeline.time, -lag) for part in actual)
         moving = plane.incidence(actual, *earlier) > 1
         error = plane.incidence(actual, *ideal)
         following = moving & (error < limits["error_deg"] / 2)

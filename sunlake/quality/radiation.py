@@ -12,7 +12,7 @@ _COMPARED_FROM_W_M2 = 50.0
 
 
 def above_limit(quantity: str, values: Array, zenith: Array, dni_extra: Array) -> Mask:
-    """More than a sun at that height can give. `normal` is the irradiance outside the air."""
+    """More than a sun at that height can give. `dni_extra` is the irradiance outside the air."""
     if quantity in _POSSIBLE:
         factor, allowance = _POSSIBLE[quantity]
         return values > factor * dni_extra * cosd_or_0(zenith) ** 1.2 + allowance

@@ -134,7 +134,8 @@ class AssetContext(Generic[A_co]):
             return self.timeline.blank()
         # A logger that writes means spreads a leap over two readings.
         stuck = channel.marked(Mark.STUCK)
-        sound = np.where(windows.near(self.timeline, stuck, 0, 5), np.nan, channel.aligned.values)
+        leaping = windows.near(self.timeline, stuck, 0, parameters.SPIKE_MINUTES)
+        sound = np.where(leaping, np.nan, channel.aligned.values)
         before = self.site.latest(channel.name, "last_sound", sound)
         leapt = stuck & (abs(channel.raw - before) > spikes.leap_k(quantity))
         return np.where(leapt | channel.marked(Mark.OUT_OF_RANGE, Mark.SPIKE), np.nan, channel.raw)
@@ -160,7 +161,7 @@ class AssetContext(Generic[A_co]):
         timeline, hour = self.timeline, self.site.sky.sun.solar_time
         working = working & self.site.sky.sun.up & self.site.whole_days(self.name)
         seen = timeline.count(self.sensors.present(self.name) & self.site.sky.sun.up)
-        complete = seen >= 0.8 * timeline.count(self.site.sky.sun.up)
+        complete = seen >= parameters.HORIZON_COVERAGE * timeline.count(self.site.sky.sun.up)
         ends = []
         for key, quantile in (("starts", 0), ("stops", 1)):
             today = np.where(

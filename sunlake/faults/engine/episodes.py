@@ -12,6 +12,7 @@ from typing import Any, Self
 from sunlake.faults import parameters
 from sunlake.faults.engine.intervals import FaultInterval
 from sunlake.faults.engine.rule import CRITICAL, SEVERITIES, Rule
+from sunlake.models.almanac import DAY_S
 from sunlake.timeline import local
 
 
@@ -107,9 +108,7 @@ def draft_episodes(
                 interval for interval in unproven[-1:] if (run[0].day - interval.day).days <= 1
             ]
         run, unproven = unproven + run, []
-        if latest and (
-            latest.is_open or (rule.recurs and run[0].start - latest.last <= parameters.DAY_S)
-        ):
+        if latest and (latest.is_open or (rule.recurs and run[0].start - latest.last <= DAY_S)):
             latest.intervals += run
             latest.is_open = True
         else:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from sunlake.faults import parameters
 from sunlake.faults.engine.episodes import Episode
 from sunlake.faults.engine.rule import INFO, Rule
+from sunlake.models.almanac import DAY_S
 
 # One failing sensor shows as any of these in turn.
 SENSOR_FAILURES = ("sensor_stuck", "sensor_range", "sensor_bias")
@@ -30,8 +31,7 @@ def _group(episodes: Sequence[Episode]) -> list[list[Episode]]:
         occupied = {
             first_of(i)
             for i in running
-            if new.start - episodes[i].start > parameters.DAY_S
-            and not episodes[i].subjects & new.subjects
+            if new.start - episodes[i].start > DAY_S and not episodes[i].subjects & new.subjects
         }
         related = [
             i
@@ -72,7 +72,7 @@ def _mark_worsening(
         span = seen_until - episode.start
         # Nights on which nothing could be judged, and days between two returns, do not count.
         length = max((60 * interval.minutes for interval in intervals), default=span)
-        lasting = span >= parameters.DAY_S and not rules[episode.kind].recurs
+        lasting = span >= DAY_S and not rules[episode.kind].recurs
         longer = longest > 0 and (length >= parameters.LONGER * longest or lasting)
         yield replace(episode, worsens=longer or any(interval.deepens for interval in intervals))
         if episode.severity != INFO:

@@ -165,7 +165,7 @@ class Baseline:
             return size
         slack = parameters.DOUBT_SIGMAS * self.reference.prior[1]
         size = float(np.clip(size, min(from_prior - slack, 0), max(from_prior + slack, 0)))
-        return size if abs(from_prior) > abs(size) / 3 else 0
+        return size if abs(from_prior) > parameters.FROM_PRIOR * abs(size) else 0
 
     def _short_hours(self, apart: Array) -> Mask:
         """The hours in a row that are far below their like, whatever the rest of the day does."""

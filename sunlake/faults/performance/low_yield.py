@@ -63,7 +63,7 @@ class Assessment:
                 # So is an hour, to the nearest that could.
                 seen = np.flatnonzero(known(residual.by_hour))
                 row[:] = residual.by_hour[seen[abs(hours[:, None] - seen).argmin(axis=1)]]
-                row[row > residual.size / 4] = 0
+                row[row > parameters.NEGLIGIBLE * residual.size] = 0
         size, lost = self._by_minute(sizes), None
         if output_w is not None:
             scaled = np.maximum(output_w, 0) * np.expm1(-size)

@@ -150,7 +150,7 @@ class Monitor:
         gone = abs(before.size) - remaining > parameters.GONE_SIGMAS * residual.sigma
         # A small change may never be disproved significantly, so one ordinary day ends it.
         small = abs(before.size) < parameters.FURTHER_STEP * self.least
-        gone |= small and remaining < abs(before.size) / 4 and lead in first
+        gone |= small and remaining < parameters.NEGLIGIBLE * abs(before.size) and lead in first
         # A loss to shade shows only in the sun, so a much duller day proves nothing.
         duller = math.log(before.light / residual.light) > parameters.ALIKE_LIGHT
         if gone and not (duller and lead.role is Role.MODEL):
@@ -171,8 +171,9 @@ class Monitor:
         evidence = np.fmax(before.evidence - parameters.ALLOWANCE, 0)
         evidence += attribution.evidence(lead, residuals)
         stake = min(abs(math.expm1(size)), 1) * residual.brightness / pattern.stake
+        mean = parameters.DAY_WEIGHT * size + (1 - parameters.DAY_WEIGHT) * before.size
         change = Change(
-            size if deepens or math.isnan(before.size) else (size + 3 * before.size) / 4,
+            size if deepens or math.isnan(before.size) else mean,
             before.worst if abs(before.worst) > abs(size) else size,
             1 if before.is_open else min(evidence, 1),
             min(np.nan_to_num(before.stake) + stake, 1),

@@ -132,7 +132,7 @@ def _variability(context: AssetContext[Asset], sensor: str) -> Array:
     inputs = (c for c in context.sensors.channels.values() if c.quantity in (sensor, *_OUTPUTS))
     minutes = np.max([channel.aligned.cadence for channel in inputs], axis=0) / 60
     clear = first_known(context["clear_sky_poa"], context.site.sky.clear.ghi)
-    index = ratio(context["poa_global"], clear, 50)
+    index = ratio(context["poa_global"], clear, parameters.COMPARED_FROM_W_M2)
     # The window must hold the readings on either side, and not only what lies between two.
     short, long = parameters.CLOUD_MINUTES
     extremes = np.array(windows.extremes(context.timeline, index, short, short))

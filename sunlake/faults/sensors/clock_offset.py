@@ -34,7 +34,8 @@ class _Day(NamedTuple):
         """
         lag = self.late_h if offset_h > 0 else self.early_h
         remaining = (self.late_h - self.early_h) / 2 / offset_h
-        return np.isnan(offset_h) or (lag < min(abs(offset_h), 0.75) and remaining < 0.35)
+        on_time = lag < min(abs(offset_h), parameters.ON_TIME_H)
+        return np.isnan(offset_h) or (on_time and remaining < parameters.OFFSET_GONE)
 
 
 def check(
@@ -115,14 +116,13 @@ def _middle(solar_time: Array, lit: Mask) -> tuple[float, float]:
 def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[int, _Day]:
     """The clock's offset on each day that has enough clean readings to show it."""
     timeline, sun, values = site.timeline, site.sky.sun, channel.aligned.values
-    peak = windows.daily_quantile(timeline, values, 0.98)
+    least, peak = (windows.daily_quantile(timeline, values, q) for q in parameters.LIGHT_RANGE)
     # Its idle level is the least that it reads, or an inverter's standby power.
-    least = windows.daily_quantile(timeline, values, 0.05)
     night = np.clip(least, 0, parameters.MOST_STANDBY * peak)
     if channel.quantity in power_peaks.POWERS:
         night = np.maximum(night, power_peaks.standby(site, channel))
     dawn = night + np.maximum(parameters.LIT, parameters.LIT_FRACTION * peak)
-    lit = windows.lasting(timeline, values > dawn[timeline.day_index], 10)
+    lit = windows.lasting(timeline, values > dawn[timeline.day_index], parameters.LIT_MINUTES)
     strong = lit & (values > (night + parameters.BRIGHT_FRACTION * peak)[timeline.day_index])
     dark_sky = sun.zenith > parameters.NIGHT_ZENITH
     early, bright = timeline.count(lit & dark_sky), timeline.count(strong & ~sun.up)
@@ -130,23 +130,25 @@ def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[
     marked, count = timeline.count(channel.marks != Mark.NONE), timeline.count(lit)
     day_length, days = timeline.count(sun.up) / 60, {}
     # Neither a dead sensor nor a polar day has a dawn to go by.
-    able = (least < parameters.LEAST_CONTRAST * peak) & (abs(day_length - 12) < 9)
+    able = least < parameters.LEAST_CONTRAST * peak
+    able &= np.minimum(day_length, 24 - day_length) > parameters.POLAR_H
     able &= (count >= parameters.CLOCK_MINUTES) & (marked <= parameters.MOST_MARKED_MINUTES)
     for day in np.flatnonzero(able).tolist():
         today = timeline.span(day)
         middle, length = _middle(sun.solar_time[today], lit[today])
         short = day_length[day] - length
         # Interpolation carries a slow reading's light most of an interval into the dark.
-        in_the_dark, spread = early[day] - parameters.MINUTES_IN_THE_DARK, 0.75 * blur[day]
-        proven = min(in_the_dark, bright[day]) >= spread
+        in_the_dark, interval_h = early[day] - parameters.MINUTES_IN_THE_DARK, blur[day] / 60
+        proven = min(in_the_dark, bright[day]) >= parameters.LIGHT_SPREAD * blur[day]
         # A day of full length that is moved as a whole needs less proof.
         whole = abs(short) < parameters.WHOLE_DAY_H and in_the_dark >= 0
-        proven |= whole and abs(middle) >= 0.7 + blur[day] / 120
-        if proven and abs(middle) >= least_h and short > -1.5 - blur[day] / 30:
+        proven |= whole and abs(middle) >= parameters.WHOLE_DAY_OFFSET_H + interval_h / 2
+        too_long = -short >= parameters.OVERLONG_DAY_H + 2 * interval_h
+        if proven and abs(middle) >= least_h and not too_long:
             # Where a gap has cut the day short, only its one edge tells the size.
-            by_edge = np.sign(middle) * (early[day] / 60 + 0.4)
-            days[day] = _Day(middle if short < 2 else by_edge)
-        elif not proven and abs(middle) < least_h + blur[day] / 120:
+            by_edge = np.sign(middle) * (early[day] / 60 + parameters.DAWN_LAG_H)
+            days[day] = _Day(middle if short < parameters.CUT_DAY_H else by_edge)
+        elif not proven and abs(middle) < least_h + interval_h / 2:
             days[day] = _Day(0, short / 2 + middle, short / 2 - middle)
     return days
 
@@ -154,13 +156,14 @@ def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[
 def _by_heat(site: SiteContext, own: Mapping[str, Array]) -> dict[int, _Day]:
     """`own` are the collector's readings by quantity."""
     timeline, sun, absorber = site.timeline, site.sky.sun, own["temp_absorber"]
-    low, high = (windows.daily_quantile(timeline, absorber, quantile) for quantile in (0.02, 0.98))
+    low, high = (windows.daily_quantile(timeline, absorber, q) for q in parameters.HEAT_RANGE)
     tank = np.fmax(own.get("temp_tank", np.nan), own.get("temp_tank_top", np.nan))
     hot = (absorber > ((low + high) / 2)[timeline.day_index]) & ~(absorber < tank)
     # A pump or a leak can warm it with the tank's heat. Only the sun warms it beyond the tank
     # while the pump rests, and that cannot happen at dusk or in the night.
-    rests = windows.throughout(timeline, ~(own.get("pump", timeline.blank()) > 0), 30)
-    rising = absorber > timeline.shifted(absorber, -30)
+    pumping = own.get("pump", timeline.blank()) > 0
+    rests = windows.throughout(timeline, ~pumping, parameters.RISING_MINUTES)
+    rising = absorber > timeline.shifted(absorber, -parameters.RISING_MINUTES)
     by_itself = (
         hot & rests & rising & (absorber > low[timeline.day_index] + parameters.ABSORBER_RISE_K)
     )
@@ -168,7 +171,7 @@ def _by_heat(site: SiteContext, own: Mapping[str, Array]) -> dict[int, _Day]:
         by_itself & ((sun.zenith > parameters.HIGH_SUN_ZENITH) & (sun.solar_time > 12) | ~sun.up)
     )
     in_the_dark = timeline.count(hot & (sun.zenith > parameters.NIGHT_ZENITH))
-    whole = timeline.count(~np.isnan(absorber)) >= 20 * 60
+    whole = timeline.count(~np.isnan(absorber)) >= 60 * parameters.ABSORBER_DAY_H
     whole &= (high - low >= parameters.ABSORBER_RISE_K) & (
         timeline.count(hot) >= parameters.CLOCK_MINUTES
     )

@@ -57,13 +57,14 @@ def _in_clear_hours(site: SiteContext, facing: _Facing) -> Ratios:
     sky, channel = site.sky, facing.channel
     # Readings that are brighter than can be still tell by how much the sensor is off.
     values = np.where(channel.marked(Mark.ABOVE_LIMIT), channel.raw, channel.aligned.values)
-    index = np.where(facing.usable, ratio(values, facing.clear, 100), np.nan)
+    index = np.where(facing.usable, ratio(values, facing.clear, parameters.CLEAR_FROM_W_M2), np.nan)
 
     def steady(signal: Array, least: float, within: float, minutes: int) -> Mask:
         return windows.steady(site.timeline, signal, minutes, within) & (index > least)
 
     clear = steady(index, *parameters.CLEAR_HOUR)
-    clear |= steady(index, *parameters.CLEAR_SPELL) & (channel.aligned.cadence <= 300)
+    quick = channel.aligned.cadence <= parameters.QUICK_READINGS_S
+    clear |= steady(index, *parameters.CLEAR_SPELL) & quick
     if channel.quantity == "ghi":
         angle = almanac.hour_angle(sky.sun.solar_time)
         fraction = clear_sky.day_fraction(angle, sky.place.latitude, sky.sun.declination)

@@ -13,7 +13,7 @@ from sunlake.faults.catalogue import NO_DATA
 from sunlake.faults.engine.episodes import Episode, list_subjects, period
 from sunlake.faults.engine.intervals import Detection, FaultInterval
 from sunlake.faults.engine.rule import INFO, WARNING
-from sunlake.models.almanac import Daylight
+from sunlake.models.almanac import DAY_S, Daylight
 from sunlake.quality.align import Aligned
 
 Period = tuple[float, float]
@@ -62,15 +62,12 @@ def _gaps(
             lit = float(daylight.seconds(start, until))
             if (length := lit if channel.sleeps_at_night else until - start) < least:
                 continue
-            recent = recent[recent[:, 0] > start - parameters.SILENCE_DAYS * parameters.DAY_S]
+            recent = recent[recent[:, 0] > start - parameters.SILENCE_DAYS * DAY_S]
             # Silent nights are no reason to put up with a silent day.
             like = recent[
                 (parameters.LIKE_SILENCE * recent[:, 1:] >= [length, lit - least]).all(axis=1)
             ]
-            apart_s = abs(
-                (like[:, 0] - start + parameters.DAY_S / 2) % parameters.DAY_S
-                - parameters.DAY_S / 2
-            )
+            apart_s = abs((like[:, 0] - start + DAY_S / 2) % DAY_S - DAY_S / 2)
             if (apart_s <= parameters.SAME_TIME_S).sum() < parameters.USUAL_SILENCES:
                 yield start, end, INFO if len(like) >= parameters.USUAL_SILENCES else WARNING
             recent = np.vstack([recent, (start, length, lit)])

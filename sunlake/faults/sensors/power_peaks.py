@@ -63,17 +63,17 @@ def may_hold(site: SiteContext, power: Channel, sensors: Sensors) -> Callable[[r
     asset, (today, before) = site.assets[power.asset], daily_peaks(site, power)
     top = np.fmax(np.fmax(before, today), asset.rating_w(power.quantity))
     idle = np.maximum(parameters.STANDBY * top, (1 + parameters.AT_THE_TOP) * standby(site, power))
-    # A constant power counts as a limit if it is the highest so far, or a multiple of 50 W.
-    limit = np.where(
-        today % 50 == 0, today, np.fmax(today, (1 - 2 * parameters.AT_THE_TOP) * before)
-    )
+    # A constant power counts as a limit if it is the highest so far, or a round number.
+    highest = np.fmax(today, (1 - 2 * parameters.AT_THE_TOP) * before)
+    limit = np.where(today % parameters.ROUND_LIMIT_W == 0, today, highest)
     limit = (1 - parameters.AT_THE_TOP) * np.fmin(limit, asset.cap_w(power.quantity))
     plane = sensors["poa_global"] if sensors.on_site("poa_global") else sensors.timeline.blank()
-    could_give = 1.1 * asset.rating_w("dc_power") * plane / 1000
+    could_give = parameters.COLD_CELLS * asset.rating_w("dc_power") * plane / 1000
 
     def excused(run: runs.Run) -> bool:
         value, minutes = run.value[0], run.minutes
-        sustained = site.sky.sun.up[minutes].all() and (could_give[minutes] < value).sum() < 15
+        too_dull = (could_give[minutes] < value).sum() >= parameters.TOO_DULL_MINUTES
+        sustained = site.sky.sun.up[minutes].all() and not too_dull
         return bool(not value > idle[run.day] or (value >= limit[run.day] and sustained))
 
     return excused

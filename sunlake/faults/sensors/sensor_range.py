@@ -37,7 +37,7 @@ def without_too_bright(site: SiteContext, channel: Channel) -> Channel:
     if channel.quantity not in IRRADIANCES or not channel.on_site:
         return channel
     # A slow reading is spread over its interval, in half of which the sun may climb this far.
-    zenith = site.sky.sun.zenith - channel.aligned.cadence / 480
+    zenith = site.sky.sun.zenith - channel.aligned.cadence / 2 / parameters.SECONDS_A_DEGREE
     above = radiation.above_limit(
         channel.quantity, channel.aligned.values, zenith, site.sky.dni_extra
     )
@@ -78,7 +78,7 @@ def report(site: SiteContext, channel: Channel) -> None:
         often = windows.trailing(timeline, spikes, 60) > np.maximum(
             channel.aligned.cadence / 30, parameters.LOOSE_CONTACT
         )
-        faulty |= often & windows.near(timeline, spikes, 5)
+        faulty |= often & windows.near(timeline, spikes, parameters.SPIKE_MINUTES)
     # Light at the wrong hour may be the clock's doing, if it is brief or the day is not over.
     untimely = channel.marked(Mark.ABOVE_LIMIT)
     faulty |= (

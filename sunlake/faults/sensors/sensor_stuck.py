@@ -130,7 +130,9 @@ def without_dead(site: SiteContext, channel: Channel, daylight: Mask) -> Channel
     timeline, sun, values = site.timeline, site.sky.sun, channel.aligned.values
     # A dead sensor may read any offset, with noise, but the same by day as before dawn.
     night = (sun.zenith > parameters.NIGHT_LEVEL_ZENITH) & (sun.solar_time < 12)
-    level = np.nan_to_num(windows.daily_quantile(timeline, values, 0.9, night))
+    level = np.nan_to_num(
+        windows.daily_quantile(timeline, values, parameters.NIGHT_QUANTILE, night)
+    )
     offset = np.where(level < parameters.MOST_NIGHT_W_M2, np.maximum(level, 0), 0)
     level = offset[timeline.day_index] + parameters.DARK_W_M2
     mean = windows.smoothed(timeline, values, parameters.DEAD_MINUTES // 2)
@@ -148,7 +150,7 @@ def report(site: SiteContext, channel: Channel) -> None:
     good = ~np.isnan(channel.aligned.values)
     previous = timeline.shifted(values, -1)
     moved = (values > previous) | (values < previous)
-    moving = windows.near(timeline, moved & good, 10) & good
+    moving = windows.near(timeline, moved & good, parameters.ALIVE_MINUTES) & good
     if channel.quantity in IRRADIANCES:
         # Noise in the dark does not show that a pyranometer works.
         moving &= (values > parameters.SUNLIT_W_M2) & (

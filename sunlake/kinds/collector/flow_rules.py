@@ -25,7 +25,7 @@ def _seen_twice(field: AssetContext[Collector], state: Mask) -> Mask:
     seen = state.copy()
     for run in field.timeline.runs(state):
         interval = field.sensors.channels[names[0]].aligned.cadence[run.start]
-        seen[run] = (run.stop - run.start) * STEP_S > 1.5 * interval
+        seen[run] = (run.stop - run.start) * STEP_S > parameters.CONFIRMING_INTERVALS * interval
     return seen
 
 
@@ -133,7 +133,7 @@ def night_circulation(field: AssetContext[Collector], limits: Limits) -> Detecti
     irradiance = first_known(field["poa_global"], field.sensors["ghi"])
     # A collector that gains heat at "night" has a wrong clock, and is not circulating in the dark.
     gains = absorber > _hottest_tank(field) + 2 * parameters.TANK_DOUBT_K
-    gains |= field["temp_out"] > field["temp_in"] + 2
+    gains |= field["temp_out"] > field["temp_in"] + parameters.GAINING_K
     dark = (
         (field.site.sky.sun.zenith > parameters.NIGHT_ZENITH)
         & ~(irradiance >= parameters.NIGHT_W_M2)
@@ -146,7 +146,9 @@ def night_circulation(field: AssetContext[Collector], limits: Limits) -> Detecti
     running &= ~by_day
     pumped = dark & _seen_twice(field, running) & ~gains
     siphon, surely = _thermosiphon(field, limits["rise_k"])
-    cool = ~(absorber - first_known(field["temp_air"], field["temp_tank"] - 25) > limits["rise_k"])
+    air = first_known(field["temp_air"], field["temp_tank"] - parameters.TANK_ABOVE_AIR_K)
+    cool = ~(absorber - air > limits["rise_k"])
+    broad_day = field.site.sky.sun.zenith < parameters.BROAD_DAY_ZENITH
 
     def note(at: Minutes) -> str:
         if pumped[at].mean() < 0.5:
@@ -155,7 +157,7 @@ def night_circulation(field: AssetContext[Collector], limits: Limits) -> Detecti
 
     return Detection(
         faulty=pumped | siphon,
-        healthy=(dark & (field["running"] == 0) & cool) | (field.site.sky.sun.zenith < 80),
+        healthy=(dark & (field["running"] == 0) & cool) | broad_day,
         note=note,
         lost_w=np.where(pumped, np.maximum(-field["heat_power"], 0), np.nan),
         severity=lambda at: WARNING if (pumped[at] | surely[at]).any() else INFO,
@@ -195,7 +197,7 @@ def short_cycling(field: AssetContext[Collector], limits: Limits) -> Detection:
     def note(at: Minutes) -> str:
         return f": {starts[at].sum()} starts in {len(at) / 60:.1f} hours"
 
-    calm = ~np.isnan(running) & ~windows.near(timeline, starts, 20)
+    calm = ~np.isnan(running) & ~windows.near(timeline, starts, parameters.CALM_MINUTES)
     return Detection(cycling, calm & ~cycling, note=note)
 
 

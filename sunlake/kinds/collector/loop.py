@@ -6,18 +6,13 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.channels import Sensors, first_known
+from sunlake.faults import parameters
 from sunlake.kinds.collector.curve import ANY_FLAT_PLATE, Curve
 from sunlake.models import collector
 from sunlake.timeline import STEP_S, Array, Mask
 
-# A warm loop keeps running down to this fraction of the irradiance that starts a cold one.
-_KEEPS_RUNNING = 0.6
-_CONTROLLER_ON_K = 10.0
-# How far above its working temperature the modelled absorber must get before a stop is a fault.
-# More is needed before the day's first start, when frost and dew keep the real one cooler.
-_OVERHEATED_K, _OVERHEATED_FROM_COLD_K = 30.0, 60.0
-_MILD_AIR_C = 15.0
-_SETTLING_STEPS, _SLOPE_STEPS = 10, 3
+# The minutes on either side over which the rate of warming is taken.
+_SLOPE_STEPS = 3
 
 
 @dataclass(frozen=True)
@@ -39,7 +34,7 @@ class Loop:
         mean = (sensors["temp_in"] + sensors["temp_out"]) / 2
         fluid = sensors["temp_in"] if curve.reference == "inlet" else mean
         # Pipe sensors show the collector's temperature only once fluid has moved for a while.
-        settled = windows.throughout(timeline, running, _SETTLING_STEPS)
+        settled = windows.throughout(timeline, running, parameters.SETTLING_MINUTES)
         usual = first_known(timeline.mean(fluid, settled)[timeline.day_index], self.working_temp_c)
         moving = np.where(settled, mean, np.nan)
         rise = timeline.shifted(moving, _SLOPE_STEPS) - timeline.shifted(moving, -_SLOPE_STEPS)
@@ -53,17 +48,19 @@ class Loop:
         """The modelled W/m2 for baselines. Typical temperatures stand in for missing sensors."""
         if all(quantity in sensors for quantity in ("temp_in", "temp_out", "temp_air")):
             return modelled
-        air = first_known(sensors["temp_air"], _MILD_AIR_C)
+        air = first_known(sensors["temp_air"], parameters.MILD_AIR_C)
         fluid = first_known((sensors["temp_in"] + sensors["temp_out"]) / 2, usual)
         return self.curve.output(effective, fluid - air)
 
     def should_run(self, sensors: Sensors, effective: Array, running: Array, usual: Array) -> Mask:
         """The minutes of a stop in strong sun, with a hot collector and room in the tank."""
         tank = sensors["temp_tank"]
-        waits = (tank >= self.tank_full_c) | (sensors["temp_absorber"] < tank + _CONTROLLER_ON_K)
-        wanted = (running == 0) & (effective >= _KEEPS_RUNNING * self.runs_from_w_m2) & ~waits
+        waits = sensors["temp_absorber"] < tank + parameters.CONTROLLER_ON_K
+        waits |= tank >= self.tank_full_c
+        sunny = effective >= parameters.KEEPS_RUNNING * self.runs_from_w_m2
+        wanted = (running == 0) & sunny & ~waits
         curve = self.curve
-        air = first_known(sensors["temp_air"], _MILD_AIR_C)
+        air = first_known(sensors["temp_air"], parameters.MILD_AIR_C)
         last_seen = (sensors["temp_in"] + sensors["temp_out"]) / 2
         timeline = sensors.timeline
         for stop in timeline.runs(running != 1):
@@ -81,7 +78,7 @@ class Loop:
                 STEP_S,
             )
             # Controllers pause for minutes in weak sun; none lets the collector overheat.
-            margin = _OVERHEATED_K if ran_before else _OVERHEATED_FROM_COLD_K
+            margin = parameters.OVERHEATED_K if ran_before else parameters.OVERHEATED_FROM_COLD_K
             wanted[stop] &= (rise >= needed) & (rise >= needed + margin).any()
             wanted[stop] &= ran_before | (effective[stop] >= self.runs_from_w_m2)
         return np.asarray(wanted)

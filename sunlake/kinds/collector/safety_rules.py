@@ -106,13 +106,12 @@ def pressure_loss(field: AssetContext[Collector], limits: Limits) -> Detection |
         in_band = resting[minutes] & (
             band[minutes] == np.arange(parameters.PRESSURE_BANDS)[:, None]
         )
-        today = windows.quantile(np.where(in_band, pressure[minutes], np.nan), 0.5, 30)
-        dawn = in_band & (timeline.minute[minutes] < 360)
-        # The upper quartile of 30 days stays about three weeks behind a slow leak, so the leak
-        # shows.
-        past = windows.quantile(state.past(day).T, 0.75)
+        by_band, least = np.where(in_band, pressure[minutes], np.nan), parameters.PRESSURE_MINUTES
+        today = windows.quantile(by_band, 0.5, least)
+        early = np.where(timeline.minute[minutes] < 60 * parameters.EARLY_HOURS, by_band, np.nan)
         past = first_known(
-            past, windows.quantile(np.where(dawn, pressure[minutes], np.nan), 0.75, 30)
+            windows.quantile(state.past(day).T, parameters.PRESSURE_QUANTILE),
+            windows.quantile(early, parameters.PRESSURE_QUANTILE, least),
         )
         # Warmer fluid has at least the same pressure, so a band without a past takes the next
         # colder band's value.
@@ -126,7 +125,9 @@ def pressure_loss(field: AssetContext[Collector], limits: Limits) -> Detection |
     faulty = (pressure < limits["least_bar"]) | (drop > limits["drop_bar"])
     # The day's heat lifts the pressure of a loop that has leaked, so only a cold one can clear it.
     refilled = np.where(
-        np.isnan(usual), pressure > limits["least_bar"] + 0.2, drop < limits["drop_bar"] / 2
+        np.isnan(usual),
+        pressure > limits["least_bar"] + parameters.REFILLED_BAR,
+        drop < limits["drop_bar"] / 2,
     )
     notes = median_note(": {:.2f} bar", pressure), median_note(", where {:.2f} is usual", usual)
     return Detection(
