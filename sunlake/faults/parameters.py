@@ -103,11 +103,9 @@ SEASON_A_DAY, ROUGH_SEASON_A_DAY = 0.0003, 0.0007
 
 # --- Attribution ---
 
-# What a change must add up to, in sunny days' output, to be a warning. Fitted: it is the most at
-# which a loss of 10 % is still told on its second day.
+# What a change must add up to, in sunny days' output, to be a warning. Chosen, so that a loss of
+# 10 % is told on its first sunny day.
 STAKE = 0.08
-# Most dips of one day pass by themselves, so on its first a change needs this many times as much.
-FIRST_DAY_STAKES = 2.5
 # Smoke and dust dim the sky for days, so a lone pyranometer needs this much. Even cloud can pass
 # for a dim clear sky, but seldom for so many hours. Chosen.
 HAZE_STAKE, HAZE_HOURS = 3.0, 4
@@ -163,6 +161,9 @@ SUNNY_INDEX = 0.85
 # Power follows the clear sky if it keeps its shape within this fraction for so many minutes: under
 # a satellite's sun, and alone. The idea is that of Reno and Hansen (2016).
 CLEAR_SHAPE, CLEAR_MINUTES, CLEAR_MINUTES_ALONE = 0.06, 45, 150
+# Those times hold for readings up to this many minutes apart. For slower ones they grow by so many
+# times the difference, so that even the shortest spans four readings. Fitted.
+FITTED_INTERVAL_MINUTES, SHAPE_INTERVALS = 15, 3
 # How far the seasons move a frozen baseline in 15 days: against neighbours or the sky, for a
 # collector with a guessed curve, and for an array of unknown mount.
 SEASON, GUESSED_CURVE_SEASON, UNKNOWN_MOUNT_SEASON = 0.02, 0.04, 0.12
@@ -237,6 +238,8 @@ ALIVE_MINUTES = 10
 # An inverter idles under this fraction of its peak, and under the second if it often reports the
 # same value there. Fitted.
 STANDBY, MOST_STANDBY = 0.01, 0.05
+# Slow readings show that by repeating it for this many minutes in a day. Fitted.
+STANDBY_MINUTES = 20
 # A pyranometer is dark within this many W/m2 of its own night level, which is that with the sun
 # under this zenith angle (the end of civil twilight). From the last figure, BSRN's limit at night,
 # it is no offset but a fault of another kind.
@@ -290,8 +293,6 @@ LIT_MINUTES = 10
 LIGHT_RANGE, HEAT_RANGE = (0.05, 0.98), (0.02, 0.98)
 # A day or a night of up to this many hours is too near the polar ones to show a dawn. Chosen.
 POLAR_H = 3.0
-# The fraction of an interval by which interpolation carries light into the dark. Fitted.
-LIGHT_SPREAD = 0.75
 # A day has a dawn if its least reading is under this fraction of its peak. Fitted.
 LEAST_CONTRAST = 0.2
 # Minutes of light that a day needs, that it needs in the dark, and that may be marked. Fitted.

@@ -62,11 +62,40 @@ def test_weakness_in_low_light_is_no_loss_on_a_dull_day(install):
     assert alarms(watched(install, table)) == []
 
 
-def test_a_small_dip_of_one_day_wakes_nobody_and_one_of_two_days_does(install):
-    table = lifelike(14, "15min")[SKY + ARRAY]
-    table.loc[on(table, [6, 10, 11]), POWER] *= 0.88
+def test_a_loss_is_a_warning_once_it_adds_up_to_8_percent_of_a_sunny_day(install):
+    table = lifelike(17, "15min")[SKY + ARRAY]
+    table.loc[on(table, [6, 10, 11]), POWER] *= 0.93
+    table.loc[on(table, 15), POWER] *= 0.9
     severities = "select severity from faults order by started_at"
-    assert watched(install, table).column(severities) == ["info", "warning"]
+    assert watched(install, table).column(severities) == ["info", "warning", "warning"]
+
+
+@pytest.mark.parametrize(
+    ("drift", "step", "faults"), [(0.005, 0.9, ["low_yield"]), (0.005, 1, []), (-0.005, 1, [])]
+)
+def test_a_step_is_measured_from_where_the_season_has_led(install, drift, step, faults):
+    table = lifelike(28, "15min")[["weather.ghi", POWER]]
+    table[POWER] *= 1 + drift * (day_number(table) - 14)
+    table.loc[on(table, [27, 28]), POWER] *= step
+    assert alarms(watched(install, table, satellite=["weather.ghi"])) == faults
+
+
+@pytest.mark.parametrize(("hours", "faults"), [((10, 14), []), ((0, 24), ["low_yield"])])
+def test_hourly_readings_must_keep_the_clear_skys_shape_for_longer(install, hours, faults):
+    """Under broken cloud a few hours in a row can be equally dim by chance."""
+    table = lifelike(8, "1h")[[POWER]]
+    dimming = np.resize([0.2, 0.8], 24)
+    dimming[slice(*hours)] = 0.55
+    table.loc[on(table, 7), POWER] *= dimming
+    assert alarms(watched(install, table)) == faults
+
+
+@pytest.mark.parametrize(("step", "faults"), [("15min", ["low_yield"]), ("1h", [])])
+def test_a_satellite_that_is_read_seldom_needs_more_than_one_dim_day(install, step, faults):
+    table = lifelike(12, "15min")[["weather.ghi", POWER]]
+    table["weather.ghi"] = table["weather.ghi"].asfreq(step)
+    table.loc[on(table, 10), POWER] *= 0.91
+    assert alarms(watched(install, table, satellite=["weather.ghi"])) == faults
 
 
 def test_dust_is_soiling_until_the_rain_and_is_priced_from_the_clean_level(install):

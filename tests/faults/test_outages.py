@@ -56,9 +56,12 @@ def test_a_stop_is_found_from_readings_that_come_in_bursts(install):
     assert "outage" in alarms(watched(install, table[~stop | (table.index.minute % 15 < 3)]))
 
 
+@pytest.mark.parametrize("step", ["5min", "20min"])
 @pytest.mark.parametrize(("first", "scale"), [("2025-06-01", 1), ("2025-12-01", 0.3)])
-def test_standby_power_after_dusk_is_neither_a_wrong_clock_nor_a_stuck_meter(install, first, scale):
-    table = scale * lifelike(5, first=first, cloudy=[2, 4])[[POWER]]
+def test_standby_power_after_dusk_is_neither_a_wrong_clock_nor_a_stuck_meter(
+    install, first, scale, step
+):
+    table = scale * lifelike(5, step, first=first, cloudy=[2, 4])[[POWER]]
     awake = table[POWER].rolling("75min").max() > 0
     table[POWER] = table[POWER].clip(lower=25) * awake
     assert brief(watched(install, table, assets={"roof": {"kind": "pv"}})) == []

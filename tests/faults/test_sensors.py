@@ -4,8 +4,20 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support.plants import ROOF, kwh
-from support.weather import ARRAY, LISTED, LOOP, SKY, brief, days_of, lifelike, marks, on, watched
+from support.plants import ROOF, kwh, sun
+from support.weather import (
+    ARRAY,
+    LISTED,
+    LOOP,
+    SKY,
+    alarms,
+    brief,
+    days_of,
+    lifelike,
+    marks,
+    on,
+    watched,
+)
 
 
 def freeze(table, columns, rows):
@@ -171,6 +183,18 @@ def test_a_wrong_clock_is_one_fault_with_its_size(install, channels, step, minut
         3,
         4,
     ]
+
+
+@pytest.mark.parametrize("first", ["2025-01-22", "2025-02-22", "2025-11-02"])
+@pytest.mark.parametrize(("hours", "wrong"), [(0, False), (3, True)])
+def test_hourly_means_that_reach_into_the_dark_are_no_wrong_clock(install, first, hours, wrong):
+    table = lifelike(4, "1min", first=first)[["weather.ghi"]]
+    twilight = np.interp(sun(table.index).zenith, [80, 90, 93], [0, 60, 0])
+    table["weather.ghi"] += twilight
+    # Dark afternoons move the middle of the day away from noon.
+    table[table.index.hour >= 14] *= 0.01
+    means = table.resample("1h").mean().shift(-hours, fill_value=0)
+    assert ("clock_offset" in alarms(watched(install, means, time={"marks": "start"}))) == wrong
 
 
 def test_a_dark_evening_neither_makes_nor_mends_a_wrong_clock(install):

@@ -35,8 +35,6 @@ class Pattern:
     hours: int = 1
     # What it must add up to, in sunny days' output, to be worth a warning.
     stake: float = parameters.STAKE
-    # How many times that it must be on its first day.
-    first_day: float = parameters.FIRST_DAY_STAKES
 
 
 # An asset has lost output. Its sensors have been judged first, so a move against its model is not
@@ -50,9 +48,7 @@ LOSS = (
 _ON_SITE = (Role.SENSOR, Role.OUTPUT)
 # A pyranometer reads wrongly. A move against the clear sky that nothing else shows is weather.
 BIAS = (
-    Pattern(
-        Role.SENSOR, [DOWN, UP], moved=[*_ON_SITE, Role.CLEAR_SKY], not_steady=_ON_SITE, first_day=1
-    ),
+    Pattern(Role.SENSOR, [DOWN, UP], moved=[*_ON_SITE, Role.CLEAR_SKY], not_steady=_ON_SITE),
     Pattern(Role.OUTPUT, [DOWN, UP], moved=[Role.SENSOR], not_steady=_ON_SITE),
     Pattern(Role.CLEAR_SKY, [DOWN, UP], moved=[Role.SENSOR], not_steady=_ON_SITE),
     # Dust settles on all of a site's pyranometers alike, and then they agree with each other.

@@ -49,6 +49,11 @@ def _scatter(values: Array) -> float:
     return parameters.MAD_TO_SIGMA * _median(np.abs(values - _median(values)))
 
 
+def daily_scatter(levels: Array) -> float:
+    """The change from one day to the next shows the levels' scatter, and hardly any drift."""
+    return _scatter(np.diff(levels)) / math.sqrt(2)
+
+
 class Baseline:
     def __init__(
         self,
@@ -69,7 +74,8 @@ class Baseline:
         logs, light = past[:, : self._hours], np.log(past[:, self._hours + 1 :])
         like = np.where(abs(light - np.log(self._light)) <= parameters.ALIKE_LIGHT, logs, np.nan)
         self.usual, at_this_hour = quantile(np.array([like.T, logs.T]), 0.5, parameters.LEAST_DAYS)
-        self._like = np.where(known(self.usual) & (past[:, [self._hours]] == 1), like, np.nan)
+        self._in_baseline = known(like) & known(self.usual)
+        self._like = np.where(self._in_baseline & (past[:, [self._hours]] == 1), like, np.nan)
         # An hour that has seldom had this light lies between its own past and that of other hours
         # in this light, and is as uncertain as the two differ.
         in_this_light = np.full(self._hours, np.nan)
@@ -130,7 +136,8 @@ class Baseline:
             quantile(earlier[-parameters.LATEST_DAYS :], 0.5, parameters.LEAST_DAYS)
         )
         creep = np.clip(abs(creep) - sigma / 2, 0, parameters.MOST_CREEP) * np.sign(creep)
-        size -= float(np.clip(creep, min(size, 0), max(size, 0)))
+        # A day that is back at the baseline is no step, however far the latest days had crept.
+        size -= float(np.clip(creep, -abs(size), abs(size)))
         counted = self._beyond_prior(size, from_prior)
         residual = self._residual(counted + 0 * apart, sigma, used)
         if (short := self._short_hours(apart)).any():
@@ -150,14 +157,17 @@ class Baseline:
         """
         sigma, level = self._prior_error(used), self.reference.quantile
         if len(earlier) >= parameters.LEAST_DAYS:
-            measured = max(_scatter(earlier), _scatter(like.ravel()) / math.sqrt(used.sum()))
+            # A drift widens the scatter about the median, and a single odd day spoils two changes.
+            by_day = min(_scatter(earlier), daily_scatter(earlier))
+            measured = max(by_day, _scatter(like.ravel()) / math.sqrt(used.sum()))
             weights = parameters.PRIOR_DAYS, len(earlier)
-            sigma = max(sigma, np.average([sigma**2, measured**2], weights=weights) ** 0.5)
-        # A baseline of few days has an error of its own.
-        sigma *= 1 + 1 / max(len(earlier), 1)
+            sigma = max(sigma, math.sqrt(np.average([sigma**2, measured**2], weights=weights)))
+        # A baseline of few days has an error of its own. The days on which it stood still count.
+        days = (2 * self._in_baseline[:, used].sum(axis=1) >= used.sum()).sum()
+        sigma *= 1 + 1 / max(int(days), 1)
         # A real change shows alike in all the hours that stand for the day.
         speaking = np.sort((self._log - self.usual)[used])[int((2 * level - 1) * used.sum()) :]
-        return float(max(sigma, speaking.std() / math.sqrt(len(speaking))))
+        return max(sigma, float(speaking.std()) / math.sqrt(len(speaking)))
 
     def _beyond_prior(self, size: float, from_prior: float) -> float:
         """Against a firm prior, a move counts only as far as it leaves what physics allows for."""

@@ -170,7 +170,11 @@ class Monitor:
         )
         evidence = np.fmax(before.evidence - parameters.ALLOWANCE, 0)
         evidence += attribution.evidence(lead, residuals)
-        stake = min(abs(math.expm1(size)), 1) * residual.brightness / pattern.stake
+        # The error lasts through all the sun that references of its role saw, not only the lead's.
+        brightness = max(
+            residuals[other].brightness for other in residuals if other.role is lead.role
+        )
+        stake = min(abs(math.expm1(size)), 1) * brightness / pattern.stake
         mean = parameters.DAY_WEIGHT * size + (1 - parameters.DAY_WEIGHT) * before.size
         change = Change(
             size if deepens or math.isnan(before.size) else mean,
@@ -182,6 +186,5 @@ class Monitor:
             self.patterns.index(pattern),
         )
         shown_by = {r: residuals[r] for r in (lead, *attribution.showing_alike(lead, residuals))}
-        needed = pattern.first_day if math.isnan(before.size) else 1
-        severity = WARNING if np.nan_to_num(before.stake) + stake >= needed else INFO
+        severity = WARNING if change.stake >= 1 else INFO
         return Finding(change, shown_by, severity=severity, deepens=deepens)

@@ -8,7 +8,7 @@ import numpy as np
 
 from sunlake import windows
 from sunlake.assets.asset import Asset
-from sunlake.assets.channels import first_known, known
+from sunlake.assets.channels import Channel, first_known, known
 from sunlake.assets.irradiance.sky import Sky
 from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext
@@ -84,6 +84,21 @@ def hourly_ratios(
     minutes = np.where((minutes >= parameters.LEAST_MINUTES) & (bottom > 0), minutes, np.nan)
     log = np.log(np.maximum(ratio(top, bottom), 0.01)) + 0 * minutes
     return Ratios(log, errors / minutes, np.maximum(lit / minutes, 1))
+
+
+def keeps_its_shape(sky: Sky, channel: Channel, index: Array, minutes: int, within: float) -> Mask:
+    """Where a channel's `index`, its ratio to a clear sky, stays within a fraction for so long.
+
+    The minutes between two readings are a straight line and prove nothing. So slow readings must
+    keep the shape for longer.
+    """
+    usual, intervals = parameters.FITTED_INTERVAL_MINUTES, parameters.SHAPE_INTERVALS
+    slower = np.maximum(np.round(channel.aligned.cadence / 60 / usual) - 1, 0)
+    steady = np.zeros(len(index), bool)
+    for steps in np.unique(slower[known(slower, index)]):
+        longer = minutes + int(intervals * steps * usual)
+        steady |= (slower == steps) & windows.steady(sky.timeline, index, longer, within)
+    return steady
 
 
 def error_beyond(values: Array, error: tuple[float, float]) -> Array:

@@ -8,6 +8,7 @@ from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.engine.intervals import Detection, median_note
 from sunlake.faults.engine.rule import INFO, WARNING
+from sunlake.faults.performance.baseline import daily_scatter
 from sunlake.faults.performance.low_yield import Assessment
 from sunlake.timeline import Array
 from sunlake.windows import quantile
@@ -53,9 +54,7 @@ def detect(
         cleans.record(day, clean)
         # A day that is clean by itself is the first after the rain.
         below[day] = -np.expm1(np.maximum(present, today[day]) - clean)
-        # The change from one day to the next shows the levels' scatter, and hardly any drift.
-        scatter = parameters.MAD_TO_SIGMA * quantile(abs(np.diff(recent)), 0.5) / np.sqrt(2)
-        sure[day] = below[day] > parameters.SURE_SIGMAS * scatter
+        sure[day] = below[day] > parameters.SURE_SIGMAS * daily_scatter(recent)
     dirt, daylight = below[context.timeline.day_index], site.sky.sun.up
     return Detection(
         faulty=daylight & (dirt > loss) & sure[context.timeline.day_index],

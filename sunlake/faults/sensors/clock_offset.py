@@ -127,6 +127,10 @@ def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[
     dark_sky = sun.zenith > parameters.NIGHT_ZENITH
     early, bright = timeline.count(lit & dark_sky), timeline.count(strong & ~sun.up)
     blur = windows.daily_quantile(timeline, channel.aligned.cadence, 0.5, lit) / 60
+    time = channel.readings.time
+    averaged = np.append(np.broadcast_to(np.abs(channel.readings.middle), time.shape), 0)
+    # Interpolation carries light up to an interval into the dark, and a mean half of one more.
+    spread = 1 + averaged[np.searchsorted(time, timeline.edges[:-1])]
     marked, count = timeline.count(channel.marks != Mark.NONE), timeline.count(lit)
     day_length, days = timeline.count(sun.up) / 60, {}
     # Neither a dead sensor nor a polar day has a dawn to go by.
@@ -137,11 +141,12 @@ def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[
         today = timeline.span(day)
         middle, length = _middle(sun.solar_time[today], lit[today])
         short = day_length[day] - length
-        # Interpolation carries a slow reading's light most of an interval into the dark.
         in_the_dark, interval_h = early[day] - parameters.MINUTES_IN_THE_DARK, blur[day] / 60
-        proven = min(in_the_dark, bright[day]) >= parameters.LIGHT_SPREAD * blur[day]
-        # A day of full length that is moved as a whole needs less proof.
-        whole = abs(short) < parameters.WHOLE_DAY_H and in_the_dark >= 0
+        proven = min(in_the_dark, bright[day]) >= spread[day] * blur[day]
+        # A day of full length that is moved as a whole needs less proof. Each of its ends has
+        # been spread by half an interval less than the most, on average.
+        lengthened_h = (2 * spread[day] - 1) * interval_h
+        whole = abs(short + lengthened_h) < parameters.WHOLE_DAY_H and in_the_dark >= 0
         proven |= whole and abs(middle) >= parameters.WHOLE_DAY_OFFSET_H + interval_h / 2
         too_long = -short >= parameters.OVERLONG_DAY_H + 2 * interval_h
         if proven and abs(middle) >= least_h and not too_long:

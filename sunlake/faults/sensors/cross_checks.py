@@ -12,7 +12,13 @@ from sunlake.assets.irradiance.mounts import Fixed, Flat
 from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext, SiteContext
 from sunlake.faults.performance import references
-from sunlake.faults.performance.references import Ratios, Reference, Role, hourly_ratios
+from sunlake.faults.performance.references import (
+    Ratios,
+    Reference,
+    Role,
+    hourly_ratios,
+    keeps_its_shape,
+)
 from sunlake.models import almanac, clear_sky, cosd, cosd_or_0, plane, ratio
 from sunlake.quality.marks import Mark
 from sunlake.timeline import Array, Mask
@@ -60,7 +66,7 @@ def _in_clear_hours(site: SiteContext, facing: _Facing) -> Ratios:
     index = np.where(facing.usable, ratio(values, facing.clear, parameters.CLEAR_FROM_W_M2), np.nan)
 
     def steady(signal: Array, least: float, within: float, minutes: int) -> Mask:
-        return windows.steady(site.timeline, signal, minutes, within) & (index > least)
+        return keeps_its_shape(sky, channel, signal, minutes, within) & (index > least)
 
     clear = steady(index, *parameters.CLEAR_HOUR)
     quick = channel.aligned.cadence <= parameters.QUICK_READINGS_S

@@ -36,6 +36,9 @@ def standby(site: SiteContext, power: Channel) -> Array:
     zenith = np.interp(readings.time, site.timeline.time, site.sky.sun.zenith)
     at_twilight = np.where(zenith > parameters.HIGH_SUN_ZENITH, readings.value, np.nan)
     by_day = np.split(at_twilight, np.searchsorted(readings.time, site.timeline.edges))[1:-1]
+    # A slow logger has fewer readings in the same time.
+    interval = windows.daily_quantile(site.timeline, power.aligned.cadence, 0.5, site.sky.sun.up)
+    least = np.fmin(parameters.STILL_READINGS, 60 * parameters.STANDBY_MINUTES / interval)
     for day, values in enumerate(by_day):
         past = np.sort(state.past(day)[~np.isnan(state.past(day))])
         usual = past[-parameters.LEAST_DAYS] if len(past) >= parameters.LEAST_DAYS else np.nan
@@ -44,7 +47,7 @@ def standby(site: SiteContext, power: Channel) -> Array:
             (values > 0) & (values < np.fmax(parameters.MOST_STANDBY * peak[day], 2 * usual))
         ]
         repeated = small[1:][np.diff(small) == 0]
-        today = np.median(repeated) if len(repeated) >= parameters.STILL_READINGS else 0
+        today = np.median(repeated) if len(repeated) >= least[day] else 0
         state.record(day, today if len(values) else np.nan)
         levels[day] = today if np.isnan(usual) else usual
     return levels

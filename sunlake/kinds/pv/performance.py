@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sunlake import windows
 from sunlake.assets.channels import first_known
 from sunlake.assets.irradiance.sky import Sky
 from sunlake.faults import parameters
@@ -81,14 +80,16 @@ def _sky_references(array: AssetContext[Pv]) -> list[Reference]:
     season = parameters.SEASON if mount else parameters.UNKNOWN_MOUNT_SEASON
 
     def follows_clear_sky(minutes: int) -> Mask:
-        index = np.where(usable, ratio(power, clear, 100), np.nan)
-        return windows.steady(array.timeline, index, minutes, parameters.CLEAR_SHAPE)
+        index = np.where(usable, ratio(power, clear, parameters.CLEAR_FROM_W_M2), np.nan)
+        meter = array.sensors.channels["ac_power"]
+        return references.keeps_its_shape(sky, meter, index, minutes, parameters.CLEAR_SHAPE)
 
-    def ratios(expected: Array, hours: Mask, error: float) -> references.Ratios:
+    def ratios(expected: Array, hours: Mask, error: Array | float) -> references.Ratios:
         noise = error + (0 if mount else parameters.MOUNT_ERROR)
         return hourly_ratios(sky, power, expected, hours, noise, clear)
 
-    if not any(q in array.sensors and not array.sensors.on_site(q) for q in ("ghi", "poa_global")):
+    lights = (array.sensors.channels.get(quantity) for quantity in ("poa_global", "ghi"))
+    if not (satellite := next((c for c in lights if c and not c.on_site), None)):
         # Haze and thin cloud give a smooth curve too, but seldom for hours.
         hours = follows_clear_sky(parameters.CLEAR_MINUTES_ALONE)
         alone = "clear_sky", Role.CLEAR_SKY, "under a clear sky"
@@ -98,14 +99,17 @@ def _sky_references(array: AssetContext[Pv]) -> list[Reference]:
     guessed = irradiance if mount else _on_a_usual_roof(sky, sky.measured(array.sensors))
     expected = first_known(array["unclipped_power"], guessed)
     clear_sky_index = first_known(
-        ratio(array.sensors["ghi"], sky.clear.ghi, 100), ratio(irradiance, clear, 100)
+        ratio(array.sensors["ghi"], sky.clear.ghi, parameters.CLEAR_FROM_W_M2),
+        ratio(irradiance, clear, parameters.CLEAR_FROM_W_M2),
     )
     sunny = usable & (clear_sky_index > parameters.SUNNY_INDEX)
     smooth = sunny & follows_clear_sky(parameters.CLEAR_MINUTES)
+    # An hour of slow readings averages fewer of the satellite's errors.
+    fewer = np.fmax(satellite.aligned.cadence / 60 / parameters.FITTED_INTERVAL_MINUTES, 1)
     return [
         Reference(
             *("clear", Role.SATELLITE, "in clear hours"),
-            ratios(expected, smooth, parameters.SATELLITE_ERROR),
+            ratios(expected, smooth, parameters.SATELLITE_ERROR * np.sqrt(fewer)),
             prior=parameters.BY_SATELLITE if array.asset.dc_rating_kw and mount else None,
             expected=expected,
             season=season,
