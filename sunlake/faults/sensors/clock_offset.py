@@ -143,8 +143,8 @@ def _by_irradiance(site: SiteContext, channel: Channel, least_h: float) -> dict[
         short = day_length[day] - length
         in_the_dark, interval_h = early[day] - parameters.MINUTES_IN_THE_DARK, blur[day] / 60
         proven = min(in_the_dark, bright[day]) >= spread[day] * blur[day]
-        # A day of full length that is moved as a whole needs less proof. Each of its ends has
-        # been spread by half an interval less than the most, on average.
+        # A day of full length that is moved as a whole needs less proof. Slow readings make a day
+        # look longer: on average by one interval, and by two if they are means.
         lengthened_h = (2 * spread[day] - 1) * interval_h
         whole = abs(short + lengthened_h) < parameters.WHOLE_DAY_H and in_the_dark >= 0
         proven |= whole and abs(middle) >= parameters.WHOLE_DAY_OFFSET_H + interval_h / 2

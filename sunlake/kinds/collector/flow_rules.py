@@ -87,11 +87,11 @@ def no_flow(field: AssetContext[Collector], limits: Limits) -> Detection:
 
 def _warmed_k(field: AssetContext[Collector], minutes: int) -> Array:
     """How much the absorber has risen within so many minutes, beyond any rise of the air."""
+    if "temp_absorber" not in field.sensors:
+        return field.timeline.blank()
 
     def risen(quantity: str) -> Array:
-        if "temp_absorber" not in field.sensors or not (
-            channel := field.sensors.channels.get(quantity)
-        ):
+        if not (channel := field.sensors.channels.get(quantity)):
             return field.timeline.blank()
         before = [
             earlier(channel.readings, field.timeline, lag) for lag in range(15, minutes + 1, 15)
