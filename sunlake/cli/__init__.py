@@ -8,7 +8,19 @@ from typing import Annotated
 import typer
 
 from sunlake import tuning
-from sunlake.cli import alerts, backup, dashboard, export, imports, repair, run, serve, sql, tilt
+from sunlake.cli import (
+    alerts,
+    backup,
+    dashboard,
+    discover,
+    export,
+    imports,
+    repair,
+    run,
+    serve,
+    sql,
+    tilt,
+)
 from sunlake.cli import config as config_commands
 from sunlake.cli.console import CONFIG_HELP, say
 from sunlake.errors import SunlakeError
@@ -25,7 +37,7 @@ for command in (
     serve.demo,
     config_commands.init,
     config_commands.check,
-    config_commands.discover,
+    discover.discover,
     serve.up,
     serve.ingest,
     imports.import_,
