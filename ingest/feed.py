@@ -69,8 +69,15 @@ class Feed:
             starts = [self._start_us(first) for first, _ in channel.eras]
             ends = [*starts[1:], math.inf]
             for (_, era), start, end in zip(channel.eras, starts, ends, strict=True):
-                taps += [Tap(asset, quantity, variant, start, end) for variant in era.variants()]
+                taps += [
+                    Tap(asset, quantity, self._selecting(variant), start, end)
+                    for variant in era.variants()
+                ]
         return taps
+
+    def _selecting(self, channel: Channel) -> Channel:
+        """The channel with its source's `where`. Its own wins where both name a field."""
+        return channel.model_copy(update={"where": self.source.where | channel.where})
 
     @cached_property
     def selects(self) -> bool:

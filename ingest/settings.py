@@ -129,6 +129,10 @@ class Source(Renamable):
     root: Text | None = None
     # Whether a message may lack all of the channels' fields.
     partial: bool = False
+    # A value holds until the next report, or until one such as "unavailable".
+    on_change: bool = False
+    # Only records with these values belong to the source.
+    where: dict[str, str] = Field(default_factory=dict)
     keepalive: Literal["victron"] | None = None
     time: Time = Time()
     file: FileForm = FileForm()

@@ -69,6 +69,8 @@ QUANTITIES = {
     "heat_power": _POWER,
     "energy_total": _ENERGY,
     "energy_today": _ENERGY,
+    "energy_interval": _ENERGY,
+    "power_limit": _SIGNAL,
     "tracker_angle": _angle(-180, 180),
     "tracker_tilt": _angle(-5, 180),
     "tracker_azimuth": _angle(0, 360),
