@@ -1,6 +1,8 @@
 """A channel's settings: where its value stands, and how that becomes the stored quantity."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
@@ -8,27 +10,86 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from sunlake.models import thermocouples
 from sunlake.quantities import QUANTITIES, VOLTAGE, conversion
-from sunlake.settings import Dated, Text, listed, problem
+from sunlake.settings import Dated, Settings, Text, listed, problem
 from sunlake.timeline import Array
 
 Number = TypeVar("Number", float, Array)
+# SunSpec scale factors run from -10 to 10. Devices send -32768 for one that they do not use.
+_LARGEST_EXPONENT = 10
 
 
 def spelled_out(given: Any) -> Any:
-    """A channel may be written as its field alone."""
+    """A channel or a term may be written as its field alone."""
     return {"field": given} if isinstance(given, str) else given
 
 
-class Channel(Dated):
-    field: Text
+class Term(Settings):
+    """A number from one field, or the sum or product of several terms."""
+
+    field: Text | None = None
+    sum: tuple[Annotated["Term", BeforeValidator(spelled_out)], ...] = ()
+    product: tuple[Annotated["Term", BeforeValidator(spelled_out)], ...] = ()
+    # A field of the same message or row. The number is multiplied by ten to its power.
+    exponent_field: Text | None = None
+    missing: Annotated[tuple[float, ...], BeforeValidator(listed)] = ()
+    scale: float = 1.0
+    offset: float = 0.0
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        given = [key for key in ("field", "sum", "product") if getattr(self, key)]
+        if not given:
+            raise problem(("field",), "is missing. Give a field, a sum or a product.")
+        if len(given) > 1:
+            raise problem((given[1],), f"replaces {given[0]}. Give one or the other.")
+        if len(self.terms) == 1:
+            raise problem((given[0],), "needs two fields or more, such as [pv1, pv2].")
+        if any(self.sum.count(term) > 1 for term in self.sum):
+            raise problem(("sum",), "names a field twice, which would count it twice.")
+        return self
+
+    @property
+    def terms(self) -> tuple["Term", ...]:
+        return self.sum or self.product
+
+    @cached_property
+    def fields(self) -> list[str]:
+        """The fields that hold its values."""
+        inner = (name for term in self.terms for name in term.fields)
+        return [self.field] if self.field else list(dict.fromkeys(inner))
+
+    @cached_property
+    def exponents(self) -> dict[str, str]:
+        """For each of its fields that has one, the field of its exponent."""
+        own = dict.fromkeys(self.fields, self.exponent_field) if self.exponent_field else {}
+        return own | {name: of for term in self.terms for name, of in term.exponents.items()}
+
+    def raw(self, number: Callable[[str], Any], missing: tuple[float, ...] = ()) -> Any:
+        """Its value before `scale` and `offset`, which is NaN if any term has none.
+
+        `number` gives a field's number, or its column of numbers. `missing` applies to all terms.
+        """
+        missing += self.missing
+        if self.field:
+            value = number(self.field)
+            value = np.where(np.isin(value, missing), np.nan, value) if missing else value
+        else:
+            parts = [term.raw(number, missing) * term.scale + term.offset for term in self.terms]
+            value = sum(parts) if self.sum else math.prod(parts)
+        if self.exponent_field:
+            exponent = number(self.exponent_field)
+            exponent = np.where(np.abs(exponent) <= _LARGEST_EXPONENT, exponent, np.nan)
+            # Dividing by 100 is exact where multiplying by 0.01 is not.
+            value = value * 10 ** np.maximum(exponent, 0) / 10 ** np.maximum(-exponent, 0)
+        return value if np.ndim(value) else float(value)
+
+
+class Channel(Term, Dated):
     unit: str | None = None
     # A field of the same message that states the unit.
     unit_field: Text | None = None
     where: dict[str, str] = Field(default_factory=dict)
     origin: Literal["site", "satellite"] = "site"
-    missing: Annotated[tuple[float, ...], BeforeValidator(listed)] = ()
-    scale: float = 1.0
-    offset: float = 0.0
     sensitivity_uv: float | None = Field(None, gt=0)
     thermocouple: Literal["K", "J", "T"] | None = None
     cold_junction: Text | None = None
@@ -55,7 +116,13 @@ class Channel(Dated):
     @property
     def names(self) -> list[str]:
         """The fields that a record needs to give this channel a reading."""
-        return [self.field, *self.where, *filter(None, [self.cold_junction])]
+        beside = [*self.exponents.values(), *self.where, *filter(None, [self.cold_junction])]
+        return [*self.fields, *beside]
+
+    @property
+    def label(self) -> str:
+        """Its field, or its formula, for messages."""
+        return _formula(self)
 
     def check(self, quantity: str) -> None:
         """Raises a ValueError if these settings cannot give the quantity."""
@@ -80,3 +147,8 @@ class Channel(Dated):
         if self.missing:
             value = np.where(np.isin(raw, self.missing), np.nan, value)
         return float(value) if isinstance(raw, float) else np.asarray(value)
+
+
+def _formula(term: Term) -> str:
+    parts = (f"({_formula(t)})" if t.sum else _formula(t) for t in term.terms)
+    return term.field or (" + " if term.sum else " x ").join(parts)

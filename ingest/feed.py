@@ -32,8 +32,8 @@ class Tap:
     end_us: float
 
     @cached_property
-    def field(self) -> str:
-        return self.channel.field
+    def fields(self) -> frozenset[str]:
+        return frozenset(self.channel.fields)
 
     @cached_property
     def line(self) -> tuple[float, float] | None:

@@ -1,6 +1,5 @@
 """Moves messages from the spool into the lake, decoded and raw."""
 
-import copy
 import json
 import logging
 import sqlite3
@@ -42,7 +41,8 @@ class Flusher:
         self._after_filing = after_filing
         self._store, self._spool, self._status = store, spool, status
         self._decoder, self._sites = Decoder(feeds), sorted({feed.site for feed in feeds})
-        self._births = json.loads(spool.note("births") or "{}")
+        # What decoding needs to know of earlier messages, as JSON.
+        self._notes = {name: spool.note(name) or "{}" for name in ("births", "terms")}
         self._hints = Hints(self._decoder)
 
     def run(self, stop: threading.Event, session: Session) -> bool:
@@ -71,17 +71,20 @@ class Flusher:
         self._land_interruptions()
         newest = self._spool.newest_us()
         while messages := self._spool.oldest(_MESSAGES_A_FILE, _BYTES_A_FILE):
-            # After a failure these messages come again, and need the aliases from before them.
-            births = self._decoder.births = copy.copy(self._births)
-            decoded = self._decoder.decode(messages)
+            # After a failure these messages come again, and need the notes from before them.
+            decoder = self._decoder
+            decoder.births, decoder.latest_terms = map(json.loads, self._notes.values())
+            decoded = decoder.decode(messages)
+            notes = {
+                "births": json.dumps(decoder.births),
+                "terms": json.dumps(decoder.latest_terms),
+            }
             last = messages[-1].received_us
             with landing.land(self._store, landing.batch_name(last)) as add:
                 for table, new_rows in decoded.items():
                     add(table, new_rows)
-            self._spool.forget(
-                last, {} if births == self._births else {"births": json.dumps(births)}
-            )
-            self._births = births
+            self._spool.forget(last, dict(notes.items() - self._notes.items()))
+            self._notes = notes
             self._status.rejected_total += len(decoded[REJECTED])
             self._hints.give(messages, decoded)
             self._tidy()

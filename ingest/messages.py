@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from sunlake.ingest import numbers, payloads, stamps, topics
+from sunlake.ingest import numbers, payloads, stamps, terms, topics
 from sunlake.ingest.feed import Feed, Tap, fold
 from sunlake.ingest.payloads.record import BARE, Record
 from sunlake.ingest.payloads.sparkplug import NAMESPACE, Births
@@ -46,6 +46,7 @@ class Decoder:
         self._taps = [(feed, tap) for feed in feeds for tap in feed.taps]
         self._numbers = {tap: number for number, (_, tap) in enumerate(self._taps)}
         self.births: Births = {}
+        self.latest_terms: terms.Latest = {}
         self.routes = lru_cache(maxsize=50_000)(self._routes)
 
     def _routes(self, topic: str) -> list[tuple[Feed, str]]:
@@ -67,7 +68,7 @@ class Decoder:
                 by_table[MESSAGES].append((site, *message))
             for feed, wild in routes:
                 try:
-                    problems = _read(feed, wild, message, self.births, readings)
+                    problems = _read(self, feed, wild, message, readings)
                 except Exception as error:  # or this message would block all behind it for good
                     problems = [f"{BUG}: {error!a}"[:300]]
                 if problems:
@@ -93,13 +94,13 @@ class Decoder:
 
 
 def _read(
-    feed: Feed, wild: str, message: Message, births: Births, readings: list[Reading]
+    decoder: Decoder, feed: Feed, wild: str, message: Message, readings: list[Reading]
 ) -> list[str]:
     """Adds the message's readings, and returns what was wrong with it."""
     source = feed.source
     try:
         records = payloads.decode(
-            message.topic, message.payload, births, source.format, source.records
+            message.topic, message.payload, decoder.births, source.format, source.records
         )
     except ValueError as error:
         return [str(error)] if _is_for(feed, wild, message.topic) else []
@@ -107,7 +108,7 @@ def _read(
     heard = False
     for record in records:
         fields = _named(source, wild, message.topic, record)
-        taps = [tap for tap in feed.taps if tap.field in fields]
+        taps = [tap for tap in feed.taps if not fields.keys().isdisjoint(tap.fields)]
         heard = heard or bool(taps)
         if feed.selects:
             taps = [tap for tap in taps if _selected(tap, fields)]
@@ -118,29 +119,39 @@ def _read(
         except ValueError as error:
             problems.append(str(error))
             continue
-        if message.retained and clock != "device":
+        # A retained value is of unknown age. Only of a source that reports on change is it current.
+        if message.retained and clock != "device" and not source.on_change:
             continue
-        if message.queued and clock != "device":
+        if (message.queued or message.retained) and clock != "device":
             clock = "queued"
         for tap in taps:
             if not tap.start_us <= time_us < tap.end_us:
                 continue
+            given, queued = fields, clock == "queued"
             try:
-                value = _value(tap, fields)
+                if tap.channel.terms:
+                    whole = terms.joined(decoder.latest_terms, feed, tap, fields, time_us, queued)
+                    if whole is None:
+                        continue
+                    given, queued = fields | whole[0], whole[1]
+                value = _value(tap, given)
             except ValueError as error:
-                problems.append(f"{tap.channel.field}: {error}")
-                continue
+                problems.append(f"{tap.channel.label}: {error}")
+                value = math.nan
             if math.isfinite(value):
-                readings.append((tap, time_us, value, clock))
+                readings.append((tap, time_us, value, "queued" if queued else clock))
+            elif source.on_change:
+                # A reading without a value ends the hold of the one before it.
+                readings.append((tap, time_us, math.nan, "queued" if queued else clock))
     # Under a wildcard, topics that no channel asks for are normal.
     if records and not (heard or wild or source.partial or message.topic.startswith(NAMESPACE)):
-        wanted = ", ".join(list(dict.fromkeys(tap.channel.field for tap in feed.taps))[:5])
+        wanted = ", ".join(list(dict.fromkeys(tap.channel.label for tap in feed.taps))[:5])
         problems.append(f"the payload has none of the source's fields ({wanted})")
     return problems
 
 
 def _value(tap: Tap, fields: dict[str, Any]) -> float:
-    if tap.line and type(raw := fields[tap.field]) is float:
+    if tap.line and type(raw := fields[tap.channel.fields[0]]) is float:
         return raw * tap.line[0] + tap.line[1]
     channel, cold = tap.channel, math.nan
     if channel.cold_junction:
@@ -151,14 +162,15 @@ def _value(tap: Tap, fields: dict[str, Any]) -> float:
     # pint evaluates what it is given, so a sender must not be able to hand it a formula.
     if unit is not None and not (isinstance(unit, str) and _UNIT.fullmatch(unit)):
         raise ValueError(f"{numbers.shown(unit)} is not a unit")
-    return channel.stored(
-        tap.quantity, numbers.number(fields[channel.field], tap.quantity), cold, unit
-    )
+    found: dict[str, float] = {}
+    for name in channel.fields:
+        found |= terms.own_numbers(tap, name, fields)
+    return channel.stored(tap.quantity, float(channel.raw(found.__getitem__)), cold, unit)
 
 
 def _is_for(feed: Feed, wild: str, topic: str) -> bool:
     """False for a topic that is plainly none of those which a source's channels name."""
-    fields = [tap.channel.field for tap in feed.taps]
+    fields = [name for tap in feed.taps for name in tap.fields]
     by_topic = all("/" in field for field in fields) and not topic.startswith(NAMESPACE)
     return not (wild and by_topic) or any(field.startswith(wild) for field in fields)
 
@@ -170,7 +182,8 @@ def _named(source: Source, wild: str, topic: str, record: Record) -> dict[str, A
         names = [wild] if wild else [topic, topic.rpartition("/")[2], "value"]
         # Where messages have a time, a bare number is a scrap of one and not a reading.
         if not wild and len(source.channels) == 1 and not source.time.field:
-            names += [era.field for channel in source.channels.values() for _, era in channel.eras]
+            (channel,) = source.channels.values()
+            names += [era.field for _, era in channel.eras if era.field]
         return dict.fromkeys(names, fields[BARE])
     if root := source.root and f"{source.root}.":
         fields = fields | {k.removeprefix(root): v for k, v in fields.items() if k.startswith(root)}

@@ -17,13 +17,17 @@ _READING = (
     ASSET,
     *_plain("label", quantity="What was measured, such as ghi or temp_in."),
     *_plain("time", time="The device's time stamp, or the arrival time where clock says so."),
-    Column("value", "The value in the quantity's stored unit. Impossible values are kept here."),
+    Column(
+        "value",
+        "The value in the quantity's stored unit. Impossible values are kept here. NULL where a"
+        " source that reports on change said that it has none.",
+    ),
     *_plain(
         "label",
         source="The source that delivered it.",
         clock="device; arrival when the message had no time; unset when its time was before 2000"
         " or in the future; queued when it had no usable time and waited at the broker, which"
-        " keeps it out of all figures.",
+        " keeps it out of all figures, unless its source reports on change.",
     ),
     _VIA,
 )
