@@ -147,7 +147,7 @@ class FileReader:
 
     @cached_property
     def _decimal(self) -> str:
-        wanted = {self._layout.columns[tap.channel.field] for tap in self._taps}
+        wanted = {self._layout.columns[name] for tap in self._taps for name in tap.fields}
         return cells.decimal_mark(
             (pa.concat_arrays([data.column(column) for column in wanted]), data.everything)
             for data in self._data()
@@ -205,7 +205,7 @@ class FileReader:
             return values
 
         channel = tap.channel
-        raw = numbers(channel.field)
+        raw = channel.raw(numbers)
         cold = numbers(channel.cold_junction) if channel.cold_junction else raw
         with np.errstate(over="ignore", invalid="ignore"):
             return channel.stored(tap.quantity, np.where(np.isinf(raw), np.nan, raw), cold)
