@@ -1,7 +1,8 @@
 """What every section of sunlake.yaml shares: strict keys, names, zones and dated changes."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from functools import cached_property
 from typing import Annotated, Any, Self
@@ -28,6 +29,16 @@ _NAME_BYTES = 80
 def problem(place: tuple[str, ...], text: str) -> ValidationError:
     """An error that points at a key below the model which raises it."""
     return _errors([(place, text)])
+
+
+@contextmanager
+def below(*place: str) -> Iterator[None]:
+    """Errors that are raised within point at keys below this place."""
+    try:
+        yield
+    except ValidationError as error:
+        problems = [((*place, *detail["loc"]), describe(detail)) for detail in error.errors()]
+        raise _errors(problems) from None
 
 
 def _errors(problems: list[tuple[tuple[str | int, ...], str]]) -> ValidationError:
@@ -74,13 +85,8 @@ class Dated(Settings):
             for fixed in {"kind", "changes", "maintenance", "renamed_from"} & change.keys():
                 raise problem((*place, fixed), "cannot change from a date.")
             given |= change
-            try:
+            with below(*place):
                 eras.append((day, self.model_validate(given)))
-            except ValidationError as error:
-                problems = [
-                    ((*place, *detail["loc"]), describe(detail)) for detail in error.errors()
-                ]
-                raise _errors(problems) from None
         return eras
 
     def on(self, day: date) -> Self:

@@ -40,7 +40,7 @@ def save_validations(
     batches: Sequence[tuple[date, date]],
     now: float,
 ) -> None:
-    """New results replace the last hold-back, and those whose days were all computed again."""
+    """New results replace the last hold-back, and those whose days are all in `batches`."""
     old, now_us = transaction.read(VALIDATIONS), round(now * 1e6)
     passed = old["success"].to_numpy()
     gone = np.where(passed, now_us - rows.integers(old, "checked_at") > _PASSES_KEPT_US, False)

@@ -13,6 +13,7 @@ import numpy as np
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError
 from sunlake.faults.engine.baseline_store import WINDOW_DAYS
+from sunlake.kinds.bounds import BOUNDS
 from sunlake.lake import rows, verification
 from sunlake.lake.damage import Damaged, copy_aside
 from sunlake.lake.schema import Table
@@ -23,6 +24,7 @@ from sunlake.pipeline import faults, preparing, records
 from sunlake.pipeline.compute import compute
 from sunlake.pipeline.plan import Plan, days_from, plan
 from sunlake.pipeline.readings import Stored
+from sunlake.pipeline.validating import Pending
 from sunlake.quality import gate
 from sunlake.timeline import Timeline, date_of, day_number
 from sunlake.views.catalogue import TABLES
@@ -30,6 +32,8 @@ from sunlake.views.catalogue import TABLES
 log = logging.getLogger(__name__)
 
 _BY_DAY = [table for table in TABLES if table.dated_by == "day"]
+# The daily figures are written only once they are validated.
+_STAGED = [table for table in _BY_DAY if table not in BOUNDS]
 _DERIVED = [table for table in TABLES if table.derived]
 # Validating takes half a second however many sites share it, so they wait this long for others.
 _WAITING_S, _MOST_WAITING = 30.0, 100
@@ -75,9 +79,7 @@ class _Draft:
     ) -> None:
         """With `mend`, it first looks for damaged files among the figures, and replaces those."""
         self.transaction, self._now = transaction, now
-        self.extracts: list[gate.Extract] = []
-        self._about: list[dict[str, Any]] = []
-        self._batches: list[Days] = []
+        self.pending = Pending(site)
         self._damage: list[Damaged] = []
         self._warnings = list(
             preparing.unmatched_channels(transaction.site, site, transaction.channels())
@@ -89,13 +91,12 @@ class _Draft:
             learns = work.has_days_after(last)
             before = _baselines(transaction, first, last) if learns else set()
             self._stage(site, stored, Timeline(first, last, site.timezone, work.now))
-            self._batches.append((first, last))
             # More days may fall due on the way.
             so_far, done = done, max(done, sum(day <= last for day in work.days) / len(work.days))
             advance(done - so_far)
             if learns and (changed := before ^ _baselines(transaction, first, last)):
                 work.learned_anew(max(changed)[0], last)
-        self._days = len(work.days)
+        self._days, self._dropped = len(work.days), work.dropped
         faults.update(transaction, site, now)
         records.save_settings(transaction, site)
         transaction.record(work.computed)
@@ -116,32 +117,24 @@ class _Draft:
     def _stage(self, site: Site, stored: Stored, timeline: Timeline) -> None:
         batches, records_by_table = compute(self.transaction, site, stored, timeline)
         first, last = timeline.days[0], timeline.days[-1]
-        tables: dict[Table, list[Any]] = {table: [] for table in _BY_DAY} | records_by_table
-        # An asset's samples come before its days, which they may make suspect.
-        suspect_days: dict[str | None, frozenset[date]] = {}
-        for batch in (batch for batch in batches if len(batch.rows)):
-            marked, extract = gate.extract(
-                batch.table, batch.rows, suspect_days.get(batch.asset, ())
-            )
-            suspect_days[batch.asset] = extract.suspect_days
-            tables[batch.table].append(marked)
-            self.extracts.append(extract)
-            about = {"asset": batch.asset, "suite": batch.table.name}
-            self._about.append(about | {"first_day": first, "last_day": last})
+        tables: dict[Table, list[Any]] = {table: [] for table in _STAGED} | records_by_table
+        for table, samples in self.pending.take((first, last), batches):
+            tables[table].append(samples)
         days = range(day_number(first), day_number(last) + 1)
         for table, pieces in tables.items():
             if pieces or self.transaction.parts(table):
                 self.transaction.replace_days(table, days, rows.concat(table, pieces))
 
     def publish(self, by_batch: Sequence[Sequence[gate.Result]]) -> Outcome:
-        pairs = zip(self._about, by_batch, strict=True)
-        results = [vars(result) | about for about, of_batch in pairs for result in of_batch]
+        results = self.pending.records(by_batch)
         if failures := [
             result for result in results if result["blocking"] and not result["success"]
         ]:
             raise _Refused(failures)
-        if results or records.is_held_back(self.transaction):
-            records.save_validations(self.transaction, results, self._batches, self._now)
+        self.pending.write_days(self.transaction, by_batch)
+        if results or self._dropped or records.is_held_back(self.transaction):
+            spans = sorted([*self.pending.spans, *((day, day) for day in self._dropped)])
+            records.save_validations(self.transaction, results, spans, self._now)
         for damage in self._damage:
             copy = copy_aside(self.transaction.store, damage.key)
             kept = f" A copy is kept as {copy}." if copy else ""
@@ -198,15 +191,16 @@ def _is_derived(key: str) -> bool:
 
 
 def _publish(drafts: Sequence[_Draft]) -> Iterator[tuple[str, Outcome | Exception]]:
+    extracts = [draft.pending.extracts for draft in drafts]
     try:
-        results = iter(gate.validate([extract for draft in drafts for extract in draft.extracts]))
+        results = iter(gate.validate([extract for of_site in extracts for extract in of_site]))
     except Exception as error:
         for draft in drafts:
             yield from _publish([draft]) if len(drafts) > 1 else [(draft.transaction.site, error)]
         return
-    for draft in drafts:
+    for draft, of_site in zip(drafts, extracts, strict=True):
         try:
-            yield draft.transaction.site, draft.publish([next(results) for _ in draft.extracts])
+            yield draft.transaction.site, draft.publish([next(results) for _ in of_site])
         except Exception as error:
             yield draft.transaction.site, error
 
