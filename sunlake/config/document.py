@@ -28,6 +28,8 @@ _Block = dict[str, tuple[yaml.Node, yaml.Node]]
 _MERGE, _NULL = "tag:yaml.org,2002:merge", "tag:yaml.org,2002:null"
 _REFERENCE = re.compile(r"\$(\$?)\{(\w+)\}")
 _BUCKET = re.compile(r"s3://[\w.-]{3,63}(/[\w-][\w.-]*)*/?", re.ASCII)
+# A site may have these blocks more than once, so that the output of `discover` can be pasted in.
+_GROWING = {("assets",), ("sources",)}
 _DEEPEST, _MOST_ERRORS = 30, 10
 # Aliases may repeat a large site for a whole fleet. But aliases within aliases multiply, and ten
 # lines can stand for a billion values. So the values are counted before any is made.
@@ -63,6 +65,31 @@ def _size(node: yaml.Node, sizes: dict[yaml.Node, float], depth: int = 0) -> flo
             )
             sizes[node] = 1 + sum(_size(value, sizes, depth + 1) for value in inner)
     return sizes[node]
+
+
+def _texts(node: yaml.Node) -> dict[str, str | None]:
+    """A block's own keys, with the values that are plain text."""
+    pairs = node.value if isinstance(node, yaml.MappingNode) else []
+    return {
+        key.value: value.value if isinstance(value, yaml.ScalarNode) else None
+        for key, value in pairs
+        if isinstance(key, yaml.ScalarNode)
+    }
+
+
+def _joined(first: yaml.Node, second: yaml.Node) -> yaml.Node | None:
+    """Two blocks as one. An asset that is named again with only its kind is the same asset."""
+    if _NULL in (first.tag, second.tag):
+        return second if first.tag == _NULL else first
+    if not isinstance(first, yaml.MappingNode) or not isinstance(second, yaml.MappingNode):
+        return None
+
+    def new(pairs: list[Any], others: list[Any]) -> list[Any]:
+        bare = {str(key.value): {"kind": _texts(value).get("kind")} for key, value in others}
+        return [(key, value) for key, value in pairs if _texts(value) != bare.get(str(key.value))]
+
+    later = new(second.value, first.value)
+    return yaml.MappingNode(first.tag, new(first.value, later) + later, first.start_mark)
 
 
 class Document:
@@ -189,7 +216,10 @@ class Document:
                 text = 'has a key that is not text. Inside {}, quote "${NAME}".'
                 raise self.error(place, text, key)
             if key.value in own:
-                raise self.error((*place, key.value), "is given twice.", key)
+                growing = place[:1] == ("sites",) and (*place[2:], key.value) in _GROWING
+                if not (growing and (joined := _joined(block[key.value][1], value))):
+                    raise self.error((*place, key.value), "is given twice.", key)
+                value = joined
             own.add(key.value)
             block[key.value] = key, value
         self._blocks[node] = block
