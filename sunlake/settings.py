@@ -1,9 +1,10 @@
 """What every section of sunlake.yaml shares: strict keys, names, zones and dated changes."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, datetime, time
 from functools import cached_property
 from typing import Annotated, Any, Self
 from zoneinfo import available_timezones
@@ -15,6 +16,7 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    field_validator,
     model_validator,
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError
@@ -24,6 +26,7 @@ from sunlake.zones import zone_names
 
 # Three times this, percent-encoded, still fits a folder name.
 _NAME_BYTES = 80
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.000")
 
 
 def problem(place: tuple[str, ...], text: str) -> ValidationError:
@@ -60,20 +63,46 @@ class Settings(BaseModel):
         if not isinstance(given, dict):
             return given
         if unknown := [key for key in given if key not in cls.model_fields]:
-            raise _errors(
-                [
-                    ((key,), f"is not a known key. {suggest(key, cls.model_fields)}")
-                    for key in unknown
-                ]
-            )
+            raise _errors([((key,), cls._unknown(key)) for key in unknown])
+        for key, value in given.items():
+            # A thousand days of messages must not be taken for one.
+            whole = isinstance(value, str) and _THOUSANDS.fullmatch(value)
+            if whole and cls.model_fields[key].annotation in (int, int | None):
+                either = f"{value.replace('.', '')} or {value.removesuffix('.000')}"
+                raise problem((key,), f'is "{value}", which could be {either}. Write one of them.')
         # A key with nothing after it is the same as no key.
         return {key: value for key, value in given.items() if value is not None}
+
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        if (joined := re.fullmatch(r"(\w+)\s*[:= ]\s*(.+)", key)) and joined[1] in cls.model_fields:
+            return f"is read as one key. Write `{joined[1]}: value`, with a colon and a space."
+        return f"is not a known key. {suggest(key, cls.model_fields)}"
 
 
 class Dated(Settings):
     """Settings of which some may be replaced from a local date on."""
 
     changes: dict[date, dict[str, Any]] = Field(default_factory=dict)
+
+    @field_validator("changes", mode="before")
+    @classmethod
+    def _by_day(cls, given: Any) -> Any:
+        """Left to itself, pydantic takes a number for seconds since 1970."""
+        if not isinstance(given, dict):
+            return given
+        by_day = {}
+        for key, change in given.items():
+            try:
+                moment = datetime.fromisoformat(str(key))
+            except ValueError:
+                moment = None
+            if moment is None or moment.time() != time():
+                raise problem((str(key),), "should be a valid date, such as 2026-05-01.")
+            if moment.date() in by_day:
+                raise problem((str(key),), "is given twice.")
+            by_day[moment.date()] = change
+        return by_day
 
     @cached_property
     def eras(self) -> list[tuple[date, Self]]:
@@ -108,7 +137,26 @@ def describe(error: Any) -> str:
         return "should be a block of `key: value` lines."
     wanted = str(error["msg"]).removeprefix("Input ").split(", unable")[0]
     given = f', not "{error["input"]}"' if isinstance(error["input"], str) else ""
-    return f"{wanted}{given}."
+    return f"{wanted}{given}. {_advice(error)}".strip()
+
+
+def _advice(error: Any) -> str:
+    """For the ways in which people write a number or a switch."""
+    key, text = str(error["loc"][-1]) if error["loc"] else "", str(error["input"]).strip()
+    if error["type"] == "bool_parsing":
+        return "Write true or false."
+    if error["type"] in ("float_parsing", "int_parsing"):
+        if re.match("[\u2010-\u2015\u2212]", text):
+            return "Write the minus as a plain -."
+        if re.fullmatch(r"[+-]?\d+([,' ]\d+)+(\.\d+)?", text):
+            return "Write decimals with a point, and thousands without a mark."
+        if key in ("latitude", "longitude"):
+            return "Write one number in decimal degrees, negative for south and west."
+        if re.fullmatch(r"[+-]?[\d.,]*\d\s*%", text):
+            return "Leave out the %. Where a fraction is wanted, 30 % is 0.3."
+        if re.fullmatch(r"[+-]?[\d.,]*\d\s*(°|[^\W\d])\D*[23]?", text):
+            return "Write the number alone, converted to the key's own unit."
+    return "North is 0, east 90, south 180 and west 270." if key.endswith("azimuth") else ""
 
 
 def _site_name(name: str) -> str:
@@ -130,6 +178,12 @@ def _part_name(name: str) -> str:
 def _zone(name: str) -> str:
     if name in zone_names() or name in available_timezones():
         return name
+    if offset := re.fullmatch(r"(?i)(?:UTC|GMT)? ?([+-])0?(\d{1,2})(?::?00)?", name):
+        fixed = f"Etc/GMT{'-' if offset[1] == '+' else '+'}{offset[2]}"
+        raise ValueError(
+            f'is "{name}", which is not a time zone such as Europe/Vienna. Without daylight saving,'
+            f" that offset is written {fixed}, with the opposite sign."
+        )
     near = [zone for zone in sorted(zone_names()) if zone.casefold().endswith(name.casefold())]
     hint = suggest(name, near or sorted(zone_names()))
     if not hint.startswith("Did"):

@@ -24,6 +24,14 @@ def _day(option: str, text: str | None, default: date) -> date:
         raise SunlakeError(f'{option} is "{text}", not a date such as 2026-05-01.') from None
 
 
+def days_between(first: str | None, last: str | None) -> tuple[date, date]:
+    """From the options --from and --to, either of which may be left out."""
+    span = _day("--from", first, date.min), _day("--to", last, date.max)
+    if span[0] > span[1]:
+        raise SunlakeError(f"--from {first} is after --to {last}.")
+    return span
+
+
 def moment(text: str | None) -> float:
     if text is None:
         return time.time()
@@ -54,9 +62,7 @@ def run(
     """
     from sunlake.config.loading import load
 
-    only = _day("--from", first, date.min), _day("--to", last, date.max)
-    if only[0] > only[1]:
-        raise SunlakeError(f"--from {first} is after --to {last}.")
+    only = days_between(first, last)
     present, settings = moment(now), load(config)
     compute_sites(
         settings, site or list(settings.sites), present, only if first or last else None, jobs
@@ -77,6 +83,7 @@ def compute_sites(
         steps_done = list(steps.run(settings, names, now, only, jobs, advance))
     of_sites = (warning for outcome in steps_done for warning in outcome.warnings)
     for warning in (
+        *settings.doubts,
         *preparing.unmatched_sites(settings.store(), settings.sites),
         *sorted(of_sites),
     ):

@@ -4,15 +4,18 @@ Every scalar stays text, and the settings say what type it has. So a serial numb
 called NO and a time 12:30 all stay what was written.
 """
 
+import codecs
 import math
 import os
 import re
 from collections.abc import Collection
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import yaml
 
+from sunlake.config import slips
 from sunlake.errors import SettingsError, SunlakeError
 
 if TYPE_CHECKING:
@@ -30,6 +33,10 @@ _REFERENCE = re.compile(r"\$(\$?)\{(\w+)\}")
 _BUCKET = re.compile(r"s3://[\w.-]{3,63}(/[\w-][\w.-]*)*/?", re.ASCII)
 # A site may have these blocks more than once, so that the output of `discover` can be pasted in.
 _GROWING = {("assets",), ("sources",)}
+_TAGGED = (
+    "starts with !, and tags such as !secret or !include are not read. ${NAME} reads the"
+    " environment. If the ! is part of the value, use quotes."
+)
 _DEEPEST, _MOST_ERRORS = 30, 10
 # Aliases may repeat a large site for a whole fleet. But aliases within aliases multiply, and ten
 # lines can stand for a billion values. So the values are counted before any is made.
@@ -92,14 +99,24 @@ def _joined(first: yaml.Node, second: yaml.Node) -> yaml.Node | None:
     return yaml.MappingNode(first.tag, new(first.value, later) + later, first.start_mark)
 
 
+def _lines(content: bytes) -> list[str]:
+    """As YAML counts them."""
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = content.decode("utf-16" if wide else "utf-8-sig", "replace")
+    return [*re.split("\r\n|[\r\n\x85\u2028\u2029]", text), ""]
+
+
 class Document:
     def __init__(self, path: Path) -> None:
         self.path = path
         # What an alias repeats is worked out once, and shared.
         self._blocks: dict[yaml.Node, _Block] = {}
         self._values: dict[yaml.Node, Any] = {}
+        # About the values that have been read so far.
+        self.doubts: list[str] = []
         try:
             content = path.read_bytes()
+            self._lines = _lines(content)
             root = yaml.compose(content, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
         except FileNotFoundError:
             raise SunlakeError(
@@ -113,19 +130,18 @@ class Document:
                 f"{path}:{line}: this is not UTF-8 text. Save it as UTF-8."
             ) from None
         except yaml.MarkedYAMLError as error:
-            raise SunlakeError(self._syntax(error, content)) from None
+            raise SunlakeError(self._syntax(error)) from None
+        if root is None:
+            raise SunlakeError(f"{path}:1: the file is empty. It should hold at least `sites`.")
         if not isinstance(root, yaml.MappingNode):
             raise SunlakeError(f"{path}:1: the file should hold `key: value` lines, such as sites.")
         self._root = root
 
-    def _syntax(self, error: yaml.MarkedYAMLError, content: bytes) -> str:
+    def _syntax(self, error: yaml.MarkedYAMLError) -> str:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         since = error.context_mark.line + 1 if error.context_mark else line
         context = f" ({error.context} from line {since})" if since != line else ""
-        text = b"".join(content.splitlines()[line - 1 : line])
-        hint = "Indent with spaces, not tabs." if b"\t" in text else "Check indentation and quotes."
-        if (odd := content.find("\u00a0".encode())) >= 0:
-            hint = f"Line {len(content[: odd + 1].splitlines())} has a no-break space."
+        hint = slips.syntax_hint(self._lines, [line, since])
         return f"{self.path}:{line}: this is not valid YAML: {error.problem}{context}. {hint}"
 
     def data(self, only: Collection[str] | None = None) -> dict[str, Any]:
@@ -156,16 +172,22 @@ class Document:
         return self.beside(place) if isinstance(place, Path) else place
 
     def beside(self, path: Path) -> Path:
-        return self.path.absolute().parent / path.expanduser()
+        try:
+            return self.path.absolute().parent / path.expanduser()
+        except RuntimeError:
+            text = f"starts with {path.parts[0]}, which is no user's home folder. Yours is ~/."
+            raise SunlakeError(f"{self.path}: the path {path} {text}") from None
 
     def error(self, place: Place, text: str, at: yaml.Node | None = None) -> SunlakeError:
         """It names the line of the node `at`, or else of as much of the place as exists."""
         named = at or next((key for key, _ in reversed(self._follow(place))), None)
         # The line says which site and source is meant.
         inner = place[place.index("channels") + 1 :] if "channels" in place[:-1] else place
-        subject = ".".join(inner[3:] if inner[:1] == ("sites",) and len(inner) > 3 else inner)
+        if inner[:1] == ("sites",) and len(inner) > 3:
+            inner = inner[3:] if inner[2] in ("assets", "sources") else inner[2:]
         line = named.start_mark.line + 1 if named else 1
-        return SunlakeError(f"{self.path}:{line}: {subject} {text}")
+        remark = slips.invisible(self._lines[line - 1])
+        return SunlakeError(f"{self.path}:{line}: {'.'.join(inner)} {text}{remark}")
 
     def explained(self, error: "ValidationError") -> SunlakeError:
         from sunlake.settings import describe
@@ -210,6 +232,10 @@ class Document:
                 if not isinstance(other, yaml.MappingNode) or depth > _DEEPEST:
                     raise self.error(place, "has a << that does not lead to a block of keys.", key)
                 block |= self._block(other, place, depth + 1)
+        for (key, value), (digits, nothing) in pairwise(node.value) if node.flow_style else ():
+            if nothing.tag == _NULL and (number := slips.split_number(value, digits)):
+                text = f"is {number}. Write decimals with a point, and thousands without a mark."
+                raise self.error((*place, str(key.value)), text, key)
         own = set()
         for key, value in (pair for pair in node.value if pair[0].tag != _MERGE):
             if not isinstance(key, yaml.ScalarNode):
@@ -239,12 +265,21 @@ class Document:
         return self._values[node]
 
     def _convert(self, node: yaml.Node, place: Place) -> Any:
+        if not node.tag.startswith("tag:yaml.org,2002:"):
+            raise self.error(place, _TAGGED, node)
         if isinstance(node, yaml.MappingNode):
             block = self._block(node, place).items()
             return {key: self._value(value, (*place, key)) for key, (_, value) in block}
         if isinstance(node, yaml.SequenceNode):
+            self._doubt(place, slips.about_list(node))
             return [self._value(item, (*place, str(n))) for n, item in enumerate(node.value)]
+        assert isinstance(node, yaml.ScalarNode)
+        self._doubt(place, slips.about_value(node, place, self._lines))
         return None if node.tag == _NULL else self._expanded(node.value, place)
+
+    def _doubt(self, place: Place, text: str | None) -> None:
+        if text:
+            self.doubts.append(str(self.error(place, text)))
 
     def _expanded(self, text: str, place: Place) -> str:
         def value(match: re.Match[str]) -> str:

@@ -52,6 +52,8 @@ class Config:
     dashboard: Dashboard
     sites: dict[str, Site]
     retention: Retention
+    # Warnings about values that can be read in two ways.
+    doubts: tuple[str, ...] = ()
 
     @property
     def work(self) -> Path:
@@ -105,4 +107,5 @@ def load(path: Path | None = None) -> Config:
         settings.dashboard,
         settings.sites,
         settings.retention,
+        tuple(file.doubts),
     )
