@@ -1,5 +1,6 @@
 """The `sunlake` command. Each command imports what it needs when it runs, so help is quick."""
 
+import io
 import logging
 import sys
 from pathlib import Path
@@ -12,6 +13,7 @@ from sunlake.cli import (
     alerts,
     backup,
     dashboard,
+    data_docs,
     discover,
     export,
     imports,
@@ -49,13 +51,14 @@ for command in (
     export.dictionary,
     dashboard.dashboard,
     dashboard.report,
+    data_docs.data_docs,
     tilt.tilt,
     repair.verify,
     repair.repair,
     backup.backup,
     backup.restore,
 ):
-    app.command(command.__name__.rstrip("_"))(command)
+    app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
 app.add_typer(alerts.app, name="alerts")
 
 
@@ -80,8 +83,18 @@ def _options(
         context.default_map = {context.invoked_subcommand: {"config": config}}
 
 
+def _print_any_name() -> None:
+    """Under the locale C, as in a cron job, Python would refuse to print a letter such as ü."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = "utf-8" if stream.encoding == "ascii" else stream.encoding
+            errors = "backslashreplace" if stream.errors == "strict" else stream.errors
+            stream.reconfigure(encoding=encoding, errors=errors)
+
+
 def main() -> None:
     tuning.for_this_process()
+    _print_any_name()
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
     logging.getLogger("sunlake").addHandler(handler)
