@@ -144,8 +144,6 @@ class Channel(Term, Dated):
             factor, offset = conversion(quantity, self.cold_junction_unit)
             junction = cold * factor + offset if self.cold_junction else self.cold_junction_c or 0
             value = thermocouples.temperature(self.thermocouple, value, junction)
-        if self.missing:
-            value = np.where(np.isin(raw, self.missing), np.nan, value)
         return float(value) if isinstance(raw, float) else np.asarray(value)
 
 

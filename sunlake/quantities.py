@@ -90,6 +90,8 @@ QUANTITIES = {
     "level": Quantity("m", "a length", "cm or ft", -0.1, 500),
     "conductivity": Quantity("uS/cm", "a conductivity", "mS/cm or S/m", 0, 300_000),
 }
+# The quantities that are amounts, which are counted and not averaged.
+AMOUNTS = ("energy_total", "energy_today", "energy_interval", "volume_total")
 IRRADIANCES = ("ghi", "dni", "dhi", "poa_global")
 
 # What a pyranometer or a thermocouple gives before it is calibrated. It is never stored.

@@ -1,6 +1,6 @@
 """The aligned channels that one asset can draw on."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Any
@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from sunlake.quality import spikes
-from sunlake.quality.align import Aligned, Readings, align
+from sunlake.quality import intervals, spans, spikes
+from sunlake.quality.align import LONGEST_BRIDGE_S, Aligned, Readings, align, merged
 from sunlake.quality.limits import impossible
 from sunlake.quality.marks import DOUBTS, Mark, Marks
-from sunlake.quantities import QUANTITIES
-from sunlake.timeline import Array, Mask, Timeline
+from sunlake.quantities import AMOUNTS, QUANTITIES
+from sunlake.timeline import STEP_S, Array, Mask, Timeline
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,8 @@ class Channel:
         if quantity.unit == "degC":
             refuse[~refuse] = spikes.of_temperature(readings.only(~refuse), key[1])
         aligned = align(readings, refuse, timeline, quantity.stepwise)
+        if key[1] in AMOUNTS:
+            aligned = _at_its_own_pace(aligned, readings, timeline)
         if not refuse.any():
             marks = np.zeros(len(aligned.values), np.int8)
             return cls(*key, aligned, readings, aligned.values, marks, on_site)
@@ -80,6 +82,38 @@ class Channel:
             return self
         values = np.where(back, self.raw, self.aligned.values)
         return replace(self, aligned=replace(self.aligned, values=values))
+
+
+def _at_its_own_pace(aligned: Aligned, readings: Readings, timeline: Timeline) -> Aligned:
+    """A meter that is read once a day loses nothing in between, so that is its usual interval."""
+    nearest = intervals.nearest_s(readings.time, spans.midnights(timeline))
+    if not (alone := (nearest > LONGEST_BRIDGE_S) & np.isfinite(nearest)).any():
+        return aligned
+    halfway = (readings.time[1:] + readings.time[:-1]) / 2
+    at = np.searchsorted(halfway, timeline.time)
+    return replace(aligned, cadence=np.where(alone[at], nearest[at], aligned.cadence))
+
+
+def joined_by_day(
+    quantity: str, by_days: Sequence[tuple[Channel, Mask]], timeline: Timeline
+) -> Channel:
+    """One channel from several of an asset's, each on its own days."""
+    channels, minutes = [c for c, _ in by_days], [days[timeline.day_index] for _, days in by_days]
+
+    def chosen(arrays: list[Any], otherwise: Any = np.nan) -> Any:
+        return np.select(minutes, arrays, otherwise)
+
+    parts = [
+        c.readings.only(np.append(d, False)[timeline.day_of(c.readings.time)]) for c, d in by_days
+    ]
+    aligned = Aligned(
+        chosen([c.aligned.values for c in channels]),
+        chosen([c.aligned.present for c in channels], False),
+        chosen([c.aligned.refused for c in channels]),
+        chosen([c.aligned.cadence for c in channels], STEP_S),
+    )
+    raw, marks = chosen([c.raw for c in channels]), chosen([c.marks for c in channels], 0)
+    return Channel(channels[0].asset, quantity, aligned, merged(parts), raw, marks, on_site=True)
 
 
 @dataclass(frozen=True)
@@ -128,9 +162,11 @@ class Sensors:
     def on_site(self, quantity: str) -> bool:
         return quantity in self.channels and self.channels[quantity].on_site
 
-    def quality(self, complete: Mask, clipped: Mask | bool = False) -> dict[str, Any]:
-        """The `quality` and `marks` columns."""
-        names = [*self.channels, "ac_power"]
+    def quality(
+        self, complete: Mask, clipped: Mask | bool = False, power: str = "ac_power"
+    ) -> dict[str, Any]:
+        """The `quality` and `marks` columns. `power` is the channel that was `clipped`."""
+        names = [*self.channels, power]
         table = np.zeros((len(names), len(complete)), np.int8)
         table[:-1] = np.reshape([c.marks for c in self.channels.values()], table[:-1].shape)
         table[-1] = clipped * Mark.CLIPPED

@@ -24,6 +24,9 @@ class Figures:
     inputs: list[Array]
     # Expected and measured power in W.
     balance: tuple[Array, Array] | None = None
+    # The meters from which its totals of energy and of water come.
+    energy: meters.Counter | None = None
+    water: meters.Counter | None = None
 
 
 class System(Asset):
@@ -38,33 +41,30 @@ class System(Asset):
         figures, timeline = self.figures(sensors, sky), sky.timeline
         complete = known(*(figures.inputs or sensors.own(name)))
         samples = {**figures.samples, **sensors.quality(complete)}
+        restored, covered = _restored(name, sensors, figures), complete.copy()
+        suspect = np.zeros(len(timeline.days), bool)
+        for counter in filter(None, [figures.energy, figures.water]):
+            covered |= counter.slow & restored & timeline.elapsed
+            suspect |= counter.doubted
         coverage = (
-            ratio(timeline.count(complete), timeline.count(timeline.elapsed))
+            ratio(timeline.count(covered), timeline.count(timeline.elapsed))
             if self.round_the_clock
-            else sky.coverage(complete)
+            else sky.coverage(covered)
         )
         daily, observed = figures.daily | {"coverage": coverage}, sensors.present(name) | complete
         weight = np.ones(len(complete)) if self.round_the_clock else sky.clear.ghi
         # Without sensors of its own, its only total is the heat from its collector.
         fed_heat = sensors.fed("heat_power")
         has_sensors = any(channel.asset == name for channel in sensors.channels.values())
-        counted = self._restored(name, sensors, sky) if has_sensors else known(fed_heat)
+        counted = restored if has_sensors else known(fed_heat)
         partial = sky.partial(complete | counted, weight)
         # Its irradiance and solar heat may come from another asset's sensors, with their own gaps.
         for series in (samples.get("poa_global", timeline.blank()), fed_heat):
             given = known(series)
             partial |= sky.partial(given, sky.clear.ghi) & (timeline.count(given) > 0)
-        return Comparison(samples, observed, daily, weight, partial, figures.balance)
-
-    def _restored(self, name: str, sensors: Sensors, sky: Sky) -> Mask:
-        """The minutes in which its counters make up for all that its own channels lack."""
-        altitude = meters.SUN_ALTITUDE if self.sleeps_at_night else meters.ANY_ALTITUDE
-        counted = meters.counted_minutes(sensors, sky, altitude)
-        restored = np.full(len(sky.timeline.time), bool(counted))
-        for quantity, channel in sensors.channels.items():
-            if counted and channel.asset == name:
-                restored &= known(channel.aligned.values) | counted.get(quantity, False)
-        return restored
+        return Comparison(
+            samples, observed, daily, weight, partial, figures.balance, suspect=suspect
+        )
 
     def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
         """A pump of fixed speed and a thermostat hold a loop's readings still."""
@@ -80,3 +80,21 @@ class System(Asset):
             )
             for text in wanted
         }
+
+
+def _restored(name: str, sensors: Sensors, figures: Figures) -> Mask:
+    """The minutes in which its counters make up for all that its own channels lack."""
+    counted = {
+        quantity: counter.counted
+        for counter, quantities in [
+            (figures.energy, (*meters.COUNTERS, "ac_power", "dc_power")),
+            (figures.water, ("volume_total", "flow")),
+        ]
+        for quantity in quantities
+        if counter
+    }
+    restored = np.full(len(sensors.timeline.time), bool(counted))
+    for quantity, channel in sensors.channels.items():
+        if counted and channel.asset == name:
+            restored &= known(channel.aligned.values) | counted.get(quantity, False)
+    return restored

@@ -28,10 +28,10 @@ def typeset(unit: str) -> str:
     return unit
 
 
-def _in_unit(column: Column, unit: str) -> str:
-    """The SQL for a column's value in a unit."""
+def _in_unit(column: Column, unit: str, formula: str | None = None) -> str:
+    """The SQL for a column's value, or a formula's of the same stored unit, in a unit."""
     factor = 1 if typeset(column.unit) == unit else _FACTORS[column.unit, unit]
-    return f"{column.name} * {factor}"
+    return f"{formula or column.name} * {factor}"
 
 
 @dataclass(frozen=True)
@@ -45,14 +45,17 @@ class Plot:
     headings: Mapping[str, str] = field(default_factory=dict)
     # An SQL condition for the minutes to show.
     where: str = "true"
+    # By column, the SQL to show in its place, which gives the same unit.
+    formulas: Mapping[str, str] = field(default_factory=dict)
 
     def series(self, samples: Table) -> dict[str, Series]:
         """By the SQL that gives each."""
         return {
-            f"if({self.where}, {_in_unit(column, self.unit)}, null)": Series(
+            f"if({self.where}, {value}, null)": Series(
                 self._heading(column.name), column.label, "model" if column.modelled else "line"
             )
             for column in map(samples.column, self.columns)
+            for value in [_in_unit(column, self.unit, self.formulas.get(column.name))]
         }
 
     def _heading(self, column: str) -> str:
@@ -62,10 +65,10 @@ class Plot:
         return {**_HEADINGS, **self.headings}.get(column, default)
 
 
-def output_plot(title: str, column: str) -> Plot:
+def output_plot(title: str, column: str, **formulas: str) -> Plot:
     """A power beside the column of the same name with `expected_` before it."""
     headings = {column: "measured_kw", f"expected_{column}": "expected_kw"}
-    return Plot(title, "kW", list(headings), headings)
+    return Plot(title, "kW", list(headings), headings, formulas=formulas)
 
 
 def temperature_plot(*columns: str) -> Plot:

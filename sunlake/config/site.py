@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from sunlake.assets.asset import Asset
 from sunlake.assets.fault_settings import FaultSettings
 from sunlake.assets.irradiance.sky import Place
+from sunlake.config.expectations import WithExpectations
 from sunlake.errors import suggest
 from sunlake.ingest.settings import Source
 from sunlake.kinds.registry import check_faults, parse_asset, site_faults_for
@@ -16,7 +17,7 @@ from sunlake.settings import Name, Renamable, check_former_names, problem
 from sunlake.timeline import local
 
 
-class Site(Place, FaultSettings, Renamable):
+class Site(Place, FaultSettings, Renamable, WithExpectations):
     assets: dict[Name, Annotated[Asset, BeforeValidator(parse_asset)]] = Field(default_factory=dict)
     sources: dict[Name, Source] = Field(default_factory=dict)
 

@@ -77,7 +77,7 @@ def _inferred(
     judged = judged & (signal > parameters.COMPARED_FROM_W_M2)
     judged &= timeline.minute % parameters.POSE_EVERY == 0
     longest_s = 60 * parameters.POSE_SAMPLES * parameters.POSE_EVERY / parameters.POSE_READINGS
-    for quantity in {"poa_global", "ac_power"} & context.sensors.channels.keys():
+    for quantity in {"poa_global", "ac_power", "dc_power"} & context.sensors.channels.keys():
         judged &= context.sensors.channels[quantity].aligned.cadence <= longest_s
     tilts, azimuths = np.array(poses)
     fixed = Plane(tilts[:, None], azimuths[:, None])

@@ -137,10 +137,10 @@ class Engine(System):
             ),
             "running_hours": meters.hours(timeline, running, known(power)),
         }
-        return Figures({**samples, "running": running}, daily, [])
+        return Figures({**samples, "running": running}, daily, [], energy=energy)
 
     def needs(self, quantities: Collection[str]) -> Needs:
-        power = self.has(quantities, "ac_power or energy_total or energy_today")
+        power = self.has(quantities, meters.POWER_OR_COUNTER)
         heat = {} if self.collector else meters.heat_needs(quantities)
         own = {**irradiance_needs(self, quantities), **self.has(quantities, "area_m2")}
         sun = {} if self.collector else own

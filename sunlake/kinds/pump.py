@@ -96,8 +96,9 @@ class PvPump(System):
     def figures(self, sensors: Sensors, sky: Sky) -> Figures:
         timeline, irradiance = sky.timeline, irradiance_on(self, sensors, sky).poa
         watts = np.maximum(sensors.get("dc_power", sensors["ac_power"]), 0)
-        energy = meters.energy(sensors, sky, watts, meters.SUN_ALTITUDE)
-        flow, water = meters.water(sensors, sky)
+        energy = meters.energy(sensors, sky, watts, meters.SUN_ALTITUDE, self.dc_rating_kw)
+        litres = meters.litres(sensors, sky)
+        flow = litres.rate / meters.M3_S
         lifted = _WATER_N_M3 * flow * first_known(sensors["head"], self.head_m or np.nan)
         pumping = np.where(np.isnan(flow), np.nan, flow > _IDLE_M3_S)
         samples = {"poa_global": irradiance, "power": energy.rate, "flow": flow}
@@ -105,7 +106,7 @@ class PvPump(System):
         daily = {
             "irradiation_kwh_m2": timeline.kwh(irradiance),
             "energy_kwh": energy.daily,
-            "water_m3": water,
+            "water_m3": litres.daily / 1000,
             "hydraulic_kwh": timeline.kwh(lifted),
             "performance_ratio": meters.daily_ratio(
                 timeline, energy.rate / (self.dc_rating_kw or np.nan), irradiance, LEAST_KWH_M2
@@ -114,7 +115,7 @@ class PvPump(System):
             "m3_per_kwh_m2": meters.daily_ratio(timeline, 3.6e6 * flow, irradiance, LEAST_KWH_M2),
             "pump_hours": meters.hours(timeline, pumping, known(pumping)),
         }
-        return Figures(samples, daily, [])
+        return Figures(samples, daily, [], energy=energy, water=litres)
 
     def needs(self, quantities: Collection[str]) -> Needs:
         water, power, head, rating = (

@@ -86,16 +86,14 @@ class Still(System):
 
     def figures(self, sensors: Sensors, sky: Sky) -> Figures:
         timeline, area = sky.timeline, self.area_m2 or np.nan
-        (flow, water), irradiance = (
-            meters.water(sensors, sky),
-            irradiance_on(self, sensors, sky).poa,
-        )
+        litres, irradiance = meters.litres(sensors, sky), irradiance_on(self, sensors, sky).poa
+        flow = litres.rate / meters.M3_S
         heat = meters.heat_meter(sensors, self.fluid.properties(sky.place.elevation_m), "aux")[1]
         latent = flow * _LATENT_J_M3
         daily = {
             "irradiation_kwh_m2": timeline.kwh(irradiance),
-            "water_kg": 1000 * water,
-            "yield_kg_m2": 1000 * water / area,
+            "water_kg": litres.daily,
+            "yield_kg_m2": litres.daily / area,
             "efficiency": meters.daily_ratio(timeline, latent / area, irradiance, LEAST_KWH_M2),
             "gain_ratio": meters.daily_ratio(timeline, latent, heat, 0.1),
         }
@@ -105,7 +103,7 @@ class Still(System):
             "aux_power": heat,
             "latent_power": latent,
         }
-        return Figures(samples, daily, [])
+        return Figures(samples, daily, [], water=litres)
 
     def needs(self, quantities: Collection[str]) -> Needs:
         water, area = (

@@ -111,7 +111,10 @@ class WindTurbine(System):
         temp = first_known(sensors["temp_air"], _MILD_AIR_C)
         density = air.dry_density(temp, air.pressure(sky.place.elevation_m))
         in_wind = wind.through_rotor(speed, self.rotor_diameter_m or np.nan, density)
-        energy = meters.energy(sensors, sky, sensors.positive("ac_power"), meters.ANY_ALTITUDE)
+        rating_kw = None if np.isnan(self.top_w) else self.top_w / 1000
+        energy = meters.energy(
+            sensors, sky, sensors.positive("ac_power"), meters.ANY_ALTITUDE, rating_kw
+        )
         power, expected = energy.rate, self._expected(speed, density, in_wind)
         windy = (
             (speed >= self.cut_in_m_s + _ABOVE_CUT_IN) & (speed < self.cut_out_m_s) & known(power)
@@ -127,10 +130,10 @@ class WindTurbine(System):
             "availability": ratio(timeline.count(windy & (power > 0)), timeline.count(windy)),
         }
         inputs = [power, speed] if "wind_speed" in sensors else [power]
-        return Figures(samples, daily, inputs, (expected, power))
+        return Figures(samples, daily, inputs, (expected, power), energy)
 
     def needs(self, quantities: Collection[str]) -> Needs:
-        power = self.has(quantities, "ac_power or energy_total or energy_today")
+        power = self.has(quantities, meters.POWER_OR_COUNTER)
         model = self.has(quantities, "wind_speed", "power_curve_kw or rotor_diameter_m")
         return {
             "energy": lacking(power),

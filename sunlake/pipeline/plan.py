@@ -17,11 +17,13 @@ from sunlake.lake.manifest import Computed, Manifest, Part
 from sunlake.lake.tables import READINGS
 from sunlake.lake.transaction import Transaction
 from sunlake.pipeline import gaps
-from sunlake.quality import align, counters
+from sunlake.pipeline.on_change import OnChangeSource
+from sunlake.quality import align, spans
+from sunlake.quantities import AMOUNTS
 from sunlake.timeline import local, midnight
 
 # Raise this when a change to the models or rules should reach days that are already computed.
-METHOD = 5
+METHOD = 6
 # An unfinished day's coverage moves with the clock. This is just under the DAG's interval.
 _REFRESH_S = 240
 _BATCH_DAYS, _BATCH_READINGS = 93, 3_000_000
@@ -79,18 +81,22 @@ def _days_of(span: Span | None, skipped: Collection[Span]) -> set[date]:
     return {day for ends in zip(firsts, lasts, strict=True) for day in days_from(*ends)}
 
 
-def reach(site: Site) -> tuple[float, int]:
-    """How far a reading's effect goes: so many seconds, and from there so many whole days."""
-    has_counter = any(quantity.endswith("_total") for _, quantity in site.channels)
-    return (0.0, counters.REACH_DAYS) if has_counter else (align.REACH_S, 0)
+def _marks_end_of_amounts(site: Site) -> bool:
+    """Whether a reading at midnight may hold the energy of the day before."""
+    return any(
+        source.time.marks == "end"
+        for (_, quantity), sources in site.channels.items()
+        for source in sources
+        if quantity in ("energy_today", "energy_interval")
+    )
 
 
 def eras(site: Site) -> Eras:
     """A digest of all settings that bear on the figures, from each date on which they change."""
-    shared = {*Place.model_fields, "faults"}
+    shared = {*Place.model_fields, "faults", "expectations"}
     place = site.model_dump(mode="json", include=shared, exclude_defaults=True)
     sources = {
-        name: [source.time.marks, source.time.max_gap_s, sorted(source.channels)]
+        name: [source.time.marks, source.time.max_gap_s, source.on_change, sorted(source.channels)]
         for name, source in site.sources.items()
     }
     remote = [key for key in site.channels if not site.on_site(key)]
@@ -164,10 +170,13 @@ def plan(
         """Those of the file's first and last reading."""
         return parquet.extremes(transaction.store, transaction.key(READINGS, part), "time")
 
+    on_change = OnChangeSource.all_of(transaction, site)
     span, skipped, clock, latest = None, tuple[Span, ...](), now, None
     if parts:
         latest = times(parts[-1])[1]
-        span = local(times(parts[0])[0], zone).date(), local(latest, zone).date()
+        earliest = times(parts[0])[0] - _marks_end_of_amounts(site)
+        held = (min(now, source.held_until()) for source in on_change)
+        span = local(earliest, zone).date(), local(max([latest, *held]), zone).date()
         skipped = tuple(
             (
                 local(times(before)[1], zone).date() + timedelta(1),
@@ -177,7 +186,8 @@ def plan(
         )
         clock = max(now, latest)
     days, known = _days_of(span, skipped), _days_of(done.span, done.skipped)
-    due = {*done.pending, *(days - known), *_stale(done, site, now), *_changed(state, site), *lost}
+    due = {*done.pending, *(days - known), *_stale(done, site, now), *lost}
+    due.update(_changed(state, site, on_change))
     if settings != done.settings:
         due |= {day for day in days if _digest(settings, day) != _digest(done.settings, day)}
     # The days that follow dropped ones lose part of their baselines.
@@ -197,11 +207,19 @@ def plan(
     return Plan(clock, computed, set(chosen), allowed, longest, days, dropped)
 
 
-def _changed(state: Manifest, site: Site) -> Iterator[date]:
-    seconds, days = reach(site)
-    for _, start, end in state.changed:
-        first, last = (local(at, site.timezone).date() for at in (start - seconds, end + seconds))
-        yield from days_from(first - timedelta(days), last + timedelta(days))
+def _changed(state: Manifest, site: Site, on_change: list[OnChangeSource]) -> Iterator[date]:
+    """The days that the changed readings can bear on."""
+    counts = any(quantity in AMOUNTS for _, quantity in site.channels)
+    for _, *changed in state.changed:
+        moments = [*changed, *(at for source in on_change for at in source.affected(*changed))]
+        ends = min(moments), max(moments)
+        first, last = (local(at, site.timezone).date() for at in ends)
+        if counts:
+            first, last = first - timedelta(spans.DAYS_AFTER), last + timedelta(spans.DAYS_BEFORE)
+        else:
+            reach = ends[0] - align.REACH_S, ends[1] + align.REACH_S
+            first, last = (local(at, site.timezone).date() for at in reach)
+        yield from days_from(first, last)
 
 
 def _batches(days: Iterable[date], settings: Eras, longest: int) -> Iterator[tuple[date, date]]:

@@ -1,7 +1,6 @@
 """A site's stored readings, channel by channel."""
 
 from collections import defaultdict
-from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -12,9 +11,12 @@ from sunlake.lake import rows
 from sunlake.lake.manifest import Part
 from sunlake.lake.tables import READINGS
 from sunlake.lake.transaction import Transaction
-from sunlake.pipeline.plan import reach
-from sunlake.quality.align import Readings
-from sunlake.timeline import Array, Timeline, midnight
+from sunlake.models.almanac import DAY_S
+from sunlake.pipeline.on_change import NEVER_HELD, OnChangeSource
+from sunlake.quality import spans
+from sunlake.quality.align import LONGEST_BRIDGE_S, REACH_S, Readings, merged
+from sunlake.quantities import AMOUNTS
+from sunlake.timeline import Array, Timeline
 
 Key = tuple[str, str]
 _MIDDLES = {"instant": 0.0, "start": 0.5, "end": -0.5}
@@ -27,35 +29,49 @@ class Stored:
     def __init__(self, transaction: Transaction, site: Site) -> None:
         self._transaction, self._site = transaction, site
         self._files: dict[Part, dict[Key, list[Array]]] = {}
+        self._on_change = OnChangeSource.all_of(transaction, site)
 
     def around(self, timeline: Timeline) -> dict[Key, Readings]:
         """All that can bear on the timeline's days."""
-        seconds, days = reach(self._site)
-        start = midnight(timeline.days[0] - timedelta(days), timeline.zone) - seconds
-        end = midnight(timeline.days[-1] + timedelta(days + 1), timeline.zone) + seconds
+        near = timeline.edges[0] - REACH_S, timeline.edges[-1] + REACH_S
+        far = tuple(spans.midnights(timeline)[[0, -1]])
+        reach = {key: far if key[1] in AMOUNTS else near for key in self._site.channels}
+        start, end = far if far in reach.values() else near
         earlier, self._files = self._files, {}
         pieces: dict[Key, list[list[Array]]] = defaultdict(list)
         for part in self._transaction.parts(READINGS):
-            if part.last < start // 86_400 or part.first > end // 86_400:
+            if part.last < start // DAY_S or part.first > end // DAY_S:
                 continue
             file = earlier.get(part) or self._split(
                 self._transaction.some(READINGS, part, _COLUMNS)
             )
-            if part.last >= end // 86_400 - 2 * days - 2:
+            if part.last >= (end - timeline.edges[0] + start) // DAY_S - spans.DAYS_AFTER - 1:
                 self._files[part] = file
-            for key, columns in file.items():
-                within = slice(*np.searchsorted(columns[0], [start, end]))
-                pieces[key].append([column[within] for column in columns])
+            for key in file.keys() & reach.keys():
+                within = slice(*np.searchsorted(file[key][0], reach[key]))
+                pieces[key].append([column[within] for column in file[key]])
         nothing = [[np.empty(0)] * 4]
-        return {
+        readings = {
             key: Readings(*map(np.concatenate, zip(*pieces.get(key, nothing), strict=True)))
-            for key in self._site.channels
+            for key in reach
         }
+        for source in self._on_change:
+            for key, held in source.each_minute(start, end).items():
+                if key in reach:
+                    within = (held.time >= reach[key][0]) & (held.time < reach[key][1])
+                    readings[key] = _filled(readings[key], held.only(within))
+        return readings
 
     def _split(self, stored: pa.Table) -> dict[Key, list[Array]]:
         """A file is in order of channel and time. A reading follows its source's time settings."""
         # Nobody knows when a reading that waited at the broker without a time was taken.
-        stored = rows.chosen(stored, ~rows.matching(stored, "clock", "queued")).combine_chunks()
+        unused = rows.matching(stored, "clock", "queued")
+        if stored["value"].null_count:
+            unused |= stored["value"].is_null().to_numpy()
+        for name in (name for name, source in self._site.sources.items() if source.on_change):
+            held = ~rows.matching(stored, "quantity", NEVER_HELD)
+            unused |= held & rows.matching(stored, "source", name)
+        stored = rows.chosen(stored, ~unused).combine_chunks()
         if not len(stored):
             return {}
         assets, quantities, coded = (
@@ -75,3 +91,13 @@ class Stored:
             (assets[first].as_py(), quantities[first].as_py()): [c[first:last] for c in columns]
             for first, last in pairwise([0, *np.flatnonzero(turns) + 1, len(stored)])
         }
+
+
+def _filled(readings: Readings, held: Readings) -> Readings:
+    """A channel's readings, with another source's held values in their gaps."""
+    if not len(readings.time):
+        return held
+    bounds = np.concatenate([[-np.inf], readings.time, [np.inf]])
+    after = np.searchsorted(bounds, held.time, side="right")
+    gap = (bounds[after] - bounds[after - 1] > LONGEST_BRIDGE_S) & (held.time > bounds[after - 1])
+    return merged([readings, held.only(gap)])

@@ -1,5 +1,6 @@
 """Puts a channel on the one-minute timeline, whatever its rate, and leaves its gaps open."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +34,15 @@ class Readings:
         return Readings(self.time[kept], self.value[kept], middle[kept])
 
 
+def merged(parts: Sequence[Readings]) -> Readings:
+    time, value, middle, max_gap_s = (
+        np.concatenate([np.broadcast_to(getattr(part, name), part.time.shape) for part in parts])
+        for name in ("time", "value", "middle", "max_gap_s")
+    )
+    order = np.argsort(time, kind="stable")
+    return Readings(time[order], value[order], middle[order], max_gap_s[order])
+
+
 @dataclass(frozen=True)
 class Aligned:
     values: Array
@@ -44,7 +54,7 @@ class Aligned:
     cadence: Array
 
 
-def _usual(intervals: Array) -> Array:
+def usual_intervals(intervals: Array) -> Array:
     """The median of each interval and two on either side, not looking across long gaps."""
     short = np.where(intervals <= LONGEST_BRIDGE_S, intervals, np.nan)
     # Only beside a change of interval can the median differ from the interval itself.
@@ -89,7 +99,7 @@ def align(readings: Readings, refuse: Mask, timeline: Timeline, stepwise: bool) 
     regular = ((intervals == STEP_S) | (intervals > LONGEST_BRIDGE_S)).all()
     if regular and not np.any(readings.middle) and (steps == np.floor(steps)).all():
         return _on_the_minute(readings, refuse, timeline)
-    usual = _usual(intervals)
+    usual = usual_intervals(intervals)
     own_limit = np.broadcast_to(readings.max_gap_s, readings.time.shape)[:-1]
     limit = np.where(np.isnan(own_limit), np.fmax(_JITTER * usual, _ALWAYS_BRIDGED_S), own_limit)
     joined = np.append(intervals <= limit, False)

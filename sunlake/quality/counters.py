@@ -1,44 +1,24 @@
-"""Energy from a counter that blips, is reset and rolls over."""
+"""Energy from a counter that blips, is reset and rolls over, or is read only once a day."""
 
-from dataclasses import dataclass
-from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
 
 from sunlake.models.almanac import Daylight
-from sunlake.quality.align import LONGEST_BRIDGE_S
-from sunlake.timeline import STEP_S, Array, Mask, Timeline, midnight
+from sunlake.quality.align import LONGEST_BRIDGE_S, Readings
+from sunlake.quality.spans import Spans, day_among, slow_days
+from sunlake.timeline import Array, Mask
 
-# A lifetime counter fills a gap across midnight, so a day depends on the one on either side.
-REACH_DAYS = 1
 # Some counters step in whole kWh.
-_COARSEST_KWH = 1.0
+COARSEST_KWH = 1.0
+# A meter that also counts an inverter's standby slips back by far less than this fraction.
+_FALL = 0.05
+# Of the daylight between two readings, the share that may go to the wrong day without a doubt. It
+# is the lowest sun, and holds less than a percent of the energy.
+_TWILIGHT_SHARE = 0.1
 
-
-@dataclass(frozen=True)
-class Counted:
-    # For each day; NaN without a counter.
-    kwh: Array
-    # The samples whose energy is in `kwh`.
-    covers: Mask
-    # Mean power between readings that are close together.
-    watts: Array
-
-    def or_else(self, other: "Counted", timeline: Timeline) -> "Counted":
-        """The other counter's figures on the days on which this one did not advance."""
-        advanced = (self.kwh > 0) | np.isnan(other.kwh)
-        minutes = advanced[timeline.day_index]
-        return Counted(
-            np.where(advanced, self.kwh, other.kwh),
-            np.where(minutes, self.covers, other.covers),
-            np.where(minutes, self.watts, other.watts),
-        )
-
-
-def nothing(timeline: Timeline) -> Counted:
-    blank = timeline.blank()
-    return Counted(np.full(len(timeline.days), np.nan), np.zeros(len(blank), bool), blank)
+# A span's start and end, its kWh, and whether it is slow and whether doubted.
+_Row = tuple[float, float, float, bool, bool]
 
 
 def _without_blips(values: Array) -> Mask:
@@ -61,13 +41,14 @@ def _without_blips(values: Array) -> Mask:
     return keep
 
 
-def _gains(time: Array, values: Array, most_kw: float) -> Array:
-    """kWh in each interval; NaN where the counter cannot tell."""
+def _gains(values: Array) -> Array:
+    """kWh between each two readings; NaN where the counter cannot tell."""
     gains = np.diff(values)
-    # After a reset or a roll-over it shows what has come since. A small slip back adds nothing.
+    # After a reset or a roll-over it shows what has come since. A small slip back adds nothing. A
+    # larger fall is another meter or a lost total, and hides what was made meanwhile.
     restarted = values[1:] < values[:-1] / 2
-    gains = np.where(gains >= 0, gains, np.where(restarted, values[1:], 0))
-    return np.where(gains <= most_kw * np.diff(time) / 3600 + _COARSEST_KWH, gains, np.nan)
+    slipped = np.where(gains >= -COARSEST_KWH, 0, np.nan)
+    return np.where(gains >= 0, gains, np.where(restarted, values[1:], slipped))
 
 
 def _carried_over(values: Array) -> int:
@@ -76,64 +57,97 @@ def _carried_over(values: Array) -> int:
     return int(moves[0]) if len(moves) and values[moves[0]] < values[0] else 0
 
 
-def count(
-    time: Array,
-    values: Array,
-    timeline: Timeline,
-    daylight: Daylight,
-    resets_daily: bool,
-    most_kw: float,
-) -> Counted:
-    """`time` and `values` include the day before and the day after the timeline."""
-    around = [timeline.days[0] - timedelta(1), timeline.days[-1] + timedelta(2)]
-    before, after = (midnight(day, timeline.zone) for day in around)
-    edges = np.concatenate([[before], timeline.edges, [after]])
-    # A lifetime counter reads 0 while a gateway waits for its inverter.
-    usable = np.ones(len(time), bool) if resets_daily else values > 0
-    time, values = time[usable], values[usable]
-    # Columns of start, end and kWh.
-    spans = [np.empty((3, 0))]
+def _comes_down(values: Array) -> bool:
+    """Whether a day's readings sink step by step, as power does toward the evening.
+
+    A counter falls in one step, when it is reset or blips.
+    """
+    distinct = values[np.diff(values, prepend=np.nan) != 0]
+    falls = distinct[1:] < (1 - _FALL) * distinct[:-1]
+    twice = falls[1:] & falls[:-1]
+    return bool(twice[-1:].any() or (twice[1:] & twice[:-1]).any())
+
+
+def days_that_do_not_count(readings: Readings, edges: Array, resets_daily: bool) -> Mask:
+    """The days whose readings are plainly not a counter's, but each interval's own amount."""
+    time, values = readings.time, readings.value
+    bounds, slow = np.searchsorted(time, edges), slow_days(time, edges)
+    day = day_among(edges, time)
+    falls = np.bincount(day[1:][values[1:] < (1 - _FALL) * values[:-1]], minlength=len(slow))
+    wrong = np.zeros(len(slow), bool)
+    for number in np.flatnonzero(falls >= 2):
+        wrong[number] = _comes_down(values[bounds[number] : bounds[number + 1]])
+    if not resets_daily:
+        # Daily totals go up and down with the weather. A day can move a lifetime's count by such a
+        # share only while the meter is new, and then it rises.
+        last_week = np.convolve(falls * slow, np.ones(7))[: len(slow)]
+        wrong |= slow & (last_week >= 2)
+    return wrong
+
+
+def _day_totals(readings: Readings, edges: Array) -> Mask:
+    """The readings of a daily counter that are one row for a whole day, stamped with its date."""
+    time = readings.time
+    day, slow = day_among(edges, time), slow_days(time, edges)
+    counts = np.bincount(day, minlength=len(slow))
+    # A logger's first reading after midnight still shows yesterday's total.
+    after_logging = np.append(False, (counts > 0) & ~slow)[day]
+    return np.asarray((time == edges[day]) & (counts[day] == 1) & ~after_logging)
+
+
+def _across_midnight(
+    start: float, end: float, kwh: float, dawn: float, slow: bool, daylight: Daylight
+) -> list[_Row]:
+    """The energy between two days' readings belongs to the day that had the daylight."""
+    before, after = float(daylight.seconds(start, dawn)), float(daylight.seconds(dawn, end))
+    if not after or end - start <= LONGEST_BRIDGE_S:
+        return [(start, end, kwh, slow, False)]
+    if not before:
+        return [(dawn, end, kwh, slow, False)]
+    if not slow:
+        # Both days had some, and nothing says how much of a gap's energy is whose.
+        return []
+    share = before / (before + after)
+    if min(share, 1 - share) <= _TWILIGHT_SHARE:
+        share = round(share)
+    return [
+        (start, dawn, kwh * share, True, 0 < share < 1),
+        (dawn, end, kwh * (1 - share), True, 0 < share < 1),
+    ]
+
+
+def count(readings: Readings, edges: Array, daylight: Daylight, resets_daily: bool) -> Spans:
+    """The energy between a counter's readings, for the days between the midnights `edges`."""
+    usable = ~days_that_do_not_count(readings, edges, resets_daily)[day_among(edges, readings.time)]
+    rows: list[Array] = [np.empty((5, 0))]
+    if resets_daily:
+        totals = _day_totals(readings, edges)
+        day = day_among(edges, readings.time) - (np.asarray(readings.middle) < 0)
+        day, kwh = day[totals & (day >= 0)], readings.value[totals & (day >= 0)]
+        rows.append(np.array([edges[day], edges[day + 1], kwh, day >= 0, day < 0]))
+        usable &= ~totals
+    else:
+        # A lifetime counter reads 0 while a gateway waits for its inverter.
+        usable &= readings.value > 0
+    time, values = readings.time[usable], readings.value[usable]
+    slow = slow_days(time, edges)
     previous: tuple[float, float] | None = None
-    for (first, last), dawn in zip(pairwise(np.searchsorted(time, edges)), edges, strict=False):
+    for number, (first, last) in enumerate(pairwise(np.searchsorted(time, edges))):
         if first == last:
             previous = None
             continue
         first += _carried_over(values[first:last]) if resets_daily else 0
-        keep = _without_blips(values[first:last])
+        keep, dawn = _without_blips(values[first:last]), edges[number]
         at, shown = time[first:last][keep], values[first:last][keep]
         if resets_daily and daylight.seconds(dawn, at[0]) > 0:
             at, shown = np.append(dawn, at), np.append(0, shown)
         elif not resets_daily and previous and shown[0] >= previous[1]:
-            gain = _gains(
-                np.array([previous[0], at[0]]), np.array([previous[1], shown[0]]), most_kw
-            )
-            # The gap's energy belongs to the day that had its daylight. If both had some, it is
-            # left out.
-            if not daylight.seconds(dawn, at[0]) or at[0] - previous[0] <= LONGEST_BRIDGE_S:
-                spans.append(np.array([[previous[0]], [dawn], gain]))
-            elif not daylight.seconds(previous[0], dawn):
-                spans.append(np.array([[dawn], [at[0]], gain]))
-        spans.append(np.array([at[:-1], at[1:], _gains(at, shown, most_kw)]))
+            both_slow = bool(slow[number - 1] and slow[number])
+            gap = previous[0], at[0], shown[0] - previous[1]
+            rows.append(np.reshape(_across_midnight(*gap, dawn, both_slow, daylight), (-1, 5)).T)
+        flags = np.repeat([[slow[number]], [False]], len(at) - 1, axis=1)
+        rows.append(np.vstack([at[:-1], at[1:], _gains(shown), flags]))
         previous = (at[-1], shown[-1]) if shown[-1] >= shown.max() else None
-    return _on_timeline(timeline, *np.hstack(spans))
-
-
-def _on_timeline(timeline: Timeline, starts: Array, ends: Array, gains: Array) -> Counted:
-    day = timeline.day_of(starts)
-    inside = (day >= 0) & (day < len(timeline.days)) & ~np.isnan(gains)
-    starts, ends, gains, day = starts[inside], ends[inside], gains[inside], day[inside]
-    if not len(starts):
-        return nothing(timeline)
-    days = len(timeline.days)
-    kwh = np.where(np.bincount(day, minlength=days) > 0, np.bincount(day, gains, days), np.nan)
-    interval = np.maximum(np.searchsorted(starts, timeline.time, side="right") - 1, 0)
-    covers = (timeline.time >= starts[interval]) & (timeline.time < ends[interval])
-    lasting = (ends - starts)[interval]
-    # Many readings may fall into one minute, so power comes from the running total.
-    knots = np.column_stack([starts, ends]).ravel()
-    total = np.column_stack([np.cumsum(gains) - gains, np.cumsum(gains)]).ravel()
-    gained = np.interp(timeline.time + STEP_S, knots, total) - np.interp(
-        timeline.time, knots, total
-    )
-    watts = np.round(np.maximum(gained, 0) * 3.6e6 / STEP_S, 3)
-    return Counted(kwh, covers, np.where(covers & (lasting <= LONGEST_BRIDGE_S), watts, np.nan))
+    table = np.hstack(rows)
+    start, end, kwh, is_slow, doubted = table[:, np.argsort(table[0], kind="stable")]
+    return Spans(start, end, kwh, is_slow > 0, doubted > 0)

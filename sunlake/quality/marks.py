@@ -21,8 +21,10 @@ class Mark(IntEnum):
     # The one mark whose samples are true, and stay in.
     CLIPPED = 9
     SATURATED = 10
+    # Its unit, scale or rating is probably set wrongly.
+    MISREAD = 11
 
 
 # These readings may be wrong, but are not impossible. The rules do not rely on them. The figures
 # keep them where nothing better is known, and are then suspect.
-DOUBTS = (Mark.CLOSURE, Mark.BIASED, Mark.SWAPPED, Mark.SATURATED)
+DOUBTS = (Mark.CLOSURE, Mark.BIASED, Mark.SWAPPED, Mark.SATURATED, Mark.MISREAD)

@@ -6,7 +6,7 @@ import pytest
 from pydantic import ValidationError
 
 from sunlake.ingest.settings import Source
-from tests.support.decoding import decode, message, values
+from support.decoding import decode, message, values
 
 STRINGS = {"topic": "inv/#", "channels": {"roof.dc_power": {"sum": ["pv1/power", "pv2/power"]}}}
 

@@ -60,6 +60,8 @@ class Comparison:
     balance: tuple[Array, Array] | None = None
     # The columns of any further tables, made only when they are wanted.
     further: Mapping[Table, Callable[[], dict[str, Any]]] = field(default_factory=dict)
+    # The days whose totals may be wrong, although no reading is.
+    suspect: Mask | bool = False
 
 
 class Facing(NamedTuple):

@@ -1,6 +1,7 @@
 """Heat meters, counters and yield ratios, which every kind of asset is measured with."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,12 +9,19 @@ from sunlake.assets.channels import Sensors, first_known, known
 from sunlake.assets.irradiance.sky import MOST_MISSING, Sky
 from sunlake.models import collector, ratio
 from sunlake.models.fluids import Fluid
-from sunlake.quality import counters
+from sunlake.quality import counters, intervals, jumps, spans
 from sunlake.timeline import STEP_S, Array, Mask, Timeline
 
-COUNTERS = ("energy_total", "energy_today")
+COUNTERS = ("energy_total", "energy_today", "energy_interval")
+POWER_OR_COUNTER = " or ".join(["ac_power", *COUNTERS])
 # A solar counter cannot advance while the sun is below the first altitude, in degrees.
 SUN_ALTITUDE, ANY_ALTITUDE = 2.0, -90.0
+# Diffuse light still gives a little until the end of civil twilight.
+_TWILIGHT = -6.0
+# Cloud edges lift power to 1.3 times the rating. Three times is a bad reading.
+MOST_OF_RATING = 3.0
+# One m3/s as the rate of `litres`.
+M3_S = 3.6e9
 
 
 def _names(loop: str) -> tuple[str, ...]:
@@ -52,72 +60,90 @@ class Counter:
     The units are W and kWh, or any others in the same proportion.
     """
 
-    def __init__(self, timeline: Timeline, rate: Array, counted: counters.Counted) -> None:
+    def __init__(self, timeline: Timeline, rate: Array, counted: spans.Counted) -> None:
+        self._timeline = timeline
         # A counter that stands still all day while something flows is broken.
-        integrated = timeline.kwh(rate)
+        integrated, measured = timeline.kwh(rate), timeline.on_days_with(rate)
         by_counter = (counted.kwh > 0) | ((counted.kwh == 0) & ~(integrated > 0))
         beyond_counter = np.nan_to_num(timeline.kwh(rate, ~counted.covers))
         # The counter's own rate serves on the days without a measured one.
-        self.rate: Array = np.where(timeline.on_days_with(rate), rate, counted.watts)
+        self.rate: Array = np.where(measured, rate, counted.watts)
         self.daily: Array = np.where(by_counter, counted.kwh + beyond_counter, integrated)
+        # The days whose total rests on a step of the counter that may be wrong.
+        self.doubted: Mask = counted.doubted & by_counter
         # The minutes whose energy the counter has put into the total, also those of a gap.
         self.counted: Mask = counted.covers & by_counter[timeline.day_index]
+        # Those among them that lack a rate only because the counter is read once a day or so.
+        self.slow: Mask = counted.slow & self.counted & ~measured
         self.source = [
             "counter" if counter else None if np.isnan(total) else "power"
             for counter, total in zip(by_counter, integrated, strict=True)
         ]
 
+    def leave_out(self, minutes: Mask) -> None:
+        """Takes those minutes' energy out of the totals."""
+        if minutes.any():
+            less = np.nan_to_num(self._timeline.kwh(self.rate, minutes))
+            self.daily = np.maximum(self.daily - less, 0)
+            self.rate = np.where(minutes, 0 * self.rate, self.rate)
+
+    def over(self, cost: Array, least_kwh: float, sky: Sky, weight: Array) -> Array:
+        """Each day's energy over that of the power `cost`, in the samples that have both.
+
+        A slow counter has no samples. It is compared by the day, if neither day has a large gap.
+        """
+        by_samples = daily_ratio(self._timeline, self.rate, cost, least_kwh)
+        if not self.slow.any():
+            return by_samples
+        whole = ~sky.partial(self.slow & known(cost), weight) & self._timeline.closed
+        return np.where(whole, ratio(self.daily, self._timeline.kwh(cost), least_kwh), by_samples)
+
 
 def _counted(
-    sensors: Sensors, sky: Sky, scales: dict[str, float], altitude: float, most_kw: float
-) -> counters.Counted:
+    sensors: Sensors,
+    sky: Sky,
+    scales: Mapping[str, float],
+    watts: Array,
+    altitude: float,
+    most_kw: float,
+) -> spans.Counted:
     """Counts each day by the first of the counters that has readings on it."""
     timeline = sky.timeline
-    best = counters.nothing(timeline)
+    best = spans.nothing(timeline)
     for quantity in (quantity for quantity in scales if quantity in sensors):
-        start, end = timeline.edges[0] - 2 * 86_400, timeline.edges[-1] + 2 * 86_400
-        readings = sensors.channels[quantity].readings
-        counted = counters.count(
-            readings.time,
-            readings.value * scales[quantity],
-            timeline,
-            sky.place.daylight(start, end, altitude),
-            resets_daily=quantity == "energy_today",
-            most_kw=most_kw,
-        )
-        best = best.or_else(counted, timeline)
+        edges, readings = spans.midnights(timeline), sensors.channels[quantity].readings
+        readings = replace(readings, value=readings.value * scales[quantity])
+        daylight = sky.place.daylight(edges[0], edges[-1], altitude)
+        if quantity == "energy_interval":
+            light = sky.place.daylight(edges[0], edges[-1], min(altitude, _TWILIGHT))
+            found = intervals.count(readings, edges, light)
+        else:
+            found = counters.count(readings, edges, daylight, quantity == "energy_today")
+        found = jumps.without_jumps(found, edges, daylight, timeline, watts, most_kw)
+        best = best.or_else(spans.on_timeline(timeline, found), timeline)
     return best
 
 
+def counted_energy(
+    sensors: Sensors, sky: Sky, watts: Array, altitude: float, most_kw: float
+) -> spans.Counted:
+    """What its energy counters show. Their steps are checked against `watts` and `most_kw`."""
+    return _counted(sensors, sky, dict.fromkeys(COUNTERS, 1.0), watts, altitude, most_kw)
+
+
 def energy(
-    sensors: Sensors, sky: Sky, watts: Array, altitude: float, most_kw: float = np.inf
+    sensors: Sensors, sky: Sky, watts: Array, altitude: float, rating_kw: float | None = None
 ) -> Counter:
     """Power in W and daily energy in kWh. Nothing is made while the sun is below `altitude`."""
-    scales = dict.fromkeys(COUNTERS, 1.0)
-    return Counter(sky.timeline, watts, _counted(sensors, sky, scales, altitude, most_kw))
+    most_kw = MOST_OF_RATING * (rating_kw or np.inf)
+    return Counter(sky.timeline, watts, counted_energy(sensors, sky, watts, altitude, most_kw))
 
 
-def _litres(sensors: Sensors, sky: Sky) -> Counter:
-    litres = _counted(sensors, sky, {"volume_total": 1000.0}, ANY_ALTITUDE, np.inf)
-    return Counter(sky.timeline, 3.6e9 * sensors.positive("flow"), litres)
-
-
-def water(sensors: Sensors, sky: Sky) -> tuple[Array, Array]:
-    """The flow in m3/s, and each day's volume in m3."""
-    counter = _litres(sensors, sky)
-    return counter.rate / 3.6e9, counter.daily / 1000
-
-
-def counted_minutes(sensors: Sensors, sky: Sky, altitude: float) -> dict[str, Mask]:
-    """For each counter, and the power or flow that it sums, the minutes that its totals hold."""
-    minutes: dict[str, Mask] = {}
-    if any(counter in sensors for counter in COUNTERS):
-        watts = first_known(sensors.positive("ac_power"), sensors.positive("dc_power"))
-        counted = energy(sensors, sky, watts, altitude).counted
-        minutes |= dict.fromkeys((*COUNTERS, "ac_power", "dc_power"), counted)
-    if "volume_total" in sensors:
-        minutes |= dict.fromkeys(("volume_total", "flow"), _litres(sensors, sky).counted)
-    return minutes
+def litres(sensors: Sensors, sky: Sky) -> Counter:
+    """Its rate is in thousandths of a litre an hour, as W is to kWh."""
+    rate = M3_S * sensors.positive("flow")
+    counted = _counted(sensors, sky, {"volume_total": 1000.0}, rate, ANY_ALTITUDE, np.inf)
+    return Counter(sky.timeline, rate, counted)
 
 
 def expected_kwh(timeline: Timeline, expected: Array, working: Mask, weight: Array) -> Array:

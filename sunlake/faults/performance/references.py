@@ -16,7 +16,15 @@ from sunlake.models import ratio
 from sunlake.timeline import Array, Mask
 
 HOURS = 24
-_OUTPUTS = ("ac_power", "heat_power", "flow", "mass_flow", "temp_out")
+_OUTPUTS = (
+    "ac_power",
+    "dc_power",
+    "energy_interval",
+    "heat_power",
+    "flow",
+    "mass_flow",
+    "temp_out",
+)
 
 
 class Role(Enum):

@@ -103,22 +103,19 @@ class Collector(Asset):
             **sensors.quality(complete),
         }
         area = self.area_m2 or np.nan
-        energy = meters.energy(sensors, sky, heat, meters.SUN_ALTITUDE)
+        # Full sun brings 1 kW to each m2.
+        energy = meters.energy(sensors, sky, heat, meters.SUN_ALTITUDE, rating_kw=self.area_m2)
         daily = {
             "irradiation_kwh_m2": timeline.kwh(irradiance.poa),
             "heat_kwh": energy.daily,
             "expected_heat_kwh": meters.expected_kwh(
                 timeline, expected, observed & (running != 0), weight
             ),
-            "efficiency": meters.daily_ratio(
-                timeline, energy.rate / area, irradiance.poa, LEAST_KWH_M2
-            ),
-            "heat_over_expected": meters.daily_ratio(
-                timeline, energy.rate, expected, LEAST_KWH_M2 * area
-            ),
+            "efficiency": energy.over(area * irradiance.poa, LEAST_KWH_M2 * area, sky, weight),
+            "heat_over_expected": energy.over(expected, LEAST_KWH_M2 * area, sky, weight),
             "pump_hours": meters.hours(timeline, running),
             "irradiation_from": irradiance.source,
-            "coverage": sky.coverage(complete),
+            "coverage": sky.coverage(complete | (energy.slow & lit)),
         }
         partial = sky.partial(complete | (energy.counted & lit), weight)
         further = {
@@ -128,7 +125,10 @@ class Collector(Asset):
         }
         if sensors.on_site("poa_global") and isinstance(self.mount, Fixed | None):
             further[ORIENTATIONS] = lambda: orientation.by_day(sky, sensors, sensors["poa_global"])
-        return Comparison(samples, observed, daily, weight, partial, (expected, heat), further)
+        balance = expected, heat
+        return Comparison(
+            samples, observed, daily, weight, partial, balance, further, energy.doubted
+        )
 
     def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
         if quantity not in ("temp_in", "temp_out", "flow", "mass_flow", "heat_power"):

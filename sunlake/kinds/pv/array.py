@@ -20,12 +20,13 @@ from sunlake.assets.irradiance.plane_of_array import (
 )
 from sunlake.assets.irradiance.sky import LEAST_KWH_M2, Comparison, Sky
 from sunlake.assets.metering import meters
+from sunlake.kinds.pv import curtailment, output
 from sunlake.models import pv, ratio
 from sunlake.quality import plateaus
-from sunlake.timeline import Array
+from sunlake.timeline import Array, Mask
 
-# Cloud edges lift power to 1.3 times the rating. Three times is a bad reading.
-_MOST_OF_RATING = 3.0
+# The part of `losses` that a DC meter does not see. It is the nominal efficiency of PVWatts 5.
+_INVERTER_EFFICIENCY = 0.96
 _STANDARD_CELL_C, _GLASS_B0 = 25.0, 0.05
 
 
@@ -35,69 +36,101 @@ class Pv(Asset):
     temp_coefficient: float = Field(-0.004, ge=-0.01, le=0)
     noct_c: float = Field(45.0, ge=20, le=80)
     losses: float = Field(0.1, ge=0, lt=1)
+    # Its inverter has a battery, so the AC power is never its yield.
+    hybrid: bool = False
+    # The rear side's efficiency over the front's, as on the data sheet. It is not in the model.
+    bifaciality: float = Field(0.0, ge=0, le=1)
 
     sleeps_at_night: ClassVar[bool] = True
 
     def limits(self, quantity: str) -> tuple[float, float]:
         if quantity in ("ac_power", "dc_power") and self.dc_rating_kw:
-            return -1000 * self.dc_rating_kw, 1000 * self.dc_rating_kw * _MOST_OF_RATING
+            return -1000 * self.dc_rating_kw, 1000 * self.dc_rating_kw * meters.MOST_OF_RATING
         return super().limits(quantity)
 
     def compare(self, name: str, sensors: Sensors, sky: Sky) -> Comparison:
         timeline, irradiance = sky.timeline, irradiance_on(self, sensors, sky)
-        measured = sensors.positive("ac_power")
-        most_kw = _MOST_OF_RATING * (self.dc_rating_kw or self.ac_rating_kw or np.inf)
-        energy = meters.energy(sensors, sky, measured, meters.SUN_ALTITUDE, most_kw)
-        power = energy.rate
+        dc_w, ac_w = 1000 * (self.dc_rating_kw or np.nan), 1000 * (self.ac_rating_kw or np.nan)
+        rating_w = ac_w if np.isnan(dc_w) else dc_w
+        most_kw = meters.MOST_OF_RATING * (self.dc_rating_kw or self.ac_rating_kw or np.inf)
+        made = output.choose(sensors, sky, rating_w, most_kw, self.hybrid)
+        energy, meter, on_dc = made.energy, made.meter, made.on_dc[timeline.day_index]
+        power, measured = energy.rate, timeline.blank()
+        if meter:
+            judged = ~made.behind_battery[timeline.day_index]
+            measured = np.where(judged, np.maximum(meter.aligned.values, 0), np.nan)
         temp_cell = first_known(
             sensors["temp_module"],
             pv.cell_temperature(irradiance.poa, sensors["temp_air"], self.noct_c),
         )
-        modelled = self._unclipped_power(irradiance, first_known(temp_cell, _STANDARD_CELL_C))
-        expected = np.minimum(modelled, 1000 * (self.ac_rating_kw or np.inf))
-        expected = expected if self.dc_rating_kw else timeline.blank()
+        modelled_ac = self._unclipped_power(irradiance, first_known(temp_cell, _STANDARD_CELL_C))
+        modelled = np.where(on_dc, modelled_ac / _INVERTER_EFFICIENCY, modelled_ac)
+        # A battery takes what the inverter cannot, so its limit does not bind the DC power.
+        cap_w = np.where(on_dc, np.inf, np.nan_to_num(ac_w, nan=np.inf))
+        rated = 1.0 if self.dc_rating_kw else np.nan
+        expected = rated * np.minimum(modelled, cap_w)
         shape = first_known(irradiance.poa, irradiance.clear_sky_poa)
-        cap, least = self.cap_w("ac_power"), 0.3 * self.rating_w("ac_power")
-        clipped = plateaus.clipped(timeline, measured, shape, cap, least, bool(self.tracking))
+        curtailed = np.zeros(len(power), bool)
+        if meter:
+            curtailed = curtailment.binding(sensors, meter, rated * modelled, ac_w, dc_w)
+        least = 0.3 * self.rating_w("ac_power")
+        clipped = plateaus.clipped(timeline, measured, shape, ac_w, least, bool(self.tracking))
+        clipped &= ~curtailed
 
         lit = known(irradiance.poa) | (not has_irradiance(self, sensors.channels))
         complete, observed = known(power) & lit, sensors.present(name)
         weight = sky.weight(irradiance.clear_sky_poa)
+        limited = "dc_power" if "dc_power" in sensors and "ac_power" not in sensors else "ac_power"
         samples = {
             **irradiance.samples(),
             "temp_cell": temp_cell,
-            "ac_power": power,
+            "ac_power": np.where(on_dc, np.nan, power),
             "dc_power": sensors.positive("dc_power"),
-            "expected_ac_power": expected,
+            "expected_ac_power": rated * np.minimum(modelled_ac, np.nan_to_num(ac_w, nan=np.inf)),
+            "expected_dc_power": np.where(on_dc, expected, np.nan),
+            "meter": meter,
             "measured_power": measured,
+            "expected_power": expected,
             "irradiance": first_known(irradiance.poa, sky.measured(sensors).ghi),
             "unclipped_power": modelled,
+            "cap_w": cap_w,
             "clipped": clipped,
-            "rating_w": 1000 * (self.dc_rating_kw or self.ac_rating_kw or np.nan),
-            **sensors.quality(complete, clipped),
+            "curtailed": curtailed,
+            "behind_battery": made.behind_battery,
+            "rating_w": rating_w,
+            **sensors.quality(complete, clipped, limited),
         }
         rating = self.dc_rating_kw or np.nan
+        least_kwh = LEAST_KWH_M2 * rating
         daily = {
             "irradiation_kwh_m2": timeline.kwh(irradiance.poa),
             "energy_kwh": energy.daily,
             "expected_energy_kwh": meters.expected_kwh(
                 timeline, expected, observed & (power != 0), weight
             ),
-            "performance_ratio": meters.daily_ratio(
-                timeline, power / rating, irradiance.poa, LEAST_KWH_M2
-            ),
-            "energy_over_expected": meters.daily_ratio(
-                timeline, power, expected, LEAST_KWH_M2 * rating
-            ),
+            "performance_ratio": energy.over(rating * irradiance.poa, least_kwh, sky, weight),
+            "energy_over_expected": energy.over(expected, least_kwh, sky, weight),
             "irradiation_from": irradiance.source,
-            "energy_from": energy.source,
-            "coverage": sky.coverage(complete),
+            "energy_from": [
+                "dc_power" if dc and source == "power" else source
+                for dc, source in zip(made.on_dc, energy.source, strict=True)
+            ],
+            "coverage": sky.coverage(complete | (energy.slow & lit)),
         }
         partial = sky.partial((known(power) | energy.counted) & lit, weight)
-        free = np.where(clipped, np.nan, measured)
+        free = np.where(clipped | curtailed, np.nan, measured)
         fixed = isinstance(self.mount, Fixed | None)
         further = {ORIENTATIONS: lambda: self._facing(sensors, sky, free)} if fixed else {}
-        return Comparison(samples, observed, daily, weight, partial, (expected, power), further)
+        balance = expected, power
+        return Comparison(samples, observed, daily, weight, partial, balance, further, made.suspect)
+
+    def moves(self, quantity: str, sensors: Sensors, sky: Sky) -> Mask | None:
+        """Under a limit the power may stay at any value. A hybrid's follows the house's load."""
+        if quantity == "ac_power" and self.hybrid:
+            return np.zeros(len(sky.timeline.time), bool)
+        if quantity in ("ac_power", "dc_power") and "power_limit" in sensors:
+            return ~curtailment.in_force(sensors)
+        return super().moves(quantity, sensors, sky)
 
     def _facing(self, sensors: Sensors, sky: Sky, power: Array) -> dict[str, Any]:
         """Infers its orientation from the power alone, since a model would assume the answer."""
@@ -125,10 +158,12 @@ class Pv(Asset):
         return 1000 * self.ac_rating_kw if self.ac_rating_kw and quantity == "ac_power" else np.nan
 
     def needs(self, quantities: Collection[str]) -> Needs:
-        energy = {"ac_power or an energy counter": {"ac_power", *meters.COUNTERS} & {*quantities}}
+        powers = ["dc_power"] if self.hybrid else ["ac_power", "dc_power"]
+        named = " or ".join(powers)
+        energy = {f"{named} or an energy counter": {*powers, *meters.COUNTERS} & {*quantities}}
         irradiance = irradiance_needs(self, quantities)
         model = {**irradiance, "dc_rating_kw": self.dc_rating_kw}
-        power = {"ac_power": "ac_power" in quantities}
+        power = {named: {*powers, "energy_interval"} & {*quantities}}
         cold = {"temp_module or temp_air": {"temp_module", "temp_air"} & {*quantities}}
         return {
             "energy": lacking({**energy}),
@@ -139,7 +174,9 @@ class Pv(Asset):
         }
 
     def assumptions(self, quantities: Collection[str]) -> list[str]:
-        modelled = self.dc_rating_kw and has_irradiance(self, quantities)
+        modelled, assumed = self.dc_rating_kw and has_irradiance(self, quantities), []
         if modelled and not {"temp_module", "temp_air"} & {*quantities}:
-            return ["without temp_module or temp_air, expected energy is for cells at 25 degC"]
-        return []
+            assumed += ["without temp_module or temp_air, expected energy is for cells at 25 degC"]
+        if "dc_power" in quantities and (self.hybrid or "ac_power" not in quantities):
+            assumed += ["its yield is the DC power, which is about 4 % more than the AC power"]
+        return assumed

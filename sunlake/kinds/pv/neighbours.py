@@ -17,7 +17,7 @@ _SMALL_GROUP = 8
 def group(array: AssetContext[Pv]) -> list[AssetContext[Pv]]:
     """The site's arrays of the same mount, or of none, this one among them."""
     peers = array.peers_of_class(Pv).values()
-    return [p for p in peers if p.asset.mount == array.asset.mount and "ac_power" in p.sensors]
+    return [p for p in peers if p.asset.mount == array.asset.mount and production.has_meter(p)]
 
 
 def _normalised(array: AssetContext[Pv]) -> Array:

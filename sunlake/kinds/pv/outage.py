@@ -20,7 +20,7 @@ def _whole_readings(array: AssetContext[Pv], down: Mask) -> Mask:
     Between slow readings the power is interpolated, which makes a stop look shorter than it was.
     """
     timeline, wider = array.timeline, down.copy()
-    half = array.sensors.channels["ac_power"].aligned.cadence // 120
+    half = production.meter(array).aligned.cadence // 120
     for stop in timeline.runs(down):
         day = timeline.span(timeline.day_index[stop.start])
         start, end = stop.start - int(half[stop.start]), stop.stop + int(half[stop.stop - 1])
@@ -36,10 +36,11 @@ def _any_in_good_sun(array: AssetContext[Pv]) -> Mask:
 @detects(OUTAGE)
 def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     """The inverter gives next to nothing in good irradiance, or nothing under a high sun."""
-    if "ac_power" not in array.sensors:
+    if not production.has_meter(array):
         return None
     timeline, power, irradiance = array.timeline, array["measured_power"], array["irradiance"]
     working, measured = array.once(production.working), production.light_on_site(array)
+    curtailed = array.samples["curtailed"]
     dead = production.off(array) & ~array.once(production.snow_covered)
     # Under a wrong clock, only the asset's own pyranometer still says when the sun shone.
     own = array.sensors.channels.get("poa_global")
@@ -61,7 +62,7 @@ def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     between = windows.near(timeline, down, parameters.BRIDGED_MINUTES) & windows.near(
         timeline, down, 0, parameters.BRIDGED_MINUTES
     )
-    down |= between & np.isnan(power)
+    down = (down | (between & np.isnan(power))) & ~curtailed
 
     in_sun = beside | (measured & (irradiance >= parameters.GOOD_SUN_W_M2))
     # Snow lies from dawn on, and may slide off one array before the next.
@@ -87,6 +88,6 @@ def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
         healthy=working & ~down,
         level=irradiance,
         note=median_note(" in {:.0f} W/m2", irradiance),
-        lost_w=np.where(working & ~down, 0, missing),
+        lost_w=np.where((working & ~down) | curtailed, 0, missing),
         severity=severity,
     )

@@ -17,7 +17,7 @@ from sunlake.timeline import Array, Mask
 
 def irradiance_reference(array: AssetContext[Pv]) -> Reference | None:
     """The PV model in the irradiance that is measured on site."""
-    if not (sensor := references.irradiance_sensor(array)) or "ac_power" not in array.sensors:
+    if not (sensor := references.irradiance_sensor(array)) or not production.has_meter(array):
         return None
     power, expected = array["measured_power"], array["unclipped_power"]
     # The array's own power also shows good light, so that a dim pyranometer cannot hide.
@@ -25,7 +25,7 @@ def irradiance_reference(array: AssetContext[Pv]) -> Reference | None:
     usable = array.once(production.producing) & (light >= parameters.LEAST_LIGHT_W_M2)
     noise = parameters.PV_ERROR + parameters.PV_OFFSET_W_M2 / np.maximum(light, 1)
     # Near its limit an inverter clips for moments, which slow readings do not show.
-    cap = np.nan_to_num(array.asset.cap_w("ac_power"), nan=np.inf)
+    cap = array["cap_w"]
     usable &= np.minimum(power, expected) < parameters.NEAR_THE_LIMIT * cap
     ratios = references.against_irradiance(
         array,
@@ -81,7 +81,7 @@ def _sky_references(array: AssetContext[Pv]) -> list[Reference]:
 
     def follows_clear_sky(minutes: int) -> Mask:
         index = np.where(usable, ratio(power, clear, parameters.CLEAR_FROM_W_M2), np.nan)
-        meter = array.sensors.channels["ac_power"]
+        meter = production.meter(array)
         return references.keeps_its_shape(sky, meter, index, minutes, parameters.CLEAR_SHAPE)
 
     def ratios(expected: Array, hours: Mask, error: Array | float) -> references.Ratios:
@@ -128,7 +128,7 @@ def _sky_references(array: AssetContext[Pv]) -> list[Reference]:
 def assess(array: AssetContext[Pv]) -> low_yield.Assessment:
     """The most accurate reference comes first."""
     found = []
-    if "ac_power" in array.sensors:
+    if production.has_meter(array):
         on_site = array.once(irradiance_reference), _neighbour_reference(array)
         found = [*filter(None, on_site), *_sky_references(array)]
     return low_yield.Assessment(array, found, low_yield.smallest_loss(array))
@@ -136,6 +136,6 @@ def assess(array: AssetContext[Pv]) -> low_yield.Assessment:
 
 def missing_w(array: AssetContext[Pv]) -> Array:
     """What it gives less than at its usual level, or without a past than by its model."""
-    healthy = first_known(array.once(assess).healthy, array["expected_ac_power"])
-    healthy = np.minimum(healthy, 1000 * (array.asset.ac_rating_kw or np.inf))
+    healthy = first_known(array.once(assess).healthy, array["expected_power"])
+    healthy = np.minimum(healthy, array["cap_w"])
     return np.asarray(np.maximum(healthy - array["measured_power"], 0))

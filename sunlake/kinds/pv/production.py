@@ -3,7 +3,7 @@
 import numpy as np
 
 from sunlake import windows
-from sunlake.assets.channels import first_known, known
+from sunlake.assets.channels import Channel, first_known, known
 from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext
 from sunlake.faults.sensors import power_peaks
@@ -12,9 +12,19 @@ from sunlake.models import pv
 from sunlake.timeline import Array, Mask
 
 
+def has_meter(array: AssetContext[Pv]) -> bool:
+    """Whether any channel shows its power. A counter does not, since it may stand for hours."""
+    return array.samples["meter"] is not None
+
+
+def meter(array: AssetContext[Pv]) -> Channel:
+    channel: Channel = array.samples["meter"]
+    return channel
+
+
 def capacity_w(array: AssetContext[Pv]) -> Array:
     """Its rating, or else its recent peak."""
-    peak = np.fmax(*power_peaks.daily_peaks(array.site, array.sensors.channels["ac_power"]))
+    peak = np.fmax(*power_peaks.daily_peaks(array.site, meter(array)))
     return first_known(array["rating_w"], peak[array.timeline.day_index])
 
 
@@ -26,7 +36,7 @@ def light_on_site(array: AssetContext[Pv]) -> Mask:
 
 def _off_threshold_w(array: AssetContext[Pv]) -> Array:
     """Without a rating and a pyranometer, only a few watts can be told from poor weather."""
-    rating, channel = array["rating_w"], array.sensors.channels["ac_power"]
+    rating, channel = array["rating_w"], meter(array)
     sure = array["irradiance"] / np.where(light_on_site(array), 1, parameters.SATELLITE_EXCESS)
     least = np.fmax(parameters.OFF_OF_RATING * rating, parameters.OFF_W)
     least = np.maximum(least, power_peaks.standby(array.site, channel)[array.timeline.day_index])
@@ -34,7 +44,8 @@ def _off_threshold_w(array: AssetContext[Pv]) -> Array:
 
 
 def off(array: AssetContext[Pv]) -> Mask:
-    return np.asarray(array["measured_power"] <= array.once(_off_threshold_w))
+    idle = array["measured_power"] <= array.once(_off_threshold_w)
+    return np.asarray(idle & ~array.samples["curtailed"])
 
 
 def working(array: AssetContext[Pv]) -> Mask:
@@ -44,7 +55,7 @@ def working(array: AssetContext[Pv]) -> Mask:
 
 def in_good_sun(array: AssetContext[Pv]) -> Mask:
     """The minutes in which its own power shows good irradiance."""
-    if "ac_power" not in array.sensors:
+    if not has_meter(array):
         return np.zeros(len(array.timeline.time), bool)
     good = array["measured_power"] > parameters.GOOD_POWER * array.once(capacity_w)
     return np.asarray(good & array.once(working))
@@ -55,7 +66,7 @@ def tripped(array: AssetContext[Pv]) -> Mask:
     timeline, sudden = array.timeline, np.where(array.once(working), 0, np.nan)
     for stop in timeline.runs(off(array)):
         # Power is interpolated toward the first reading of the stop.
-        cadence = int(array.sensors.channels["ac_power"].aligned.cadence[stop.start]) // 60
+        cadence = int(meter(array).aligned.cadence[stop.start]) // 60
         first = max(stop.start - cadence - 5, timeline.starts[timeline.day_index[stop.start]])
         high_sun = array.site.sky.sun.zenith[stop.start] < parameters.HIGH_SUN_ZENITH
         if high_sun and array.once(in_good_sun)[first : stop.start].any():
@@ -95,7 +106,7 @@ def snow_covered(array: AssetContext[Pv]) -> Mask:
         return cold
     module, air = array.sensors["temp_module"], array.sensors["temp_air"]
     should = array.once(capacity_w) * irradiance / 1000
-    bright = irradiance >= parameters.SNOW_LIGHT_W_M2
+    bright = (irradiance >= parameters.SNOW_LIGHT_W_M2) & ~array.samples["curtailed"]
     waiting = cold & (windows.so_far(timeline, bright & (power > should / 2)) == 0)
     night = windows.daily_quantile(timeline, module, 0)[timeline.day_index]
     in_free_sun = pv.cell_temperature(irradiance, first_known(air, night))
@@ -106,6 +117,7 @@ def snow_covered(array: AssetContext[Pv]) -> Mask:
 
 
 def producing(array: AssetContext[Pv]) -> Mask:
-    """The minutes in which it is neither off, clipped nor covered, which are other faults."""
+    """The minutes in which it is not off, limited or covered, which are other faults."""
     free = known(array["measured_power"]) & ~off(array) & ~array.samples["clipped"]
+    free &= ~array.samples["curtailed"]
     return windows.throughout(array.timeline, free & ~array.once(snow_covered), 5, 5)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sunlake.assets.channels import first_known
+from sunlake.assets.channels import first_known, known
 from sunlake.faults import parameters, tracker_stuck
 from sunlake.faults.catalogue import LOW_YIELD, SOILING, TRACKER_STUCK
 from sunlake.faults.engine.context import AssetContext
@@ -48,7 +48,7 @@ def _partly_snowed(array: AssetContext[Pv]) -> Mask:
 )
 def snow(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     """In frost the array gives little from dawn on, and the sun does not warm it."""
-    if "ac_power" not in array.sensors:
+    if not production.has_meter(array):
         return None
     short, covered = array.once(_shortfall), array.once(production.snow_covered)
     faulty = covered & (array["irradiance"] >= parameters.SNOW_LIGHT_W_M2 / 2)
@@ -78,7 +78,7 @@ def snow(array: AssetContext[Pv], limits: Limits) -> Detection | None:
 )
 def clipping(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     """The power stays flat at the top of the day while the irradiance goes on changing."""
-    if "ac_power" not in array.sensors:
+    if not production.has_meter(array):
         return None
     power, clipped, model = (
         array["measured_power"],
@@ -93,7 +93,29 @@ def clipping(array: AssetContext[Pv], limits: Limits) -> Detection | None:
         healthy=array.once(production.working) & ~clipped,
         note=median_note(", {:.0f} W", power),
         lost_w=lost,
-        foreseen_w=np.clip(free - np.fmax(array["expected_ac_power"], power), 0, lost),
+        foreseen_w=np.clip(free - np.fmax(array["expected_power"], power), 0, lost),
+    )
+
+
+@rule(
+    severity="info",
+    title="Output was limited on purpose",
+    what="{} was curtailed",
+    advice="Nothing, if the grid operator or an energy manager was meant to set this limit.",
+    limits={"minutes": 5},
+    recurs=True,
+)
+def curtailment(array: AssetContext[Pv], limits: Limits) -> Detection | None:
+    """The inverter is at the limit that its `power_limit` reports, and could give more."""
+    if not production.has_meter(array) or "power_limit" not in array.sensors:
+        return None
+    missing, sun_up = performance.missing_w(array), array.site.sky.sun.up
+    held = array.samples["curtailed"] & sun_up & (missing != 0)
+    return Detection(
+        faulty=held,
+        healthy=sun_up & ~held & known(array["measured_power"]),
+        note=median_note(" to {:.0f} % of its rating", 100 * array.sensors["power_limit"]),
+        lost_w=np.where(held, missing, 0),
     )
 
 
@@ -101,7 +123,7 @@ def clipping(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     LOW_YIELD, advice="Look for dirt and new shade, and compare the strings' currents and fuses."
 )
 def low_output(array: AssetContext[Pv], limits: Limits) -> Detection | None:
-    if "ac_power" not in array.sensors:
+    if not production.has_meter(array):
         return None
     short = array.once(_shortfall)
     return replace(short, faulty=short.faulty & ~array.once(_partly_snowed))
@@ -123,7 +145,8 @@ def tracker(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     """Without a pyranometer on the tracker, the unclipped power tells the irradiance on it."""
     if not array.asset.tracking:
         return None
-    power = np.where(array.samples["clipped"], np.nan, array["measured_power"])
+    limited = array.samples["clipped"] | array.samples["curtailed"]
+    power = np.where(limited, np.nan, array["measured_power"])
     w_per_w_m2 = (
         (array.asset.dc_rating_kw or np.nan) * (1 - array.asset.losses) * parameters.WARM_CELLS
     )

@@ -14,9 +14,20 @@ SAMPLES = samples_table(
         "degC",
         label="Cell",
     ),
-    quantity("ac_power", "AC power: measured, or from the energy counter.", label="Measured"),
+    quantity(
+        "ac_power",
+        "AC power: measured, or from the energy counter. NULL on a day whose yield is the DC"
+        " power.",
+        label="Measured",
+    ),
     quantity("dc_power", "Measured DC power."),
     Column("expected_ac_power", "AC power by the PV model.", "W", label="Expected", modelled=True),
+    Column(
+        "expected_dc_power",
+        "DC power by the PV model, on a day whose yield is the DC power.",
+        "W",
+        modelled=True,
+    ),
 )
 DAILY = daily_table(
     "daily_pv",
@@ -29,13 +40,14 @@ DAILY = daily_table(
     ),
     Column(
         "energy_kwh",
-        "AC energy: from the counter where there is one, else integrated power.",
+        "Its yield: from the counter where there is one, else integrated power. That is AC"
+        " energy, or DC energy for a string or a hybrid inverter.",
         "kWh",
         plausible=NOT_NEGATIVE,
     ),
     Column(
         "expected_energy_kwh",
-        "AC energy by the PV model, over the samples that have its inputs. NULL if those are"
+        "Its yield by the PV model, over the samples that have its inputs. NULL if those are"
         " unknown for most of the time that the array gave power.",
         "kWh",
         plausible=NOT_NEGATIVE,
@@ -56,7 +68,11 @@ DAILY = daily_table(
         "sensor for an in-plane pyranometer, ghi when transposed from the horizontal.",
         type="label",
     ),
-    Column("energy_from", "counter or power.", type="label"),
+    Column(
+        "energy_from",
+        "counter, also for energy by interval; power for AC power; or dc_power.",
+        type="label",
+    ),
     coverage="Share of the day's elapsed daylight with valid power and irradiance, as far as the"
     " asset has sensors for them, 0 to 1. NULL without daylight.",
 )
