@@ -1,9 +1,13 @@
 """From a message's bytes to records of named values. Decoders raise a ValueError with the cause."""
 
+import re
 from urllib.parse import parse_qsl
 
 from sunlake.ingest.payloads import campbell, documents, influx, senml, sparkplug
 from sunlake.ingest.payloads.record import BARE, MAX_PAYLOAD_BYTES, Record
+
+# Three numbers or more, since a single comma may be a decimal mark.
+_COMMA_SEPARATED = re.compile(r"-?[\d.]++(?:,-?[\d.]++){2,}+")
 
 
 def decode(
@@ -27,6 +31,8 @@ def decode(
         plain = form == "json" or records
         decoded = None if plain else senml.decode(document) or campbell.decode(document)
         return documents.records(document, records) if decoded is None else decoded
+    if "," in text and _COMMA_SEPARATED.fullmatch(text):
+        return [Record(documents.flatten(text.split(",")))]
     if "=" not in text:
         return [Record({BARE: text.strip('"')})]
     if " " in text:

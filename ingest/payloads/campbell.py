@@ -10,7 +10,9 @@ def decode(document: Any) -> list[Record] | None:
     match document:
         case {"head": {"fields": list(fields)}, "data": list(data)}:
             try:
-                return _rows([f["name"] for f in fields], [(r["time"], r["vals"]) for r in data])
+                rows = _rows([f["name"] for f in fields], [(r["time"], r["vals"]) for r in data])
+                units = {str(field["name"]): field.get("units") for field in fields}
+                return [row._replace(units=units) for row in rows]
             except (KeyError, TypeError):
                 raise ValueError("the CSIJSON payload lacks a name, time or vals") from None
         case {"properties": table} | {"Properties": table}:

@@ -1,6 +1,7 @@
 """JSON: an object, an array of them, or an array somewhere inside one."""
 
 import json
+import re
 from typing import Any
 
 import msgspec
@@ -12,19 +13,41 @@ _TOO_DEEP = f"the payload is nested deeper than {MAX_DEPTH} levels"
 # Paths repeat their parents' keys, so without a limit a payload could grow a thousandfold.
 _LONGEST_PATH = 256
 _NESTED, _FLAT = (dict, list), frozenset([str, int, float, bool, type(None)])
+_LIST_IN_TEXT = re.compile(r"\[[-+.,\deE ]+\]")
 
 
 def parse(text: str) -> Any:
     try:
         try:
-            return msgspec.json.decode(text)
+            document = msgspec.json.decode(text)
         except msgspec.DecodeError:
             # Devices write NaN, which only the slower parser takes.
-            return json.loads(text)
+            document = json.loads(text)
+        return _with_registers(document) if '"[' in text else document
     except RecursionError:
         raise ValueError(_TOO_DEEP) from None
     except ValueError as error:
         raise ValueError(f"the payload is not valid JSON: {error}") from None
+
+
+def _with_registers(node: Any) -> Any:
+    """Opens lists of numbers that stand inside a string, as Modbus gateways send their registers.
+
+    `"data": "[712]"` gives `data.0`, and also `data`, since the list has no other number.
+    """
+    if isinstance(node, list):
+        return [_with_registers(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    opened: dict[str, Any] = {}
+    for key, value in node.items():
+        if not (isinstance(value, str) and _LIST_IN_TEXT.fullmatch(value)):
+            opened[key] = _with_registers(value)
+        elif "," in value:
+            opened[key] = value[1:-1].split(",")
+        else:
+            opened[key] = opened[f"{key}.0"] = value[1:-1]
+    return opened
 
 
 def records(document: Any, path: str | None) -> list[Record]:

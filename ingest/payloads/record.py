@@ -15,3 +15,5 @@ class Record(NamedTuple):
     stamp: str | int | float | None = None
     # Without a stamp: seconds from the arrival.
     relative_s: float = 0.0
+    # The units that the format states, by field. Only discovery reads them.
+    units: dict[str, Any] | None = None

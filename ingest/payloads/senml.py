@@ -30,10 +30,11 @@ def decode(document: Any) -> list[Record] | None:
         return None
     base: dict[str, Any] = {}
     by_time: dict[float, dict[str, Any]] = {}
+    units: dict[str, Any] = {}
     for item in document:
         if any(key.endswith("_") for key in item.keys() - _KEYS):
             raise ValueError("the SenML record has a field that must be understood, and is not")
-        base |= {key: item[key] for key in ("bn", "bt", "bv", "bs") if key in item}
+        base |= {key: item[key] for key in ("bn", "bt", "bu", "bv", "bs") if key in item}
         if "v" in item:
             value = _number(base, "bv") + _number(item, "v")
         elif "s" in item:
@@ -47,10 +48,13 @@ def decode(document: Any) -> list[Record] | None:
             raise ValueError("a SenML name is not a short text")
         fields = by_time.setdefault(_number(base, "bt") + _number(item, "t"), {})
         fields[prefix + name] = value
+        units[name] = units[prefix + name] = item.get("u", base.get("bu"))
         if prefix and name:
             # Two devices in one pack may share a short name, which then means neither.
             fields[name] = value if fields.setdefault(f"{name} of", prefix) == prefix else None
     return [
-        Record(fields, time) if time >= _ABSOLUTE_FROM else Record(fields, None, max(time, -1e10))
+        Record(fields, time, units=units)
+        if time >= _ABSOLUTE_FROM
+        else Record(fields, None, max(time, -1e10), units)
         for time, fields in by_time.items()
     ]
