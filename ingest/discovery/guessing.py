@@ -1,77 +1,71 @@
-"""What a field's name and unit suggest that it measures."""
+"""From a signal to a line: its quantity and unit, and the question that its name leaves open."""
 
-import re
-from typing import Any
+from collections.abc import Callable
 
-from sunlake.ingest import numbers
-from sunlake.ingest.discovery import Proposal
-from sunlake.ingest.payloads.record import BARE
-from sunlake.quantities import QUANTITIES
+from sunlake.ingest.discovery import Line, power, sensors, units
+from sunlake.ingest.discovery.clues import Clues
+from sunlake.ingest.discovery.measures import Device, measure_of
+from sunlake.ingest.discovery.signals import Signal
+from sunlake.ingest.discovery.subjects import NOT_UNDERSTOOD, Unwanted, subject_of
+from sunlake.ingest.numbers import shown
+from sunlake.quantities import QUANTITIES, conversion
 
-# The first that matches a name's words wins. A plain "temperature" says nothing about where.
-_WORDS = {
-    "poa_global": r"\b(poa|gti|plane)\b",
-    "dni": r"\bdni\b",
-    "dhi": r"\b(dhi|diffuse)\b",
-    "ghi": r"\b(ghi|irradiance|radiation|pyranometer)\b",
-    "temp_tank": r"\b(tank|store)\b",
-    "temp_in": r"\binlet\b|\b(t|temp|collector) in\b",
-    "temp_out": r"\boutlet\b|\b(t|temp|collector) out\b",
-    "temp_absorber": r"\b(absorber|collector)\b",
-    "temp_module": r"\b(module|panel) temp",
-    "temp_air": r"\b(ambient|air|outside|outdoor)\b",
-    "wind_speed": r"\bwind( ?speed)?$",
-    "relative_humidity": r"\bhumidity\b",
-    "flow": r"\bflow( rate)?$",
-    "dc_power": r"\b(p dc|dc power)\b",
-    "ac_power": r"\b(p ac|pac|ac power|pv power)\b|^power$",
+
+def guess(signal: Signal, device: Device, offer_all: bool = False) -> Line:
+    """Raises Unwanted. `offer_all` is for inputs that have numbers in place of names."""
+    measure, unit = measure_of(signal)
+    subject = subject_of(signal)
+    clues = Clues(signal, unit, subject, device)
+    if measure is None and unit is None and power.names_only_pv(clues):
+        measure = "power"
+    # As in {"collector": 71.5, "tank": 48.2}.
+    place = signal.levels[-1].meanings & {"collector", "tank", "outdoor"}
+    if place_only := bool(place) and measure is None and unit is None and not subject.unknown:
+        measure = "temp"
+    if measure not in _GUESSES:
+        raise Unwanted("other quantities" if measure or unit else NOT_UNDERSTOOD)
+    if subject.unknown and not (subject.named or offer_all or measure == "irradiance"):
+        raise Unwanted(NOT_UNDERSTOOD)
+    if measure in ("switch", "flow") and offer_all:
+        line = clues.line("collector", "flow" if measure == "flow" else "pump", sensors.WHERE)
+    else:
+        line = _GUESSES[measure](clues)
+    if subject.unknown:
+        line.ask(f"What does {shown(subject.unknown[0])} stand for?")
+    if subject.within & {"statistic", "diagnostic"}:
+        line.ask("Is this a present reading, and not a peak, a past sum or a diagnostic?")
+    line.ask("Is this a temperature?" if place_only else None)
+    line.ask(signal.question)
+    _add_unit(line, clues)
+    line.identity, line.pattern = signal.identity, signal.meanings - {"place", "roof", "neutral"}
+    line.rank += 10 * bool(signal.terms)
+    return line
+
+
+def _add_unit(line: Line, clues: Clues) -> None:
+    assert line.channel is not None
+    quantity, value = QUANTITIES[line.quantity], clues.signal.value
+    unit = line.channel.get("unit", None if clues.unit == units.ON_OFF else clues.unit)
+    if unit and (unit != quantity.unit or line.question):
+        line.channel["unit"] = unit
+    label = shown(clues.signal.label) if clues.signal.label else "It"
+    line.seen = f"{label} had no value." if value is None else f"{label} was {value:.7g}."
+    if value is not None:
+        factor, offset = conversion(line.quantity, unit)
+        line.value = value * factor + offset
+        if not quantity.low <= line.value <= quantity.high:
+            line.ask("That is not a possible value. Which unit or scale does it have?")
+
+
+_GUESSES: dict[str | None, Callable[[Clues], Line]] = {
+    "power": power.power,
+    "energy": power.energy,
+    "temp": sensors.temperature,
+    "humidity": sensors.humidity,
+    "irradiance": sensors.irradiance,
+    "wind": sensors.wind,
+    "flow": sensors.flow,
+    "pressure": sensors.pressure,
+    "pump": sensors.pump,
+    "switch": sensors.switch,
 }
-# Units that Home Assistant states, by the stored unit. pint is not given a stranger's text.
-UNITS = {
-    "W/m2": {"W/m²", "W/m2", "W/m^2"},
-    "degC": {"°C", "°F", "K"},
-    "W": {"W", "kW"},
-    "kWh": {"Wh", "kWh", "MWh"},
-    "m/s": {"m/s", "km/h", "mph"},
-    "%": {"%"},
-    "m3/s": {"L/min", "L/h", "m³/h"},
-}
-# Nothing in a name says whether a flow is in l/min or m3/h.
-_NEEDS_A_UNIT = {"flow", "mass_flow", "energy_total", "energy_today", "pressure"}
-_TIME_FIELDS = ("time", "timestamp", "ts", "datetime", "date_time")
-
-
-def quantity_of(name: str, unit: str | None = None) -> str | None:
-    words = " ".join(re.findall(r"[a-z]+", name.lower()))
-    last = re.split(r"[./:]", name.lower())[-1]
-    candidates = [last] if last in QUANTITIES else []
-    candidates += [quantity for quantity, pattern in _WORDS.items() if re.search(pattern, words)]
-    if unit is None:
-        return next((quantity for quantity in candidates if quantity not in _NEEDS_A_UNIT), None)
-    return next(
-        (quantity for quantity in candidates if unit in UNITS.get(QUANTITIES[quantity].unit, ())),
-        None,
-    )
-
-
-def is_reading(value: Any) -> bool:
-    try:
-        numbers.number(value, "")
-    except ValueError:
-        return False
-    return True
-
-
-def from_fields(about: str, source: dict[str, Any], fields: dict[str, Any]) -> Proposal:
-    """A channel for every number in a topic's messages."""
-    stamp = next((name for name in fields if name.lower() in _TIME_FIELDS), None)
-    if stamp and "profile" not in source:
-        source = {**source, "time": {"field": stamp}}
-    proposal = Proposal(about, source)
-    for name, value in fields.items():
-        if name != stamp and value != "" and is_reading(value):
-            last_level = source["topic"].removesuffix("/state").rpartition("/")[2]
-            quantity = quantity_of(last_level if name in (BARE, "value") else name)
-            channel = {"field": "value" if name == BARE else name}
-            proposal.channels.append((quantity, channel, f"was {numbers.shown(value)}"))
-    return proposal

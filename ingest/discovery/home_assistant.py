@@ -1,31 +1,70 @@
-"""Sensors that announce themselves to Home Assistant. Their templates are matched, never run."""
+"""What sensors say of themselves when they are announced to Home Assistant."""
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
-from sunlake.ingest.discovery import Heard, Proposal
-from sunlake.ingest.discovery.guessing import quantity_of
-from sunlake.ingest.numbers import shown
+from sunlake.ingest.discovery import templates, units
+from sunlake.ingest.discovery.streams import Heard
 
-_CONFIG = re.compile(r"[^/]+/(sensor|device)/(?:[^/]+/)?[^/]+/config")
-_STEP = r"""\.(\w+)|\[(\d+)\]|\['([^'\]]+)'\]|\["([^"\]]+)"\]"""
-# Only filters that leave the number as it is.
-_PATH = re.compile(
-    rf"\{{\{{ *value(?:_json(?P<path>(?:{_STEP})+))? *"
-    r"(?:\| *(?:float|int|is_defined|round|default)(?:\([\w ,.]*\))? *)*\}\}"
+_READINGS = ("sensor", "binary_sensor", "switch")
+_CONFIG = re.compile(
+    r"(?:[^/]+/)+?(sensor|binary_sensor|switch|number|device)/(?:[^/]+/)?[^/]+/config"
 )
-_BY_CLASS = {"irradiance": "ghi", "power": "ac_power", "energy": "energy_total"}
 _SHORT = {
     "state_topic": "stat_t",
     "value_template": "val_tpl",
     "unit_of_measurement": "unit_of_meas",
     "device_class": "dev_cla",
+    "entity_category": "ent_cat",
+    "platform": "p",
+    "device.name": "dev.name",
 }
 
 
+@dataclass(frozen=True)
+class Announcement:
+    name: str
+    device: str
+    unit: str | None
+    device_class: str
+    reading: templates.Reading
+    # Whether it is marked as a diagnostic or a setting.
+    aside: bool
+
+
+# By state topic and field.
+Announcements = dict[str, dict[str, Announcement]]
+
+
 def is_config(topic: str) -> bool:
-    return bool(_CONFIG.fullmatch(topic))
+    return topic.endswith("/config") and bool(_CONFIG.fullmatch(topic))
+
+
+def announcements(heard: Heard) -> Announcements:
+    found: Announcements = {}
+    for topic in sorted(filter(is_config, heard.topics)):
+        for entity in _entities(topic, heard.fields(topic)):
+            state = re.sub("^~|~$", lambda _: _text(entity, "~"), _text(entity, "state_topic"))  # noqa: B023
+            reading = templates.read(_text(entity, "value_template"))
+            if not state or not state.isprintable() or re.search("[+#]|^\\$", state) or not reading:
+                continue
+            category, platform = _text(entity, "entity_category"), _text(entity, "platform")
+            announcement = Announcement(
+                _text(entity, "name"),
+                _text(entity, "device.name"),
+                units.stated(_text(entity, "unit_of_measurement")),
+                _text(entity, "device_class"),
+                reading,
+                category in ("diagnostic", "config") or platform not in _READINGS,
+            )
+            fields = found.setdefault(state, {})
+            # One field may serve several entities, such as a power and its positive part.
+            earlier = fields.get(".".join(reading.path))
+            if earlier is None or (earlier.reading.computes and not reading.computes):
+                fields[".".join(reading.path)] = announcement
+    return found
 
 
 def _text(entity: dict[str, Any], key: str) -> str:
@@ -33,41 +72,11 @@ def _text(entity: dict[str, Any], key: str) -> str:
     return value[:300] if isinstance(value, str) else ""
 
 
-def _state_topic(entity: dict[str, Any]) -> str:
-    """A ~ at either end stands for the entity's base topic."""
-    return re.sub("^~|~$", lambda _: _text(entity, "~"), _text(entity, "state_topic"))
-
-
-def _entities(config: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def _entities(topic: str, config: dict[str, Any]) -> Iterator[dict[str, Any]]:
     """The one that a message describes, or each of a device's components."""
     parts: dict[str, dict[str, Any]] = {}
     for name, value in config.items():
         if match := re.fullmatch(r"(?:cmps|components)\.([^.]+)\.(.+)", name):
             parts.setdefault(match[1], {})[match[2]] = value
-    yield from (config | part for part in parts.values() or [{}])
-
-
-def propose(heard: Heard) -> dict[str, Proposal]:
-    """By state topic."""
-    proposals: dict[str, Proposal] = {}
-    for topic in filter(is_config, heard):
-        for entity in _entities(heard[topic]):
-            state = _state_topic(entity)
-            unit, name = _text(entity, "unit_of_measurement"), _text(entity, "name")
-            if not state or not unit or re.search("[+#\0]", state):
-                continue
-            proposal = proposals.setdefault(
-                state, Proposal("Announced to Home Assistant", {"topic": state})
-            )
-            path = _PATH.fullmatch(_text(entity, "value_template").strip() or "{{ value }}")
-            if path is None:
-                note = f"{shown(name)} has a template that computes, so fill in field and scale"
-                proposal.channels.append((None, {"field": "?", "unit": unit}, note))
-                continue
-            field = ".".join("".join(step) for step in re.findall(_STEP, path["path"] or ""))
-            by_class = _BY_CLASS.get(_text(entity, "device_class"), "")
-            quantity = quantity_of(f"{name} {field}", unit) or quantity_of(by_class, unit)
-            proposal.channels.append(
-                (quantity, {"field": field or "value", "unit": unit}, shown(name))
-            )
-    return proposals
+    platform = _CONFIG.sub(r"\1", topic)
+    yield from ({"p": platform} | config | part for part in parts.values() or [{}])

@@ -7,39 +7,19 @@ from typing import Any
 import paho.mqtt.client as paho
 
 from sunlake.errors import SunlakeError
-from sunlake.ingest import payloads, topics
+from sunlake.ingest import topics
 from sunlake.ingest.connection import connect, new_client_id, no_connection
-from sunlake.ingest.discovery import Heard
-from sunlake.ingest.payloads.record import BARE
-from sunlake.ingest.payloads.sparkplug import Births
+from sunlake.ingest.discovery.streams import Heard
 from sunlake.ingest.settings import Mqtt
-
-_MOST_TOPICS, _MOST_FIELDS = 20_000, 2000
-
-
-def note(heard: Heard, births: Births, topic: str, payload: bytes) -> None:
-    if topic not in heard and len(heard) >= _MOST_TOPICS:
-        return
-    fields = heard.setdefault(topic, {})
-    # Home Assistant's settings replace the earlier ones, and an empty payload removes them.
-    if topic.endswith("/config"):
-        fields.clear()
-    with contextlib.suppress(ValueError):
-        for record in payloads.decode(topic, payload, births):
-            for name, value in record.fields.items():
-                known = name in fields or len(fields) < _MOST_FIELDS
-                if known and not isinstance(value, dict | list) and (name, value) != (BARE, ""):
-                    fields[name] = value
 
 
 def listen(mqtt: Mqtt, pattern: str, seconds: float) -> Heard:
-    heard: Heard = {}
-    births: Births = {}
+    heard = Heard()
 
     def on_message(client: paho.Client, data: Any, message: paho.MQTTMessage) -> None:
         client.ack(message.mid, message.qos)
         with contextlib.suppress(UnicodeDecodeError):
-            note(heard, births, message.topic, bytes(message.payload))
+            heard.note(message.topic, bytes(message.payload))
 
     try:
         topics.checked(pattern)

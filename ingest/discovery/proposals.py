@@ -1,89 +1,127 @@
-"""From what was heard to one proposal for each device."""
+"""From what was heard to proposed sources, and to a list of what was left out."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from fnmatch import filter as matching
 from pathlib import Path
 from typing import Any
 
-from sunlake.errors import SunlakeError
-from sunlake.ingest import profiles, topics
-from sunlake.ingest.channels import spelled_out
-from sunlake.ingest.discovery import Heard, Proposal, home_assistant
-from sunlake.ingest.discovery.guessing import from_fields
-from sunlake.ingest.payloads.record import BARE
-from sunlake.ingest.payloads.sparkplug import NAMESPACE
-from sunlake.ingest.profiles import Profile
+from sunlake.ingest.discovery import (
+    LeftOut,
+    Proposal,
+    assignment,
+    devices,
+    formulas,
+    home_assistant,
+    source_keys,
+)
+from sunlake.ingest.discovery.guessing import guess
+from sunlake.ingest.discovery.known import Known
+from sunlake.ingest.discovery.measures import Device, is_storage
+from sunlake.ingest.discovery.recognition import Recognised, all_profiles, recognise
+from sunlake.ingest.discovery.signals import Signal, signals_of
+from sunlake.ingest.discovery.streams import Heard, Stream
+from sunlake.ingest.discovery.subjects import Unwanted
 
-# Site sums that gateways publish beside their inverters, which would count everything twice.
-_SUMS = ("ac", "dc", "dtu", "total")
+# The zones of the United States share these beginnings with their neighbours'.
+_FAHRENHEIT_ZONES = ("America/", "US/", "Pacific/Honolulu")
 
 
-def propose(heard: Heard, folder: Path) -> list[Proposal]:
+def propose(heard: Heard, folder: Path, known: Known) -> tuple[list[Proposal], list[LeftOut]]:
     """`folder` holds sunlake.yaml, and perhaps the user's own profiles."""
-    announced = home_assistant.propose(heard)
-    proposals = list(_by_profile(heard, folder))
-    # Where only the format is known, an announcement says more: it has the unit.
-    proposals = [
-        proposal
-        for proposal in proposals
-        if proposal.quantities or proposal.source["topic"] not in announced
-    ]
-    claimed = [pattern for proposal in proposals for pattern in _claims(proposal)]
-
-    def free(topic: str) -> bool:
-        return all(topics.match(pattern, topic) is None for pattern in claimed)
-
-    proposals += [proposal for topic, proposal in announced.items() if free(topic)]
-    others: Heard = {}
-    for topic in sorted(heard):
-        if free(topic) and topic not in announced and not home_assistant.is_config(topic):
-            others.setdefault(_subscription(topic), {}).update(heard[topic])
-    proposals += [
-        from_fields("No profile fits", {"topic": t}, fields) for t, fields in others.items()
-    ]
-    return [proposal for proposal in proposals if proposal.quantities or proposal.channels]
-
-
-def _subscription(topic: str) -> str:
-    """A Sparkplug source needs its births as well as its data."""
-    levels = topic.split("/")
-    if topic.startswith(NAMESPACE) and len(levels) > 3:
-        levels[2] = "+"
-    return "/".join(levels)
-
-
-def _claims(proposal: Proposal) -> list[str]:
-    topic = proposal.source["topic"]
-    parent = topic.rpartition("/")[0]
-    beside = [f"{parent}/{level}/#" for level in _SUMS] if parent and proposal.quantities else []
-    return [f"{topic}/#", *beside]
-
-
-def _by_profile(heard: Heard, folder: Path) -> Iterator[Proposal]:
-    for name in profiles.available(folder):
-        try:
-            profile = profiles.load(name, folder)
-        except ValueError as error:
-            raise SunlakeError(f"The profile {error}") from None
-        devices: dict[str, dict[str, Any]] = {}
-        for topic, fields in sorted(heard.items()):
-            sign = profile.recognise
-            match = sign and sign.topic.fullmatch(topic)
-            if sign and match and all(matching(fields, pattern) for pattern in sign.fields):
-                devices.setdefault(match[1] if match.groups() else topic, {}).update(fields)
-        for topic, fields in devices.items():
-            yield _for_device(name, profile, topic, fields)
+    profiles = all_profiles(folder)
+    recognised = recognise(heard, profiles)
+    device_of = {stream: device for device in recognised for stream in device.streams}
+    signals = list(_signals(heard, device_of))
+    storage: dict[str, list[Signal]] = defaultdict(list)
+    for signal in filter(is_storage, signals):
+        storage[signal.stream.publisher].append(signal)
+    by_field = {(signal.stream, signal.field): signal for signal in signals}
+    proposals: dict[Any, Proposal] = {}
+    left_out: list[LeftOut] = []
+    for device in (device for device in recognised if device.kind != "sensors"):
+        battery = bool(storage[device.streams[0].publisher])
+        proposals[id(device)] = devices.proposal_for(device, by_field, battery, left_out)
+    covered = {
+        topic for device in recognised for place in device.covered for topic in heard.under(place)
+    }
+    free = []
+    for signal in signals:
+        owner = device_of.get(signal.stream)
+        if devices.leaves_free(owner, signal) if owner else signal.stream.topic not in covered:
+            free.append(signal)
+        elif not (owner and devices.uses(owner, signal)):
+            left_out.append(LeftOut(signal.topic, signal.field, "further values of known devices"))
+    for group in _side_by_side(free, device_of):
+        imperial = (known.zone or "").startswith(_FAHRENHEIT_ZONES)
+        context = Device(group, storage[group[0].stream.publisher], imperial)
+        for signal in [*group, *formulas.combined(group)]:
+            try:
+                _add(signal, context, device_of.get(signal.stream), proposals, heard, known)
+            except Unwanted as reason:
+                left_out += (
+                    [] if signal.terms else [LeftOut(signal.topic, signal.field, str(reason))]
+                )
+    found = [proposal for proposal in proposals.values() if proposal.lines]
+    relays = {name for name, p in profiles.items() if p.recognise and p.recognise.kind == "relay"}
+    assignment.assign(found, known, relays)
+    return found, left_out
 
 
-def _for_device(name: str, profile: Profile, topic: str, fields: dict[str, Any]) -> Proposal:
-    source = {"profile": name, "topic": topic}
-    if root := profile.source.get("root"):
-        inside = (field for field in fields if field.startswith(f"{root}."))
-        fields = {field.removeprefix(f"{root}."): fields[field] for field in inside}
-    wanted = [spelled_out(channel)["field"] for channel in profile.channels.values()]
-    # With several probes on one Tasmota, say, their names are not the profile's.
-    if wanted and (profile.below or BARE in fields or any(field in fields for field in wanted)):
-        return Proposal(profile.about, source, list(profile.channels))
-    patterns = profile.recognise.fields if profile.recognise and wanted else ["*"]
-    chosen = {field: fields[field] for pattern in patterns for field in matching(fields, pattern)}
-    return from_fields(profile.about, source, chosen)
+def _signals(heard: Heard, device_of: dict[Stream, Recognised]) -> Iterator[Signal]:
+    announced = home_assistant.announcements(heard)
+    for topic in sorted({*heard.topics, *announced}):
+        if home_assistant.is_config(topic):
+            continue
+        # A sensor may be announced and not be heard, as an inverter at night.
+        for stream in heard.streams(topic) or [Stream(topic)]:
+            profile = device_of[stream].profile if stream in device_of else None
+            yield from signals_of(stream, heard, announced.get(topic, {}), profile)
+
+
+def _side_by_side(signals: list[Signal], device_of: dict[Stream, Recognised]) -> list[list[Signal]]:
+    """The signals of each device: those of one message, or of topics with one parent."""
+    groups: dict[Any, list[Signal]] = defaultdict(list)
+    for signal in signals:
+        stream = signal.stream
+        levels = stream.topic.removesuffix("/state").removesuffix("/value").split("/")
+        if stream in device_of and device_of[stream].sign.hub:
+            # There the names of one device's sensors begin alike.
+            groups[levels[0], levels[-1].partition("_")[0]].append(signal)
+        elif signal.alone and not stream.sender and len(levels) > 1:
+            # Phases have a level each, as in ac/l1/power.
+            parent = [level for level in levels[:-1] if level.lower() not in ("l1", "l2", "l3")]
+            groups[(len(stream.topic.split("/")), *parent)].append(signal)
+        else:
+            groups[stream.topic if stream.records or signal.alone else stream].append(signal)
+    return list(groups.values())
+
+
+def _add(
+    signal: Signal,
+    context: Device,
+    device: Recognised | None,
+    proposals: dict[Any, Proposal],
+    heard: Heard,
+    known: Known,
+) -> None:
+    stream, where = signal.stream, heard.where(signal.stream)
+    question = device.sign.ask if device and device.kind == "sensors" else None
+    line = guess(signal, context, offer_all=bool(question))
+    line.ask(question)
+    assert line.channel is not None
+    if device and "unit_field" in device.profile.with_facts(line.channel) and signal.unit:
+        line.channel.pop("unit", None)
+    # A message such as {"name": ..., "value": ...} may carry another value the next time.
+    where = where or (stream.sender if signal.alone else {})
+    if stream.records:
+        line.channel["where"] = where
+    if device and device.kind != "sensors":
+        devices.add_further(proposals[id(device)], device, line)
+        return
+    key = (signal.topic, stream.records or tuple(where.items()))
+    if key not in proposals:
+        source = source_keys.keys_for(signal, where, device, known.zone)
+        about = device.profile.about if device else ""
+        proposals[key] = Proposal(about, source, [])
+    proposals[key].streams += [term.stream for term in signal.terms or [signal]]
+    proposals[key].lines.append(line)

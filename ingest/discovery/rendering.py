@@ -1,27 +1,37 @@
-"""Proposals as YAML to paste under a site. What came from the network stays text in it."""
+"""Proposals as YAML. What came from the network stays text in it.
+
+Every line that is commented out is a setting, and its question stands behind it. So taking away
+the first # is all that it needs.
+"""
 
 import json
 import re
-from collections.abc import Collection, Iterator, Sequence
-from itertools import count
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from sunlake.ingest.discovery import Proposal
+from sunlake.ingest.discovery import Line, Proposal
 
 _HEADING = """\
-# Paste this under a site in sunlake.yaml, and check each line: quantities are guessed from names.
-# To use a line with a ?, fill in its asset and quantity and take away the #.
+# Paste this at the end of a site in sunlake.yaml, or let `sunlake discover --write` put it there.
+# A line with a # in front has a question behind it. To use it, take away that #, and those of the
+# lines of its source and of its asset.
 """
-_PV = {"ac_power", "dc_power", "energy_total", "energy_today", "temp_module"}
-_COLLECTOR = {"temp_in", "temp_out", "temp_absorber", "temp_tank", "flow", "pump", "heat_power"}
-_FILLER = {"tele", "sensor", "state", "up", "event", "device", "devices", "+", "json", "data"}
-_MOST_LINES = 40
+_MOST_QUESTIONS = 40
+# The keys that say which messages a source reads.
+_ADDRESS = ("topic", "records", "where")
 
 
 def _yaml(value: Any) -> str:
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_yaml(inner)}" for key, inner in value.items()) + "}"
-    if re.fullmatch(r"[A-Za-z][A-Za-z0-9_./-]*", value) and value.lower() != "null":
+        return (
+            "{" + ", ".join(f"{_yaml(key)}: {_yaml(inner)}" for key, inner in value.items()) + "}"
+        )
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_yaml, value)) + "]"
+    if isinstance(value, bool | int | float):
+        return str(value).lower() if isinstance(value, bool) else f"{value:.12g}"
+    special = value.lower() in ("null", "y", "n", "yes", "no", "on", "off", "true", "false")
+    if re.fullmatch(r"[A-Za-z][A-Za-z0-9_./+-]*", value) and not special:
         return str(value)
     quoted = json.dumps(re.sub(r"\$\{\w+\}", r"$\g<0>", value), ensure_ascii=False)
     return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in quoted).replace(
@@ -29,57 +39,83 @@ def _yaml(value: Any) -> str:
     )
 
 
-def _name(topic: str, taken: Collection[str]) -> str:
-    levels = [level for level in topic.lower().split("/") if level not in _FILLER]
-    words = re.findall("[a-z0-9]+", " ".join(levels[-2:]))
-    stem = "_".join(words)[:40] or "device"
-    names = (stem if n == 1 else f"{stem}_{n}" for n in count(1))
-    return next(name for name in names if name not in taken)
+def _setting(key: str, value: str, active: bool, *notes: str | None) -> str:
+    note = "".join(c if c.isprintable() else "?" for c in " ".join(filter(None, notes)))
+    line = f"{key}: {value}".rstrip() + (f"  # {note}" if note else "")
+    return line if active else f"# {line}"
 
 
-def _asset(quantity: str, source: str) -> tuple[str, str]:
-    """A name and a kind. Each inverter is an array of its own."""
-    if quantity in _PV:
-        return source, "pv"
-    return ("collector", "collector") if quantity in _COLLECTOR else ("weather", "weather")
+def _shown(proposal: Proposal) -> list[Line]:
+    questions = [line for line in proposal.lines if line.question]
+    return [line for line in proposal.lines if not line.question] + questions[:_MOST_QUESTIONS]
 
 
-def _source(name: str, proposal: Proposal, assets: dict[str, str], used: set[str]) -> Iterator[str]:
-    lines = [f"{name}:", *(f"  {key}: {_yaml(value)}" for key, value in proposal.source.items())]
-    active = False
-    if proposal.quantities:
-        asset, kind = _asset(proposal.quantities[0], name)
-        channels = {f"{asset}.{quantity}" for quantity in proposal.quantities}
-        # Two devices on one channel would be mixed into one series.
-        if active := not channels & used:
-            assets[asset] = kind
-            used |= channels
-        lines.append(f"  asset: {asset if active else '?'}  # {', '.join(proposal.quantities)}")
-    else:
-        lines.append("  channels:")
-    for quantity, channel, seen in sorted(proposal.channels, key=lambda c: not c[0])[:_MOST_LINES]:
-        asset, kind = _asset(quantity or "", name)
-        value = f"{_yaml(channel if len(channel) > 1 else channel['field'])}  # {seen}"
-        if quantity and f"{asset}.{quantity}" not in used:
-            assets[asset], active = kind, True
-            used.add(f"{asset}.{quantity}")
-            lines.append(f"    {asset}.{quantity}: {value}")
-        else:
-            lines.append(f"    # ?.{quantity or '?'}: {value}")
-    yield f"# {proposal.about}"
-    yield from (line if active else f"# {line}" for line in lines)
+def address(proposal: Proposal) -> list[str]:
+    """The lines by which its source is known again, even where it is commented out."""
+    return [f"{key}: {_yaml(value)}" for key, value in proposal.source.items() if key in _ADDRESS]
+
+
+def source_lines(proposal: Proposal) -> Iterator[str]:
+    """A source that has no active line is commented out whole, with one # for each line."""
+
+    def inner(depth: int, key: str, value: str, active: bool, *notes: str | None) -> str:
+        line = "  " * depth + _setting(key, value, active or not proposal.active, *notes)
+        return line if proposal.active else f"# {line}"
+
+    yield _setting(proposal.name, "", proposal.active, proposal.about)
+    for key, value in proposal.source.items():
+        yield inner(1, key, _yaml(value), True)
+    lines = _shown(proposal)
+    own = [line for line in lines if line.by_profile]
+    channels = []
+    if own:
+        sure = [line for line in own if not line.question]
+        quantities = ", ".join(line.quantity for line in sure or own)
+        asset = _yaml(own[0].asset)
+        yield inner(
+            1, "asset", asset, bool(sure), f"Gives {quantities}.", None if sure else own[0].question
+        )
+        for quantity in proposal.absent:
+            channels.append(
+                inner(
+                    2, _yaml(f"{own[0].asset}.{quantity}"), "", bool(sure), "It does not send this."
+                )
+            )
+        for line in own:
+            key = _yaml(f"{line.asset}.{line.quantity}")
+            if sure and line.question:
+                channels.append(inner(2, key, "", True, line.question, "Then delete this line."))
+            elif line.channel:
+                channels.append(inner(2, key, _yaml(line.channel), bool(sure), f"It {line.seen}."))
+    for line in (line for line in lines if line.channel and not line.by_profile):
+        assert line.channel is not None
+        channel = line.channel["field"] if line.channel.keys() == {"field"} else line.channel
+        key = _yaml(f"{line.asset}.{line.quantity}")
+        channels.append(inner(2, key, _yaml(channel), not line.question, line.seen, line.question))
+    if channels:
+        yield inner(1, "channels", "", True)
+        yield from channels
+
+
+def asset_lines(proposals: Sequence[Proposal]) -> dict[str, str]:
+    """By the asset's name."""
+    lines = [line for proposal in proposals for line in _shown(proposal)]
+    active = {line.asset for line in lines if not line.question}
+    return {
+        line.asset: _setting(_yaml(line.asset), f"{{kind: {line.kind}}}", line.asset in active)
+        for line in sorted(lines, key=lambda line: line.asset not in active)
+    }
+
+
+def in_order(proposals: Sequence[Proposal]) -> list[Proposal]:
+    return sorted(proposals, key=lambda proposal: not proposal.active)
 
 
 def render(proposals: Sequence[Proposal]) -> str:
-    assets: dict[str, str] = {}
-    names, used, sources = {"weather", "collector"}, set[str](), list[str]()
-    for proposal in proposals:
-        names.add(name := _name(proposal.source["topic"], names))
-        sources += _source(name, proposal, assets, used)
     lines = [
         "assets:",
-        *(f"  {name}: {{kind: {kind}}}" for name, kind in assets.items()),
+        *(f"  {line}" for line in asset_lines(proposals).values()),
         "sources:",
-        *(f"  {line}" for line in sources),
+        *(f"  {line}" for proposal in in_order(proposals) for line in source_lines(proposal)),
     ]
     return _HEADING + "".join(f"    {line}\n" for line in lines)

@@ -5,13 +5,13 @@ from fnmatch import fnmatchcase
 from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import yaml
 from pydantic import Field, ValidationError
 
 from sunlake.errors import suggest
-from sunlake.ingest.channels import spelled_out
+from sunlake.ingest.channels import Term, spelled_out
 from sunlake.quantities import QUANTITIES
 from sunlake.settings import Settings, describe, problem
 
@@ -23,9 +23,27 @@ class Recognise(Settings):
     """For `sunlake discover`."""
 
     # Its first group, if it has one, is the topic to write.
-    topic: re.Pattern[str]
-    # The payload has a field that matches each of these patterns.
+    topic: re.Pattern[str] = re.compile(".+")
+    # The device has a field for each of `fields`, for one of `any_of`, and for none of `unless`.
+    # They are globs. `name=value` asks for a value too, and `../name` for a topic beside its own.
     fields: tuple[str, ...] = ()
+    any_of: tuple[str, ...] = ()
+    unless: tuple[str, ...] = ()
+    # The profile of which this is a variant. It fits only where that one does, and takes its place.
+    instead_of: str | None = None
+    # A `device` measures what its channels say, and a `relay` repeats what others have measured.
+    # A `meter` may be on anything, and of `sensors` only the names tell what they measure.
+    kind: Literal["device", "relay", "meter", "sensors"] = "device"
+    # Whether its AC power is that of panels even where there is a battery.
+    beside_battery: bool = False
+    # Whether topics side by side belong to different devices, as in a home's list of sensors.
+    hub: bool = False
+    # Topics that repeat the device's readings or sum them up, relative to its own.
+    covers: tuple[str, ...] = ("../ac", "../dc", "../dtu", "../total")
+    # What its messages cannot tell. With a question, no line is proposed as active.
+    ask: str | None = None
+    # Units by the codes that its messages give for them.
+    unit_codes: dict[str, str] = Field(default_factory=dict)
 
 
 class Profile(Settings):
@@ -40,6 +58,10 @@ class Profile(Settings):
     source: dict[str, Any] = Field(default_factory=dict)
     # Channels by quantity. A lone one can be given another `quantity` in the source.
     channels: dict[str, Any] = Field(default_factory=dict)
+    # Without channels: the one for a source's `quantity`. By default, the field of that name.
+    value: Any = None
+    # Whether other devices send on the same topic, so that a source with an `asset` needs `where`.
+    shared_topic: bool = False
     # Channel keys, such as `unit`, for all fields that match a pattern.
     fields: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
@@ -56,13 +78,16 @@ class Profile(Settings):
             source["topic"] = f"{topic.rstrip('/').removesuffix('/' + self.below)}/{self.below}"
         if "asset" in given:
             self._check_one_device(topic)
+            if self.shared_topic and not given.get("where"):
+                text = "reads a topic that several sensors share. Choose one with `where`."
+                raise problem(("profile",), text)
             channels = self._defaults(given["asset"], given.get("quantity")) | channels
         elif not channels:
             raise problem(("profile",), "needs an `asset` for the device's readings, or channels.")
         # A channel that is written without a value takes out one of the profile's.
         wanted = {name: channel for name, channel in channels.items() if channel is not None}
         return source | {
-            "channels": {name: self._known(channel) for name, channel in wanted.items()}
+            "channels": {name: self.with_facts(channel) for name, channel in wanted.items()}
         }
 
     def _check_one_device(self, topic: str | None) -> None:
@@ -81,18 +106,41 @@ class Profile(Settings):
             raise problem(("quantity",), f"is not known. {suggest(str(quantity), QUANTITIES)}")
         if len(self.channels) > 1:
             raise problem(("quantity",), "is only for a device with one value. Write channels.")
-        return {f"{asset}.{quantity}": next(iter(self.channels.values()), quantity)}
+        return {f"{asset}.{quantity}": next(iter(self.channels.values()), self.value or quantity)}
 
-    def _known(self, given: Any) -> Any:
+    def with_facts(self, given: Any) -> Any:
+        """A channel, with what the profile knows of its fields where it does not say otherwise."""
         channel = spelled_out(given)
-        if not isinstance(channel, dict) or not isinstance(channel.get("field"), str):
+        if not isinstance(channel, dict):
             return channel
-        facts: dict[str, Any] = {}
-        for pattern, keys in self.fields.items():
-            facts |= keys if fnmatchcase(channel["field"], pattern) else {}
         if isinstance(channel.get("also"), list):
-            channel = channel | {"also": [self._known(other) for other in channel["also"]]}
-        return facts | channel
+            channel = channel | {"also": [self.with_facts(other) for other in channel["also"]]}
+        # A unit belongs to the whole channel, so a sum takes the one that its terms agree on.
+        terms = channel["sum"] if isinstance(channel.get("sum"), list) else [channel]
+        first, *others = [self._facts(term, of_term=False) for term in terms] or [{}]
+        if any(other != first for other in others) and "unit" not in channel:
+            raise problem(("channels",), "has a sum of fields whose units differ. Give `unit`.")
+        return first | self._term(channel)
+
+    def _term(self, given: Any) -> Any:
+        term = spelled_out(given)
+        if not isinstance(term, dict):
+            return term
+        formulas = [key for key in ("sum", "product") if isinstance(term.get(key), list)]
+        inner = {key: [self._term(each) for each in term[key]] for key in formulas}
+        return self._facts(term, of_term=True) | term | inner
+
+    def _facts(self, given: Any, of_term: bool) -> dict[str, Any]:
+        """The keys for a field that a term may have, or else those that only a channel may."""
+        term = spelled_out(given)
+        field = term.get("field") if isinstance(term, dict) else None
+        return {
+            key: value
+            for pattern, keys in self.fields.items()
+            if isinstance(field, str) and fnmatchcase(field, pattern)
+            for key, value in keys.items()
+            if (key in Term.model_fields) == of_term
+        }
 
 
 def available(folder: Path | None) -> dict[str, Path]:

@@ -1,6 +1,6 @@
 about: Tasmota energy meter; with channels, any of its sensors
 topic: tele/<name>/SENSOR
-recognise: {topic: '.*SENSOR', fields: [ENERGY.Power]}
+recognise: {topic: '.*SENSOR', fields: [ENERGY.Power], kind: meter}
 source:
   time: {field: Time}
 channels:

@@ -61,6 +61,8 @@ def test_each_example_message_decodes_to_its_expected_values(example):
             readings, rejected = decode(source | channel, *sent)
             found += readings[len(decode(source | channel, *sent[:-1])[0]) :]
             assert rejected == []
+        # For a source that reports on change, a reading without a value ends the one before it.
+        found = [reading for reading in found if reading["value"] is not None]
         expected = [each for each in wanted if each["field"] == field and each["value"] is not None]
         scale = 0.01 if quantity == "pump" else 1
         assert [r["value"] for r in found] == approx([stored(e["value"]) * scale for e in expected])

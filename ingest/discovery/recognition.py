@@ -1,0 +1,184 @@
+"""Finds the devices that have a profile."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fnmatch import filter as matching
+from pathlib import Path
+from typing import Any
+
+from sunlake.errors import SunlakeError
+from sunlake.ingest import profiles, topics
+from sunlake.ingest.channels import Channel
+from sunlake.ingest.discovery.signals import number
+from sunlake.ingest.discovery.streams import Heard, Stream
+from sunlake.ingest.payloads.record import BARE
+from sunlake.ingest.profiles import Profile, Recognise
+
+
+@dataclass
+class Recognised:
+    name: str
+    profile: Profile
+    sign: Recognise
+    # The topic to write, and what selects the device on it.
+    topic: str
+    where: dict[str, str]
+    streams: list[Stream]
+    # By the name that a channel calls it: each field's stream, and its name there.
+    fields: dict[str, tuple[Stream, str]]
+    doubt: str | None = None
+
+    @property
+    def question(self) -> str | None:
+        return self.doubt or self.sign.ask
+
+    @property
+    def usable(self) -> bool:
+        return self.kind != "device" or any(map(self.heard, self.profile.channels))
+
+    @property
+    def kind(self) -> str:
+        return self.sign.kind if self.profile.channels else "sensors"
+
+    @property
+    def covered(self) -> list[str]:
+        """The topics under which its readings are repeated or summed up."""
+        places = []
+        for place in self.sign.covers if self.kind != "sensors" else ():
+            levels = self.topic.split("/")
+            for step in place.split("/"):
+                levels = levels[:-1] if step == ".." else [*levels, step]
+            # A device at the top has no parent that it could share with its sums.
+            if levels and (levels[0] == self.topic.split("/")[0]):
+                places.append("/".join(levels))
+        return places
+
+    def heard(self, quantity: str) -> Channel | None:
+        """The profile's channel for a quantity, in the form that this device sends."""
+        channel = Channel.model_validate(self.profile.with_facts(self.profile.channels[quantity]))
+        return next(
+            (each for each in channel.variants() if self.fields.keys() >= {*each.fields}), None
+        )
+
+    def value(self, quantity: str, channel: Channel) -> float | None:
+        def read(name: str) -> float:
+            stream, field = self.fields.get(name, (Stream(""), ""))
+            value = number(stream.fields.get(field))
+            return math.nan if value is None else value
+
+        value = channel.stored(quantity, float(channel.raw(read)), math.nan)
+        return value if math.isfinite(value) else None
+
+
+def all_profiles(folder: Path) -> dict[str, Profile]:
+    """`folder` holds sunlake.yaml, and perhaps the user's own profiles, which come first."""
+    try:
+        return {name: profiles.load(name, folder) for name in profiles.available(folder)}
+    except ValueError as error:
+        raise SunlakeError(f"The profile {error}") from None
+
+
+def recognise(heard: Heard, known: dict[str, Profile]) -> list[Recognised]:
+    found: list[Recognised] = []
+    for name, profile in known.items():
+        if not profile.recognise or profile.recognise.instead_of:
+            continue
+        for device in _candidates(name, profile, profile.recognise, heard):
+            names = _names(device, heard)
+            if _fits(device.sign, names) and (fitting := _in_its_variant(device, names, known)):
+                found.append(fitting)
+    # A stream goes to one device only, and rather to one that is known than to a mere format.
+    taken: set[Stream] = set()
+    chosen = []
+    for device in sorted(found, key=lambda device: device.kind == "sensors"):
+        if taken.isdisjoint(device.streams):
+            taken.update(device.streams)
+            chosen.append(device)
+    return chosen
+
+
+def _in_its_variant(
+    device: Recognised, names: list[str], known: dict[str, Profile]
+) -> Recognised | None:
+    """None if it sends nothing that the profile reads."""
+    for name, profile in known.items():
+        sign = profile.recognise
+        if not sign or sign.instead_of != device.name or not _any_fits(names, sign.any_of):
+            continue
+        variant = replace(device, name=name, profile=profile, sign=sign)
+        if _fits(sign, names) and variant.usable:
+            return variant
+        if device.kind == "device":
+            # The plain profile may be wrong for it. Without its first channel it is no use either.
+            device.doubt = f"It looks like a {name}, which that profile cannot read. Is this right?"
+            return device if device.heard(next(iter(device.profile.channels))) else None
+    return device if device.usable else None
+
+
+def _candidates(name: str, profile: Profile, sign: Recognise, heard: Heard) -> Iterator[Recognised]:
+    matches = filter(None, map(sign.topic.fullmatch, sorted(heard.topics)))
+    root = f"{profile.source['root']}." if "root" in profile.source else ""
+    for topic in dict.fromkeys(match[1] if match.groups() else match[0] for match in matches):
+        groups: list[tuple[dict[str, str], list[tuple[Stream, str]]]]
+        if profile.below:
+            pattern = f"{topic}/{profile.below}"
+            wilds = {own: topics.match(pattern, own) for own in heard.under(topic)}
+            parts = [
+                (s, wild)
+                for own, wild in wilds.items()
+                if wild is not None
+                for s in heard.streams(own)
+            ]
+            groups = [({}, parts)]
+        else:
+            whole = (stream for stream in heard.streams(topic) if not stream.records)
+            groups = [(heard.where(stream), [(stream, "")]) for stream in whole]
+        for where, parts in groups:
+            if not profile.below and not all(_may_have(parts[0][0], glob) for glob in sign.fields):
+                continue
+            fields = {
+                alias: (stream, field)
+                for stream, wild in parts
+                for field in stream.fields
+                for alias in _aliases(field, wild, root)
+            }
+            streams = [stream for stream, _ in parts]
+            streams += [stream for stream in heard.streams(topic) if stream.records]
+            yield Recognised(name, profile, sign, topic, where, streams, fields)
+
+
+def _may_have(stream: Stream, glob: str) -> bool:
+    """A quick test, since most profiles are tried on every topic."""
+    return bool(re.search(r"[*?[=/]", glob)) or any(key.endswith(glob) for key in stream.fields)
+
+
+def _aliases(field: str, wild: str, root: str) -> list[str]:
+    if not wild:
+        return [field or "value", field.removeprefix(root)]
+    return [wild] if field in (BARE, "value") else [field, f"{wild}/{field}"]
+
+
+def _names(device: Recognised, heard: Heard) -> list[str]:
+    """All that the globs of `recognise` are matched with."""
+    values: dict[str, Any] = {
+        name: stream.fields[key] for name, (stream, key) in device.fields.items()
+    }
+    names = [*values, *(f"{name}={value}" for name, value in values.items())]
+    parent = device.topic.rpartition("/")[0]
+    if parent and device.kind == "sensors":
+        names += [f"..{topic.removeprefix(parent)}" for topic in heard.under(parent)[:50]]
+    return [*names, f"topic={device.topic}"]
+
+
+def _any_fits(names: list[str], globs: tuple[str, ...]) -> bool:
+    return any(matching(names, glob) for glob in globs)
+
+
+def _fits(sign: Recognise, names: list[str]) -> bool:
+    return (
+        all(matching(names, glob) for glob in sign.fields)
+        and (not sign.any_of or _any_fits(names, sign.any_of))
+        and not _any_fits(names, sign.unless)
+    )

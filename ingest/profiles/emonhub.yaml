@@ -1,0 +1,3 @@
+about: One input of emonHub
+topic: emon/<node>/<name>
+recognise: {topic: 'emon/[^/]+/[^/]+'}

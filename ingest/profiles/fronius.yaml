@@ -1,0 +1,9 @@
+about: One Fronius inverter without a battery, from GetPowerFlowRealtimeData
+topic: <any>
+recognise: {fields: [Body.Data.Site.P_PV], unless: ['Body.Data.Inverters.[2-9]*']}
+source:
+  root: Body.Data
+  time: {field: Head.Timestamp, required: false}
+channels:
+  ac_power: Inverters.1.P
+  energy_total: {field: Site.E_Total, unit: Wh}

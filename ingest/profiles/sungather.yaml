@@ -1,0 +1,7 @@
+about: Sungrow string inverter through SunGather
+topic: inverter/<model>/registers
+recognise: {fields: [daily_power_yields]}
+channels:
+  ac_power: total_active_power
+  # The lifetime counter steps in whole kWh, which is too coarse for a day.
+  energy_today: daily_power_yields

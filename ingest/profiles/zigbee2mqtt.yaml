@@ -1,0 +1,11 @@
+about: Zigbee2MQTT meter that shows generation as positive
+topic: zigbee2mqtt/<name>
+recognise: {topic: 'zigbee2mqtt[^/]*/(?!bridge/).+', fields: ['power=*[0-9]*'], kind: meter}
+source:
+  partial: true
+  on_change: true
+  time: {max_gap_s: 3900}
+channels:
+  ac_power: power
+  # `energy` counts consumption.
+  energy_total: produced_energy
