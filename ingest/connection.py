@@ -1,15 +1,17 @@
 """One connection to the broker, driven from the calling thread."""
 
 import select
+import socket
 import ssl
 import time
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 from urllib.parse import unquote
 
 import paho.mqtt.client as paho
-from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
@@ -54,6 +56,31 @@ def tls_context(mqtt: Mqtt) -> ssl.SSLContext | None:
     return context
 
 
+def _answer(code: ReasonCode, properties: Properties | None) -> str:
+    """The broker's reason in the standard's words, and in its own if it gives any."""
+    own_words = getattr(properties, "ReasonString", None)
+    return f'"{code}"' + (f" ({own_words[:200]!r})" if own_words else "")
+
+
+class _Client(paho.Client):
+    """paho pings only to keep a connection alive, and does not tell of the answers."""
+
+    unanswered_pings = 0
+
+    def ping(self) -> None:
+        """With no time limit, since the answer may stand behind a long backlog."""
+        self.unanswered_pings += 1
+        self._send_simple_command(paho.PINGREQ)
+
+    def _send_pingreq(self) -> MQTTErrorCode:
+        self.unanswered_pings += 1
+        return super()._send_pingreq()
+
+    def _handle_pingresp(self) -> MQTTErrorCode:
+        self.unanswered_pings = max(self.unanswered_pings - 1, 0)
+        return super()._handle_pingresp()
+
+
 class Connection:
     """Has its own paho client, so an acknowledgement can never go to a later connection.
 
@@ -68,8 +95,10 @@ class Connection:
         # For each SUBSCRIBE sent, the broker's answer once it has come.
         self.answers: dict[int | None, list[ReasonCode]] = {}
         self._verdict: ReasonCode | None = None
+        self._verdict_text = ""
+        self.why_closed = "the connection was lost, and the broker gave no reason; see its log"
         url = mqtt.parts
-        self.client = client = paho.Client(
+        self.client = client = _Client(
             CallbackAPIVersion.VERSION2,
             client_id,
             clean_session=None if version_5 else not keep_session,
@@ -80,6 +109,7 @@ class Connection:
         )
         client.on_connect = self._on_connect
         client.on_subscribe = self._on_subscribe
+        client.on_disconnect = self._on_disconnect
         client.on_message = on_message
         if username := mqtt.username or unquote(url.username or ""):
             secret = mqtt.password.get_secret_value() if mqtt.password else None
@@ -102,9 +132,21 @@ class Connection:
             raise
 
     def _on_connect(
-        self, client: paho.Client, data: Any, flags: paho.ConnectFlags, code: ReasonCode, _: Any
+        self, client: paho.Client, data: Any, flags: paho.ConnectFlags, code: ReasonCode, more: Any
     ) -> None:
         self._verdict, self.session_present = code, flags.session_present
+        self._verdict_text = _answer(code, more)
+
+    def _on_disconnect(
+        self, client: paho.Client, data: Any, flags: Any, code: ReasonCode, more: Any
+    ) -> None:
+        """Only MQTT 5 lets a broker give its reason."""
+        if flags.is_disconnect_packet_from_server:
+            self.why_closed = f"it ended the connection with {_answer(code, more)}"
+            if code == "Session taken over":
+                self.why_closed += "; another client uses the same mqtt.client_id"
+        elif code == "Keep alive timeout":
+            self.why_closed = "it has stopped answering"
 
     def _on_subscribe(
         self, client: paho.Client, data: Any, mid: int, codes: list[ReasonCode], _: Any
@@ -121,7 +163,7 @@ class Connection:
         if self._verdict.is_failure:
             login = self._verdict in ("Not authorized", "Bad user name or password")
             cure = "; check mqtt.username and mqtt.password" if login else ""
-            raise ConnectionError(f'it answered "{self._verdict}"{cure}')
+            raise ConnectionError(f"it answered {self._verdict_text}{cure}")
 
     @property
     def is_open(self) -> bool:
@@ -133,6 +175,24 @@ class Connection:
             once = SubscribeOptions(qos=1, retainHandling=SubscribeOptions.RETAIN_SEND_IF_NEW_SUB)
             wanted = [(name, once) for name in filters]
         return self.client.subscribe(wanted)[1]
+
+    def ping(self) -> None:
+        """`client.unanswered_pings` is 0 again once the broker has dealt with all before it."""
+        self.client.ping()
+        # Nagle's algorithm would hold the ping back behind the acknowledgements.
+        self._set_tcp_option("TCP_NODELAY", True)
+        self._set_tcp_option("TCP_NODELAY", False)
+
+    def hurry(self) -> None:
+        """Has TCP confirm what came. A broker's socket may wait 40 ms for that before it sends."""
+        self._set_tcp_option("TCP_QUICKACK", True)
+
+    def _set_tcp_option(self, name: str, on: bool) -> None:
+        wrapper: Any = self.client.socket()
+        if wrapper is not None and hasattr(socket, name):
+            with suppress(OSError):
+                sock = getattr(wrapper, "_socket", wrapper)
+                sock.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), on)
 
     def wait(self, seconds: float) -> bool:
         """Send what is due, and say whether there is something to read."""

@@ -1,8 +1,6 @@
 """Receives messages, commits them to the spool, and only then acknowledges them."""
 
-import json
 import logging
-import math
 import random
 import sqlite3
 import threading
@@ -15,6 +13,7 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties, VariableByteIntegers
 
 from sunlake.ingest import topics
+from sunlake.ingest.backlog import Backlog
 from sunlake.ingest.connection import WINDOW, Connection, connect, new_client_id, no_connection
 from sunlake.ingest.feed import Feed
 from sunlake.ingest.keepalive import Keepalives
@@ -22,14 +21,19 @@ from sunlake.ingest.monitoring import Status
 from sunlake.ingest.payloads.record import MAX_PAYLOAD_BYTES
 from sunlake.ingest.settings import Mqtt
 from sunlake.ingest.spool import Message, Spool, raise_if_damaged
+from sunlake.ingest.subscription import Subscription
 
 log = logging.getLogger(__name__)
 
 _LONGEST_PAUSE_S = 30
 _BATCH_BYTES = 16 * MAX_PAYLOAD_BYTES
-# MQTT does not say where a backlog ends. It comes in batches of a window, which is 20 or more, so
-# it has ended once messages have only trickled for a moment.
-_TRICKLE, _CALM_S = 10, 0.3
+_TURN_S = 0.2
+# If the ingestor stands still for longer, as on a suspended machine, messages have waited for it.
+_STALL_US = 5_000_000
+_LONG_BACKLOG_S = 120
+# Under queue_qos0_messages, Mosquitto 2.0 lets each QoS 0 message that waited take a place in the
+# window for good, and with no place left it sends nothing at QoS 1. A new connection frees them.
+_MOST_LOST_PLACES = WINDOW // 4
 
 
 class _Unread:
@@ -62,9 +66,15 @@ class Receiver:
         self._client_id = mqtt.client_id or own_id
         self._clock_us = spool.newest_us()
         self._batch: list[Message] = []
+        # The id and QoS of each message in the batch, and of those stored but not acknowledged.
         self._receipts: list[tuple[int, int]] = []
+        self._owed: list[tuple[int, int]] = []
         self._bytes = 0
-        self._catching_up = False
+        self._backlog: Backlog | None = None
+        self._backlog_began_s: float | None = None
+        self._turn_began_us = 0
+        self._topic_at_qos_0: str | None = None
+        self._lost_places = 0
 
     def run(self) -> None:
         """Stay connected until told to stop."""
@@ -89,81 +99,125 @@ class Receiver:
             except (OSError, ValueError) as error:
                 trouble = no_connection(self._mqtt, error)
             else:
-                return
+                continue
             pause = 1 if time.monotonic() - began > 60 else min(pause * 2, _LONGEST_PAUSE_S)
             log.warning("%s. Trying again in %.0f s.", trouble, pause)
             self._stop.wait(pause * random.uniform(0.8, 1))
 
-    def _on_message(self, client: paho.Client, data: Any, message: paho.MQTTMessage) -> None:
+    def _on_message(self, client: Any, data: Any, message: paho.MQTTMessage) -> None:
         try:
             topic = message.topic
         except UnicodeDecodeError:
             topic = "(not UTF-8)"
-        self._clock_us = max(self._clock_us + 1, time.time_ns() // 1000)
+        now_us = time.time_ns() // 1000
+        self._clock_us = max(self._clock_us + 1, now_us)
         payload = bytes(message.payload[: MAX_PAYLOAD_BYTES + 1])
-        queued = self._catching_up and message.qos > 0
+        queued = self._backlog is not None or now_us - self._turn_began_us > _STALL_US
         self._batch.append(Message(self._clock_us, topic, payload, bool(message.retain), queued))
         self._receipts.append((message.mid, message.qos))
         self._bytes += len(payload)
+        if message.qos == 0 and not message.retain:
+            self._topic_at_qos_0 = topic
+            if self._backlog and not self._backlog.rounds and client.unanswered_pings:
+                self._lost_places += 1
+        elif message.qos and self._backlog:
+            self._backlog.hold(len(message.payload))
 
     def _listen(self, connection: Connection) -> None:
+        """Returns when told to stop, or when a new connection is needed."""
         # What is left from an earlier connection is stored, but its ids mean nothing here.
-        self._receipts = [(0, 0)] * len(self._batch)
-        self._catching_up = connection.session_present
-        asked = self._subscribe(connection)
+        self._receipts, self._owed = [(0, 0)] * len(self._batch), []
+        self._backlog, self._lost_places, self._turn_began_us = None, 0, time.time_ns() // 1000
+        subscription = Subscription(connection, self._filters, self._spool)
+        if connection.session_present:
+            self._expect_backlog(connection)
         keepalives = Keepalives(self._to_keep_alive)
-        count, deadline = 0, time.monotonic() + _LONGEST_PAUSE_S
-        noted = calm_from = -math.inf
+        deadline = time.monotonic() + _LONGEST_PAUSE_S
         while not self._stop.is_set():
-            if connection.wait(0.2):
-                self._read(connection)
-            # Until the subscription is answered, the backlog is counted as one batch.
-            count = self._commit(connection) + (0 if self._status.connected else count)
+            received = self._status.received_total
+            self._take_turn(connection)
+            # The answer to the subscription may stand behind a backlog.
+            if self._status.received_total > received:
+                deadline = time.monotonic() + _LONGEST_PAUSE_S
             if not connection.is_open:
-                raise ConnectionError("the connection was lost")
-            if not self._status.connected:
-                if asked in connection.answers:
-                    self._report(connection, asked)
-                elif count == 0 and time.monotonic() > deadline:
-                    raise ConnectionError("it does not answer the subscription")
-                else:
+                raise ConnectionError(connection.why_closed)
+            if not subscription.is_confirmed:
+                if not subscription.is_answered:
+                    if time.monotonic() > deadline:
+                        raise ConnectionError("it does not answer the subscription")
                     continue
-            if count >= _TRICKLE:
-                calm_from = time.monotonic() + _CALM_S
-            elif time.monotonic() > calm_from:
-                self._catching_up = False
+                subscription.confirm()
+            # Two rounds end all but a long backlog, so what follows this line is usually live.
+            if not self._status.connected and (not self._backlog or self._backlog.rounds >= 2):
+                self._report(connection, subscription)
+            if self._topic_at_qos_0:
+                subscription.heard_at_qos_0(self._topic_at_qos_0)
+                self._topic_at_qos_0 = None
+            if subscription.is_note_due:
+                subscription.note_presence()
             for topic, payload in keepalives.due():
                 connection.client.publish(topic, payload)
-            if time.monotonic() - noted > 60:
-                self._spool.set_note("subscribed_us", str(time.time_ns() // 1000))
-                noted = time.monotonic()
+            if self._lost_places > _MOST_LOST_PLACES and not self._backlog:
+                log.info("Connecting anew after a backlog at QoS 0.")
+                break
+        self._acknowledge(connection)
+        if subscription.is_confirmed:
+            subscription.note_presence()
 
-    def _subscribe(self, connection: Connection) -> int | None:
-        before = self._spool.note("filters")
-        if (last := self._spool.note("subscribed_us")) and not connection.session_present:
-            self._spool.add_interruption(int(last), time.time_ns() // 1000)
+    def _take_turn(self, connection: Connection) -> None:
+        """Waits for messages and stores them. Outside a backlog, it acknowledges them at once."""
+        if self._backlog:
+            self._catch_up(connection, self._backlog)
+        else:
+            if connection.wait(_TURN_S):
+                self._read(connection)
+            self._commit()
+            self._acknowledge(connection)
+        before_us, self._turn_began_us = self._turn_began_us, time.time_ns() // 1000
+        if self._turn_began_us - before_us > _STALL_US:
+            self._expect_backlog(connection)
+
+    def _expect_backlog(self, connection: Connection) -> None:
+        self._backlog, self._backlog_began_s = Backlog(WINDOW), time.monotonic()
+        self._acknowledge(connection)
+        connection.ping()
+
+    def _catch_up(self, connection: Connection, backlog: Backlog) -> None:
+        answered = not connection.client.unanswered_pings
+        seconds, began = backlog.time_to_wait(answered), time.monotonic()
+        connection.hurry()
+        readable = connection.wait(_TURN_S if seconds is None else min(seconds, _TURN_S))
+        if seconds is not None:
+            backlog.waited(time.monotonic() - began)
+        if readable:
+            self._read(connection)
+        self._commit()
+        if backlog.is_round_full:
+            self._next_round(connection, backlog)
+        elif answered and not readable and backlog.is_through:
+            self._acknowledge(connection)
+            self._backlog = None
+            if self._backlog_began_s is None:
+                log.info("The backlog is through, and messages are live again.")
+
+    def _next_round(self, connection: Connection, backlog: Backlog) -> None:
+        self._acknowledge(connection)
+        backlog.next_round()
+        connection.ping()
+        if self._backlog_began_s and time.monotonic() - self._backlog_began_s > _LONG_BACKLOG_S:
+            self._backlog_began_s = None
             log.warning(
-                "The broker has forgotten this ingestor's session, so anything published while"
-                " it was away is missing. Turn on the broker's persistence."
+                "The broker still has a backlog after %d s. Until it is through, readings without a"
+                " time of their own are `queued` and enter no figure. If this lasts, widen the"
+                " broker's window (max_inflight_messages), or share the sites among ingestors.",
+                _LONG_BACKLOG_S,
             )
-        if dropped := sorted(set(json.loads(before or "[]")) - set(self._filters)):
-            connection.client.unsubscribe(dropped)
-        return connection.subscribe(self._filters)
 
-    def _report(self, connection: Connection, asked: int | None) -> None:
-        codes = connection.answers[asked]
-        refused = [
-            name for name, code in zip(self._filters, codes, strict=False) if code.is_failure
-        ]
-        for name in refused:
-            log.error('The broker refuses the topic "%s". Check its access rules.', name)
-        if len(refused) == len(self._filters):
-            raise ConnectionError("it refuses every topic")
-        self._spool.set_note("filters", json.dumps(self._filters))
+    def _report(self, connection: Connection, subscription: Subscription) -> None:
         self._status.connected = True
         log.info(
             "subscribed to %d of %d topics at %s by MQTT %s",
-            len(self._filters) - len(refused),
+            len(self._filters) - len(subscription.refused),
             len(self._filters),
             self._mqtt.address,
             "5" if connection.version_5 else "3.1.1",
@@ -177,15 +231,18 @@ class Receiver:
             if len(self._batch) == count:
                 return
 
-    def _commit(self, connection: Connection) -> int:
+    def _commit(self) -> None:
         if not self._batch:
-            return 0
+            return
         self._spool.append(self._batch)
         receipts, self._batch, self._receipts, self._bytes = self._receipts, [], [], 0
         self._status.received_total += len(receipts)
-        for mid, qos in receipts:
+        self._owed += [receipt for receipt in receipts if receipt[1]]
+
+    def _acknowledge(self, connection: Connection) -> None:
+        owed, self._owed = self._owed, []
+        for mid, qos in owed:
             connection.client.ack(mid, qos)
-        return len(receipts)
 
     def _keep_what_will_not_come_again(self) -> None:
         pairs = zip(self._batch, self._receipts, strict=True)

@@ -22,7 +22,7 @@ from sunlake.lake.tables import MESSAGES
 
 log = logging.getLogger(__name__)
 
-_NOTES = ("client_id", "filters", "subscribed_us", "births")
+_NOTES = ("client_id", "filters", "subscribed_us", "qos_0_us", "births")
 
 
 class _Record(msgspec.Struct, frozen=True):

@@ -75,7 +75,7 @@ def test_a_retained_value_is_never_a_reading_and_a_timeless_backlog_is_in_no_fig
     until(lambda: len(home.rows("from readings")) == 50)
 
     def one_more_counts_as_live():
-        """The ingestor takes the backlog as ended only after a calm moment."""
+        """The ingestor needs a moment to see that the backlog has ended."""
         count = home.value("select count(*) from readings")
         mosquitto.publish([("roof", "5")])
         until(lambda: home.value("select count(*) from readings") > count)
