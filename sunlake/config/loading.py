@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from sunlake.config import document
 from sunlake.config.document import Document
+from sunlake.config.expectations import WithExpectations, check_names, concerning
 from sunlake.config.operations import Alerts, Dashboard, Sections
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError, suggest
@@ -17,13 +18,13 @@ from sunlake.ingest.settings import Mqtt
 from sunlake.lake.compaction import Retention
 from sunlake.lake.opening import open_lake
 from sunlake.lake.store import Store
-from sunlake.settings import SiteName, check_former_names, problem
+from sunlake.settings import SiteName, below, check_former_names, problem
 
 # The folder beside the settings file with this machine's spool, Airflow home and logs.
 WORK = ".sunlake"
 
 
-class _File(Sections):
+class _File(Sections, WithExpectations):
     lake: str = "lake"
     mqtt: Mqtt | None = None
     retention: Retention = Retention()
@@ -41,6 +42,22 @@ class _File(Sections):
                 text = f'names "{name}", which is not a site. {suggest(name, self.sites)}'
                 raise problem(("alerts", "routes", str(number), "sites"), text)
         return self
+
+    @model_validator(mode="after")
+    def _expectations_name_what_exists(self) -> Self:
+        check_names(self.expectations, {name: site.assets for name, site in self.sites.items()})
+        for name, site in self.sites.items():
+            with below("sites", name):
+                check_names(site.expectations, {name: site.assets})
+        return self
+
+    def sites_with_expectations(self) -> dict[str, Site]:
+        sites = dict(self.sites)
+        for name, site in sites.items():
+            if self.expectations or site.expectations:
+                chosen = concerning(name, site.assets, self.expectations, site.expectations)
+                sites[name] = site.model_copy(update={"expectations": chosen})
+        return sites
 
 
 @dataclass(frozen=True)
@@ -105,7 +122,7 @@ def load(path: Path | None = None) -> Config:
         mqtt,
         settings.alerts,
         settings.dashboard,
-        settings.sites,
+        settings.sites_with_expectations(),
         settings.retention,
         tuple(file.doubts),
     )

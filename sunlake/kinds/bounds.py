@@ -13,7 +13,9 @@ import pyarrow as pa
 
 from sunlake.assets.irradiance import sky_tables
 from sunlake.kinds.collector.curve import ANY_FLAT_PLATE
-from sunlake.kinds.registry import KIND_NAMED, KINDS
+from sunlake.kinds.kind import Kind
+from sunlake.kinds.registry import KINDS
+from sunlake.lake import rows
 from sunlake.lake.schema import Table
 from sunlake.models import almanac, clear_sky, ratio
 from sunlake.quality.suites import Bound
@@ -88,14 +90,20 @@ def _most_clearness(days: Days) -> Array:
     return days.highest("clearness_index") + ratio(_OFFSET_KWH_M2, above_atmosphere)
 
 
-def _most_performance(days: Days) -> float:
-    """At -0.4 %/K, cells at -35 degC give 1.25 times their rating, which is for 25 degC."""
-    return days.highest("performance_ratio")
+def _most_performance(days: Days) -> Array:
+    """At -0.4 %/K, cells at -35 degC give 1.25 times their rating, which is for 25 degC.
+
+    The rear of an upright bifacial module may get as much light as the front, which is measured.
+    """
+    most = days.highest("performance_ratio") * (1 + days.asset.bifaciality)
+    return np.full(len(days.rows), most)
 
 
 def _inverter_kwh(days: Days) -> Array:
+    """A yield that is measured as DC power may go to a battery, past the inverter."""
     hours = _INVERTER_OVERLOAD * days.daylight_hours + _OFFSET_KWH_M2
-    return days.setting("ac_rating_kw") * hours
+    on_dc = days.asset.hybrid | rows.matching(days.rows, "energy_from", "dc_power")
+    return np.where(on_dc, np.nan, days.setting("ac_rating_kw") * hours)
 
 
 def _loss_w_m2_k(days: Days) -> float:
@@ -168,6 +176,12 @@ _BY_KIND = {
             _inverter_kwh,
         ),
         Bound(
+            "most_performance_ratio",
+            "performance_ratio",
+            "Check dc_rating_kw, the irradiance and, for bifacial modules, bifaciality.",
+            _most_performance,
+        ),
+        Bound(
             "most_by_irradiation",
             "energy_kwh",
             "Modules of this dc_rating_kw make no more of the day's irradiation, even in frost.",
@@ -216,12 +230,15 @@ _BY_KIND = {
         ),
     ),
 }
-BOUNDS: dict[Table, tuple[Bound, ...]] = {
-    sky_tables.DAILY: _SKY,
-    **{kind.daily: (_IRRADIATION,) * (_IRRADIATION.column in kind.daily.types) for kind in KINDS},
-}
-for _name, _bounds in _BY_KIND.items():
-    BOUNDS[KIND_NAMED[_name].daily] += _bounds
+
+
+def _of_kind(kind: Kind[Any]) -> tuple[Bound, ...]:
+    shared = (_IRRADIATION,) if _IRRADIATION.column in kind.daily.types else ()
+    return (*shared, *_BY_KIND.get(kind.name, ()))
+
+
+# It has an entry for every daily table.
+BOUNDS = {sky_tables.DAILY: _SKY, **{kind.daily: _of_kind(kind) for kind in KINDS}}
 
 
 def limits(days: Days) -> dict[Bound, Array]:

@@ -25,7 +25,7 @@ def daily_extract(site: Site, batch: Batch) -> gate.Extract:
     first = batch.rows["day"][0].as_py()
     asset = site.assets[batch.asset].on(first) if batch.asset else None
     limits = bounds.limits(bounds.Days(batch.table, batch.rows, asset, site.latitude))
-    return gate.whole(batch.table, batch.rows, limits, ())
+    return gate.whole(batch.table, batch.rows, limits, site.own_checks(batch.table, batch.asset))
 
 
 @dataclass(frozen=True)

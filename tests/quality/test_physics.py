@@ -17,6 +17,7 @@ from support.plants import FIELD, ROOF, VIENNA, between, plant, site, sun, times
 JUNE, DECEMBER = date(2025, 6, 21), date(2025, 12, 21)
 SKY = bounds.sky_tables.DAILY
 UNGLAZED = FIELD | {"curve": "unglazed"}
+FENCE = ROOF | {"tilt": 90, "azimuth": 90, "bifaciality": 0.85}
 TURBINE = {"kind": "wind_turbine", "rating_kw": 10}
 HEATER = {"kind": "water_heater", "circulation": "thermosiphon", "area_m2": 2}
 
@@ -49,6 +50,15 @@ CASES = {
     ),
     "bifacial modules over snow": (
         day_of(ROOF, DECEMBER, energy_kwh=18, irradiation_kwh_m2=3, performance_ratio=1.2),
+        None,
+    ),
+    "a ratio that one face cannot give": (day_of(ROOF, performance_ratio=1.8), "performance_ratio"),
+    "an upright bifacial fence": (
+        day_of(FENCE, energy_kwh=36, irradiation_kwh_m2=4, performance_ratio=1.8),
+        None,
+    ),
+    "DC power into a battery": (
+        day_of(ROOF | {"ac_rating_kw": 2}, energy_kwh=42, energy_from="dc_power"),
         None,
     ),
     "a tracked pyranometer": (day_of(ROOF, irradiation_kwh_m2=13.5), None),
@@ -173,3 +183,19 @@ def test_true_days_pass_from_dawn_on_with_gaps_and_near_the_pole(install):
     home.run("--now", "2025-06-11T03:45Z")
     assert home.value("select count(*) from daily_sky where clearness_index > 0.9") > 0
     assert home.rows(FAILURES) == []
+
+
+def test_one_row_a_day_is_judged_with_or_without_irradiance(install):
+    sound = plant(times(days=4, step="10min"))
+    # The pyranometer misses most of the first day, and all of the last two.
+    sensor = sound[["roof.poa_global"]][~between(sound, "08:00", "17:00")][:"2025-06-11"]
+    kwh = sound["roof.ac_power"].resample("D").sum() / 6000 * [1, 1, 1, 5]
+    sites = site("roof.poa_global")
+    portal = {"time": {"marks": "start"}, "channels": {"roof.energy_interval": "kwh"}}
+    sites["site"]["sources"]["portal"] = portal
+    home = install(sites)
+    home.load(sensor)
+    home.load("day,kwh\n" + "".join(f"{d:%F},{v}\n" for d, v in kwh.items()), "site.portal")
+    home.run()
+    assert home.column("select energy_kwh from daily_pv order by day") == approx(list(kwh))
+    assert [row["first_day"] for row in home.rows(FAILURES)] == [date(2025, 6, 13)]
