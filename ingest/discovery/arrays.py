@@ -94,7 +94,7 @@ def _total_or_parts(lines: list[Line]) -> None:
         if len(powers) > 2 and powers[-1] and _alike(powers[-1], sum(powers[:-1])):
             line.ask("One of these is the sum of the others. Is it an array, or their total?")
         elif any(_is_part(line.identity, array) for array in arrays):
-            line.ask("This is part of a total. To watch it alone, use it and take out the total.")
+            line.ask("Is this part of the total? Then use either the total or its parts.")
         elif line.identity not in arrays:
             line.ask(
                 "Is this another array, or one that is counted already? Change the asset to fit."

@@ -83,7 +83,7 @@ def _meter_question(device: Recognised, proposal: Proposal) -> str | None:
     watts = next((line.value for line in proposal.lines if line.quantity == "ac_power"), None)
     named = Signal(device.streams[0], "", {}, [*device.topic.split("/"), "power"], watts, "W")
     try:
-        line = guess(named, Device([named], [], False))
+        line = guess(named, Device([named], []))
     except Unwanted as reason:
         if str(reason) != NOT_UNDERSTOOD:
             raise

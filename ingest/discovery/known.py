@@ -16,6 +16,8 @@ class Known:
     sources: frozenset[str] = frozenset()
     # The sources of all sites that have a topic.
     feeds: tuple[Feed, ...] = ()
+    # Of the site's PV arrays together.
+    rating_kw: float = 0.0
 
     def reader(self, stream: Stream) -> Feed | None:
         return next((feed for feed in self.feeds if _reads(feed, stream)), None)

@@ -44,6 +44,9 @@ def _by_name(signal: Signal) -> tuple[str | None, str | None]:
             return (named[0] if named[0] in ("humidity", "pump") else None), "%"
         if named:
             return named[0], None
+        if level.unknown and not level.meanings:
+            # It may be anything, whatever the levels above it are called.
+            break
     return None, None
 
 
@@ -55,7 +58,9 @@ class Device:
     # What its publisher reports of a battery.
     storage: list[Signal]
     # Whether the site lies where temperatures are often given in Fahrenheit.
-    fahrenheit_country: bool
+    fahrenheit_country: bool = False
+    # Of all the site's PV arrays together, as far as they are rated.
+    rating_kw: float = 0.0
 
     @cached_property
     def meanings(self) -> frozenset[str]:
@@ -70,9 +75,11 @@ class Device:
 
     @cached_property
     def thermal(self) -> bool:
-        loop = self.measures("pump", "flow")
+        elsewhere = {"appliance", "heating", "heat_pump", "other"}
+        own = (signal for signal in self.signals if not signal.levels[-1].meanings & elsewhere)
+        loop = any(measure_of(signal)[0] in ("pump", "flow") for signal in own)
         sunlit = "solar" in self.meanings or self.measures("irradiance")
-        return "collector" in self.meanings or (sunlit and loop)
+        return bool(self.meanings & {"collector", "solar_controller"}) or (sunlit and loop)
 
     @cached_property
     def photovoltaic(self) -> bool:
@@ -108,10 +115,13 @@ class Device:
 
 
 def is_storage(signal: Signal) -> bool:
-    """A radio sensor reports a battery too, but only its level."""
+    """A radio sensor reports a battery too, but only its level or voltage."""
     meanings = signal.meanings
     # Some inverters send null for the battery that they do not have.
     if "vehicle" in meanings or (signal.value is None and signal.field in signal.stream.fields):
         return False
     flows = measure_of(signal)[0] in ("power", "energy", "current")
-    return bool(meanings & {"hybrid", "soc"} or (meanings & {"battery", "tank"} and flows))
+    at_plant = "battery" in meanings and meanings & {"inverter", "brand", "pv", "solar"}
+    return bool(
+        meanings & {"hybrid", "soc"} or (meanings & {"battery", "tank"} and flows) or at_plant
+    )

@@ -9,6 +9,8 @@ from sunlake.quantities import conversion
 # A power without a unit is taken as W only between these. Below, it may be a home's kW; above, a
 # register in tenths of a W.
 _SURELY_WATTS = (100, 30_000)
+# At a large plant the lower limit is its rating in kW, times what cloud edges may add.
+_MOST_OF_RATING = 1.3
 # An inverter draws less than this at night, so a smaller power does not show a meter's direction.
 STANDBY_W = 20
 # No home makes this in a day. A large plant's daily counter still adds up as a lifetime one.
@@ -36,8 +38,9 @@ def power(clues: Clues) -> Line:
         line.rank = 2
     if measure_of(clues.signal)[0] is None:
         line.ask("Is this a power, and is it in W?")
-    if clues.unit is None and not _SURELY_WATTS[0] <= abs(value) < _SURELY_WATTS[1]:
-        small = abs(value) < _SURELY_WATTS[0] and value != round(value)
+    least = max(_SURELY_WATTS[0], _MOST_OF_RATING * clues.device.rating_kw)
+    if clues.unit is None and not least <= abs(value) < _SURELY_WATTS[1]:
+        small = abs(value) < least and value != round(value)
         line.assume("kW" if small else "W", "Is it in W or in kW, and does it need a scale?")
     if value * conversion(quantity, clues.unit)[0] < -STANDBY_W and line.channel:
         line.channel["scale"] = -line.channel.get("scale", 1)
@@ -83,13 +86,18 @@ def _owner(clues: Clues) -> tuple[str, str | None]:
         # A program that gathers data is called a collector too, and "solar power" may be PV's.
         named = subject.names("collector", "solar") and subject.names("heat")
         in_loop = device.measures("temp") and subject.names("collector")
-        with_loop = subject.names("solar") and not device.photovoltaic and not clues.signal.alone
+        wired = device.photovoltaic or device.meanings & {"grid", "battery", "load"}
+        with_loop = "collector" in device.meanings and not wired and not clues.signal.alone
+        with_loop = with_loop and subject.names("solar")
         sure = (named or in_loop or with_loop) and not electric and not subject.within - {"heating"}
         return "collector", None if sure else "Is this the collector's heat?"
     # A heat pump's compressor has an inverter too.
     drives_pump = "heat_pump" in device.meanings and "pv" not in clues.signal.meanings
     if subject.within - {"battery"} or (drives_pump and subject.equipment == "inverter"):
         return "pv", "It comes from other equipment. Is it the whole output of a PV array?"
+    only_solar = subject.equipment == "solar" and len(subject.prefix) < len(clues.signal.path)
+    if only_solar and device.meanings & {"tank", "heating"} and not device.photovoltaic:
+        return "pv", "Is this PV power, and not a collector's heat?"
     if subject.equipment == "module" and not device.photovoltaic and not subject.names("solar"):
         return "pv", "Is this a PV module, and not a switchboard?"
     at_plant = device.photovoltaic or device.measures("irradiance")
@@ -110,8 +118,9 @@ def _of_panels(clues: Clues) -> bool:
         return True
     # Under a topic such as pv/ or solar/, a hybrid inverter has its battery too.
     depth = len(subject.prefix)
-    others = (other for other in clues.device.storage if other.meanings & {"battery", "tank"})
-    shared = any(tuple(other.path[:depth]) == subject.prefix for other in others)
+    below = (other for other in clues.device.storage if tuple(other.path[:depth]) == subject.prefix)
+    levels = (level for other in below for level in other.levels[depth - 1 :])
+    shared = any(level.meanings & {"battery", "tank"} for level in levels)
     return subject.equipment in ("pv", "solar", "module") and not shared
 
 

@@ -53,7 +53,7 @@ def propose(heard: Heard, folder: Path, known: Known) -> tuple[list[Proposal], l
             left_out.append(LeftOut(signal.topic, signal.field, "further values of known devices"))
     for group in _side_by_side(free, device_of):
         imperial = (known.zone or "").startswith(_FAHRENHEIT_ZONES)
-        context = Device(group, storage[group[0].stream.publisher], imperial)
+        context = Device(group, storage[group[0].stream.publisher], imperial, known.rating_kw)
         for signal in [*group, *formulas.combined(group)]:
             try:
                 _add(signal, context, device_of.get(signal.stream), proposals, heard, known)

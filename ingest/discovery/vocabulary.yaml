@@ -24,20 +24,21 @@ meanings:
     pv photovoltaic photovoltaics photovoltaik ppv epv upv vpv ipv balkonkraftwerk bkw mppt mpp string
     solarcharger chargecontroller laderegler
   solar: solar sun sonne sonnen solarrad
-  inverter: inverter inverters inv wechselrichter wr microinverter
+  inverter: inverter inverters invertor inv wechselrichter wr microinverter
   brand: >-
     fronius sma sunnyboy tripower kostal piko plenticore solaredge huawei sun2000 growatt goodwe
     sungrow solis solax deye sunsynk sofar hoymiles apsystems ez1 enphase envoy kaco foxess
-    symo primo galvo tauro verto gen24
+    solarlog solaranzeige symo primo galvo tauro verto gen24
   # Its input power is that of the panels, where others mean the grid's.
   huawei: huawei sun2000
-  collector: collector collectors kollektor kollektoren koll absorber solarthermie solarthermal
+  collector: collector collectors kollektor kollektoren koll coll absorber solarthermie solarthermal
+  solar_controller: resol deltasol vbus uvr sorel
   tank: tank store storage cylinder cyl buffer speicher puffer dhw ww warmwasser hotwater
   module: module modul modules panel panels cell backsheet tmod refcell referencecell
   # A logger's wiring panel has a thermometer too.
   panel: panel panels
   outdoor: outdoor outdoors outside exterior aussen draussen
-  weather: weather wetter meteo
+  weather: weather wetter meteo weatherflow
   ambient: ambient amb tamb umgebung
   air: air luft
 
@@ -48,7 +49,7 @@ meanings:
     tariff price cost
   meter: meter zaehler
   load: >-
-    load loads consumption consumed consumer consume usage use used demand verbrauch verbraucher last
+    load loads consumption consumed consumer consume cons usage use used demand verbrauch verbraucher last
     eigenverbrauch self household haushalt backup eps ups essential diverted diverter divert
   home: home house haus
   battery: >-
@@ -56,7 +57,7 @@ meanings:
     discharging discharged laden lade ladung entladen entlade entladung powerwall ess pbattery vbat
     stateofcharge ladezustand ladestand
   soc: soc stateofcharge ladezustand ladestand
-  hybrid: hybrid multiplus offgrid
+  hybrid: hybrid multiplus offgrid senec
   vehicle: >-
     wallbox evse ev car auto vehicle loadpoint loadpoints charger chargepoint ladepunkt tesla teslamate
     zappi easee keba wattpilot
@@ -129,7 +130,7 @@ meanings:
     instant instantaneous aktuell aktuelle aktueller momentan real relative rel rate site system plant
     anlage array station controller regler device devices node info register registers plug socket
     steckdose switch shelly tasmota sonoff esp zigbee mqtt binary pm mini plus running on loop circuit
-    kreis counter of the ch channel back probe analog farm park up application
+    kreis counter of the ch channel back probe analog farm park obs aggregates up application
     min1 min5 min10 min15 1min 5min 10min 15min
 
 # Words that state a unit.

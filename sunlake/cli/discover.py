@@ -121,7 +121,8 @@ def _known(
         return Known(sources=names, feeds=feeds), []
     own = settings.site(site)
     kinds = {name: asset.kind for name, asset in own.assets.items()}
-    known = Known(site, own.timezone, kinds, frozenset(own.sources), feeds)
+    rating_kw = sum(getattr(asset, "dc_rating_kw", None) or 0 for asset in own.assets.values())
+    known = Known(site, own.timezone, kinds, frozenset(own.sources), feeds, rating_kw)
     return known, [feed.name for feed in examples if feed.site == site]
 
 

@@ -30,7 +30,7 @@ sites:
         azimuth: 180
         curve: flat_plate_selective     # or the data sheet's: {eta0: 0.78, a1: 3.6, a2: 0.014}
         fluid: {propylene_glycol: 0.4}
-    sources:
+    sources:                    # two examples; `sunlake discover --write` adds your own devices
       logger:                   # JSON messages, or files: sunlake import home.logger FILE
         topic: home/logger
         time: {field: time}

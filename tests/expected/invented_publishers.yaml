@@ -58,6 +58,18 @@ an off-grid inverter:
   sends:
     voltronic/status: {ac_input_power: 300, ac_output_active_power: 900, pv_input_power: 1200, battery_charging_current: 10, battery_capacity: 80, inverter_heat_sink_temperature: 44}
   stores: {dc_power: [1200]}
+an inverter that tells only its battery's voltage:
+  sends:
+    inverter/data: {output_power: 900, battery_voltage: 26.5}
+  stores: {}
+a battery that meters the panels:
+  sends:
+    powerwall/aggregates: {site: {instant_power: -2400}, solar: {instant_power: 3100}, battery: {instant_power: 0}}
+  stores: {ac_power: [3100]}
+PV beside a pump:
+  sends:
+    nodered/all: {solar_power: 3100, pool_pump: "on", tank_temp: 48, grid_power: -900}
+  stores: {ac_power: [3100]}
 huawei on topics of their own:
   sends: {inverter/Huawei/INPUT_POWER: 3190, inverter/Huawei/ACTIVE_POWER: 4500, inverter/Huawei/STORAGE_CHARGE_DISCHARGE_POWER: -1400, inverter/Huawei/POWER_METER_ACTIVE_POWER: 200, inverter/Huawei/DAY_ACTIVE_POWER_PEAK: 5000}
   stores: {dc_power: [3190]}
@@ -190,6 +202,14 @@ a logger with sunlake's own names:
 a collector in tenths of a degree:
   sends: {solar/collector_temp: 715}
   stores: {}
+a solar power beside a boiler:
+  sends: {solar/boiler_temp: 55, solar/power: 450}
+  stores: {}
+a controller with numbered sensors:
+  sends:
+    vbus/deltasol: {Temperature sensor 1: 71.5, Temperature sensor 2: 48.2, Pump speed relay 1: 100, Operating hours relay 1: 900}
+  stores: {}
+  offers: {temp_absorber: [71.5], temp_tank: [48.2], pump: [1]}
 pumps of other things:
   sends: {pool/pump: "ON", garden/well_pump: "ON", cellar/pump: "ON", pump/state: "ON", heatpump/state: "ON"}
   stores: {}
@@ -204,6 +224,16 @@ a station whose units are a setting:
     ecowitt2mqtt/roof: {solarradiation: 712, temp: 38.5, humidity: 59, windspeed: 14.48, tempin: 70.2, humidityin: 40, feelslike: 33}
   stores: {ghi: [712], relative_humidity: [59]}
   offers: {temp_air: [38.5], wind_speed: [14.48]}
+a station whose values are announced one by one:
+  sends:
+    homeassistant/sensor/A1B2C3D4/temp/state: 75.2
+    homeassistant/sensor/A1B2C3D4/tempin/state: 70.2
+    homeassistant/sensor/A1B2C3D4/temp1/state: 40.2
+    homeassistant/sensor/A1B2C3D4/windspeed/state: 10
+    homeassistant/sensor/A1B2C3D4/solarradiation/state: 712
+    homeassistant/sensor/A1B2C3D4/temp/config: {name: temp, state_topic: homeassistant/sensor/A1B2C3D4/temp/state, unit_of_measurement: °F}
+    homeassistant/sensor/A1B2C3D4/windspeed/config: {name: windspeed, state_topic: homeassistant/sensor/A1B2C3D4/windspeed/state, unit_of_measurement: mph}
+  stores: {ghi: [712], temp_air: [24], wind_speed: [4.4704]}
 a gateway's own fields:
   sends:
     ecowitt/raw: {dateutc: "2026-12-23 18:00:00", tempf: "75.2", tempinf: "70.1", windspeedmph: "10", solarradiation: "712.0", humidity: "59", humidityin: "40"}

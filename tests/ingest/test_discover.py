@@ -120,6 +120,12 @@ def test_a_temperature_without_a_unit_is_asked_about_where_fahrenheit_is_usual(t
     assert "degF" not in discovered(tmp_path, sent, "Europe/Vienna")
 
 
+def test_a_large_plants_power_without_a_unit_may_be_in_kilowatts(tmp_path):
+    sent = [("plant/inverter/power", "250.4")]
+    assert "in W or in kW" in discovered(tmp_path, sent, rating_kw=400)
+    assert "in W or in kW" not in discovered(tmp_path, sent, rating_kw=0.8)
+
+
 @given(
     st.text(st.characters(codec="utf-8", exclude_characters="+#\0"), min_size=1),
     st.text(),

@@ -30,11 +30,13 @@ def as_bytes(payload):
     return (payload if isinstance(payload, str) else json.dumps(payload)).encode()
 
 
-def discovered(folder, messages, zone="Europe/Vienna"):
+def discovered(folder, messages, zone="Europe/Vienna", rating_kw=0):
     heard = Heard()
     for topic, payload in messages:
         heard.note(topic, as_bytes(payload))
-    return rendering.render(proposals.propose(heard, folder, Known(zone=zone))[0])
+    return rendering.render(
+        proposals.propose(heard, folder, Known(zone=zone, rating_kw=rating_kw))[0]
+    )
 
 
 def uncommented(text):
