@@ -23,7 +23,7 @@ from sunlake.quantities import QUANTITIES
 from sunlake.settings import Name, Renamable, Settings, Text, Zone, listed, problem
 
 _PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
-Order = Literal["dmy", "mdy"]
+Order = Literal["dmy", "mdy", "ymd"]
 
 
 class Mqtt(Settings):
@@ -117,6 +117,8 @@ class FileForm(Settings):
     separator: Annotated[str, Field(min_length=1, max_length=1)] | None = None
     decimal: Literal[".", ","] | None = None
     sheet: str | None = None
+    # Of rows that give one channel different values for one time, `last` keeps the last.
+    duplicates: Literal["report", "last"] = "report"
 
 
 class Source(Renamable):

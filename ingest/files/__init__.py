@@ -1,7 +1,7 @@
 """Logger files, read as people really save them, a chunk at a time."""
 
 from collections.abc import Callable, Collection, Generator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,22 @@ from numpy.typing import NDArray
 
 class Unreadable(Exception):
     """A file cannot be imported. The message is the rest of a sentence about it."""
+
+
+@dataclass
+class Remarks:
+    """What is to be said of a file that is imported, each as the rest of a sentence about it."""
+
+    # The file was read right, in a way that the settings did not ask for.
+    notes: dict[str, None] = field(default_factory=dict)
+    # The result may be wrong.
+    warnings: dict[str, None] = field(default_factory=dict)
+
+    def note(self, text: str) -> None:
+        self.notes[text] = None
+
+    def warn(self, text: str) -> None:
+        self.warnings[text] = None
 
 
 class Wanted(NamedTuple):
@@ -33,8 +49,10 @@ class Chunk:
     broken: dict[int, str]
     # Where all rows are alike and whole, the wanted columns, so that the others need no splitting.
     columns: Mapping[int, pa.Array] | None = None
-    # With `columns`: whether a cell of any column holds one.
-    has_commas: bool = False
+    # What parts the cells of a text file.
+    separator: str | None = None
+    # Whether its numbers were stored as numbers, so that a point can only mark decimals.
+    is_typed: bool = False
 
     @cached_property
     def cells(self) -> pa.ListArray:

@@ -1,14 +1,28 @@
 """From the times on a logger's clock to UTC, across daylight saving."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from sunlake.ingest import stamps
-from sunlake.ingest.files.cells import Times
-from sunlake.ingest.files.layout import EARLIEST_US
+from sunlake.ingest.files.cells import Problems
+from sunlake.ingest.files.stamp_columns import EARLIEST_US
 from sunlake.ingest.stamps import DAY_US, SECOND_US
+from sunlake.timeline import Array, Mask
 
 Micros = NDArray[np.int64]
+
+
+class Times(NamedTuple):
+    """The stamps of many rows."""
+
+    wall_us: Micros
+    # NaN where the stamp states none.
+    offset_s: Array
+    span_us: Micros
+    has_clock: Mask
+    problems: Problems
 
 
 def to_utc(times: Times, zone: str, now_us: int) -> tuple[Micros, Micros]:
@@ -19,8 +33,10 @@ def to_utc(times: Times, zone: str, now_us: int) -> tuple[Micros, Micros]:
     wall = np.where(likely, times.wall_us, EARLIEST_US)
     zoned = _offsets(wall // (900 * SECOND_US), zone)
     first, second = np.where(np.isnan(times.offset_s), zoned, times.offset_s).astype(np.int64)
-    for row in np.flatnonzero(first < second):
+    for row in np.flatnonzero((first < second) & times.has_clock):
         times.problems.setdefault(int(row), stamps.skipped(zone))
+    # Where the clocks change at midnight, a day still begins once.
+    second = np.where(times.has_clock, second, first)
     return wall - first * SECOND_US, wall - second * SECOND_US
 
 
@@ -41,8 +57,8 @@ def settle(earlier: Micros, later: Micros, newest_first: bool) -> Micros:
     for rows in np.split(order, np.flatnonzero(abs(np.diff(earlier[order])) > DAY_US) + 1):
         steps = np.diff(earlier[rows])
         # Hourly rows repeat a time where faster ones step back.
-        turns = np.flatnonzero(steps < 0 if steps.any() else steps == 0)
-        if len(turns):
-            second_time = rows[turns[0] + 1 :]
-            settled[second_time] = later[second_time]
+        turns = steps < 0 if steps.any() else steps == 0
+        # After a second turn, the file has begun again.
+        second_time = rows[1:][np.cumsum(turns) % 2 == 1]
+        settled[second_time] = later[second_time]
     return settled

@@ -1,7 +1,8 @@
-"""The files inside a path: itself, or what gzip or zip packed."""
+"""The files inside a path: itself, a folder's, or what gzip or zip packed."""
 
 import gzip
 import io
+import re
 import shutil
 import tempfile
 import zipfile
@@ -9,13 +10,20 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO, Any, cast
 
 from sunlake.ingest.files import Unreadable
 
 # Told how many of the path's bytes have been read.
 Progress = Callable[[int], None]
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+# What lies beside the data in a folder or an archive.
+_LITTER = re.compile(
+    r"(^|/)(\.|__MACOSX|~\$|readme|thumbs\.db$|desktop\.ini$)"
+    r"|\.(pdf|png|jpe?g|gif|svg|md|docx?|ya?ml|py|sh|exe)$",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -35,8 +43,21 @@ class _Watched(io.FileIO):
         return count
 
 
+def in_folder(folder: Path, lake: Path | None) -> list[Path]:
+    """Its files and those of its folders, by name. The lake's own are not among them."""
+    return [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        and _is_data(path.relative_to(folder).as_posix())
+        and not (lake and path.resolve().is_relative_to(lake.resolve()))
+    ]
+
+
 def members(path: Path, progress: Progress) -> Iterator[Member]:
-    if path.exists() and not path.is_file() and not path.is_dir():
+    if path.is_dir():
+        raise Unreadable("is a folder with no file to import")
+    if path.exists() and not path.is_file():
         # A pipe can be read only once, and a file's form is studied before it is read.
         with path.open("rb") as pipe, tempfile.NamedTemporaryFile() as copy:
             shutil.copyfileobj(pipe, copy)
@@ -72,7 +93,7 @@ def _members(path: Path, name: str, progress: Progress) -> Iterator[Member]:
     elif magic in (b"PK\x03\x04", b"PK\x05\x06"):
         with zipfile.ZipFile(path) as archive:
             entries = sorted(entry for entry in archive.namelist() if _is_data(entry))
-        if "xl/workbook.xml" in entries:
+        if _WORKBOOK_PARTS & set(entries):
             yield Member(name, plain)
         elif not entries:
             raise Unreadable("is an empty archive")
@@ -83,5 +104,4 @@ def _members(path: Path, name: str, progress: Progress) -> Iterator[Member]:
 
 
 def _is_data(entry: str) -> bool:
-    litter = any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(entry).parts)
-    return not entry.endswith("/") and not litter
+    return not entry.endswith("/") and not _LITTER.search(entry.removeprefix("./"))

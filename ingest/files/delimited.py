@@ -29,6 +29,8 @@ def sheets(member: Member, head: bytes, names: Sequence[str], form: FileForm) ->
     sample = head.decode(encoding, "replace").lstrip("\ufeff")
     if not sample.strip():
         raise Unreadable("is empty")
+    if re.match(r"\s*<(!doctype|html|table|\?xml|meta|head)", sample, re.IGNORECASE):
+        raise Unreadable("is a web page or XML. Open it in a spreadsheet, and save it as CSV")
     if stated := re.match(r'"?sep=(.)"?\s', sample, re.IGNORECASE):
         return [partial(_chunks, member, encoding, stated[1])]
     lines = [line for line in sample.splitlines() if line.strip()][:300]
@@ -112,7 +114,7 @@ def _by_columns(
         lambda row: whole().original(row),
         {},
         {int(name): table[name].combine_chunks() for name in kinds},
-        separator != "," and b"," in block,
+        separator,
     )
 
 
@@ -127,7 +129,8 @@ def _chunk(lines: list[bytes], number: int, encoding: str, separator: str) -> Ch
         line = lines[row][: text.MAX_LINE_BYTES]
         return line.decode("utf-8", "replace").encode(encoding) if wide else line
 
-    return Chunk(lambda: cells, np.arange(number, number + len(lines)), original, broken)
+    numbers = np.arange(number, number + len(lines))
+    return Chunk(lambda: cells, numbers, original, broken, separator=separator)
 
 
 def _plainly(lines: list[bytes], separator: str) -> pa.ListArray | None:

@@ -4,45 +4,53 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from sunlake.errors import suggest
 from sunlake.ingest import stamps
 from sunlake.ingest.feed import fold
 from sunlake.ingest.files import Unreadable
+from sunlake.ingest.files.stamp_columns import Row, Search
+from sunlake.ingest.files.stamp_parts import Parts
 from sunlake.ingest.numbers import shown
-from sunlake.ingest.settings import Order, Time
+from sunlake.ingest.settings import Time
 
 HEAD_ROWS = 500
-# Stamps outside these years are counters or noise. Microseconds since 1970, for 1980 and 2200.
-EARLIEST_US, LATEST_US = 315_532_800 * 10**6, 7_258_118_400 * 10**6
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)?(z|[+-][\d:]+)?", re.I)
-_Row = list[str]
+# The row of names and those below it, which hold units and the like.
+_HEADING_ROWS = 6
 
 
 @dataclass(frozen=True)
 class Layout:
     first_row: int
-    time_columns: tuple[int, ...]
+    parts: Parts
     columns: dict[str, int]
-    header: list[_Row]
+    # All rows above the data, titles included.
+    header: list[Row]
+    # For each column, the cells that head it.
+    above: Sequence[Sequence[str]]
+    # The first rows of data.
+    sample: list[Row]
     # A whole row has at least `narrowest` cells, and nothing in those past `widest`.
     narrowest: int
     widest: int
+    # The heading of a column of time zones that the stamps do not use.
+    unread_zone: str | None
 
-    @property
-    def stated_order(self) -> Order | None:
-        """From a header such as "Date (MM/DD/YYYY)"."""
-        column = self.time_columns[0]
-        cells = " ".join(row[column] for row in self.header if column < len(row)).lower()
-        if re.search(r"\bdd?\W?mm?\W?yy", cells):
-            return "dmy"
-        return "mdy" if re.search(r"\bmm?\W?dd?\W?yy", cells) else None
+    def headings(self, column: int) -> Sequence[str]:
+        return self.above[column] if column < len(self.above) else ()
+
+    def name(self, column: int) -> str:
+        """What a setting would call the column."""
+        first = [self.headings(at)[:1] for at in range(len(self.above))]
+        is_own = self.headings(column) and first.count(first[column]) == 1
+        return first[column][0] if is_own else str(column + 1)
 
     def hint(self, name: str) -> str:
         return _hint(name, self.header)
 
 
-def _hint(name: str, header: Sequence[_Row]) -> str:
+def _hint(name: str, header: Sequence[Row]) -> str:
     cells = (cell.strip()[:60] for row in header for cell in row)
     names = dict.fromkeys(cell for cell in cells if cell and cell.isprintable())
     if not names:
@@ -50,39 +58,68 @@ def _hint(name: str, header: Sequence[_Row]) -> str:
     return suggest(name, names)
 
 
-def extent(row: _Row) -> int:
+def extent(row: Row) -> int:
     """Cells up to the last that holds something."""
     return max((column + 1 for column, cell in enumerate(row) if cell.strip()), default=0)
 
 
-def find(rows: list[_Row], time: Time, names: Sequence[str]) -> Layout:
+def find(rows: list[Row], time: Time, names: Sequence[str], file_name: str) -> Layout:
     """The data begin at the first row with a time that has the most names standing above it."""
-    best: tuple[int, tuple[int, ...], dict[str, list[int]]] | None = None
-    header: list[_Row] = []
-    header_length, unreadable = 0, ""
+    best: tuple[int, Search, dict[str, list[int]]] | None = None
+    header: list[Row] = []
+    header_length, last_way = 0, None
     width = Counter(len(row) for row in rows[len(rows) // 2 :] if extent(row)).most_common(1)
     columns = _Columns([*time.field, *names], width[0][0] if width else 0)
+    search = columns.search(time, file_name, header)
     for index, row in enumerate(rows):
-        time_columns = _time_columns(row, time, columns.found)
-        problem = _time_problem(row, time_columns, time) if time_columns else "no time"
-        if problem is None:
+        if not (search and last_way and not search.problem(last_way.text(row))):
+            last_way = _way(search, rows, index) if search else None
+        if search and last_way:
             located = {name: columns.found[name] for name in names if name in columns.found}
             if best is None or len(located) > len(best[2]):
-                best, header_length = (index, time_columns, located), len(header)
+                best, header_length = (index, search, located), len(header)
             if len(located) == len(names):
                 break
         else:
-            if time_columns and any(letter.isdigit() for letter in row[time_columns[0]]):
-                unreadable = problem
             header.append(row)
             columns.take(row)
+            search = columns.search(time, file_name, header)
+    if best and not best[2] and columns.source.keys() & set(names):
+        # That was a date in the title, and the rows below the names have none.
+        best = None
     if best is None:
         if absent := [name for name in time.field if name not in columns.found]:
             raise Unreadable(f'has no time column "{absent[0]}". {_hint(absent[0], rows[:5])}')
-        if unreadable:
-            raise Unreadable(f"has no readable time: {unreadable}. Set time.field or time.format")
-        raise Unreadable("has no row with a date and time. Check time.field")
+        raise _without_time(search, rows)
     return _checked(rows, header[:header_length], names, columns.source, *best)
+
+
+def _way(search: Search, rows: list[Row], index: int) -> Parts | None:
+    """How a row of data has its stamp. A date far right in a header is no such thing."""
+    for way in search.ways(rows[index]):
+        if search.named or 0 in way.columns:
+            return way
+        below = list(islice(filter(extent, rows[index + 1 :]), 4))
+        if 2 * sum(not search.problem(way.text(row)) for row in below) >= len(below) - 1:
+            return way
+    return None
+
+
+def _without_time(search: Search | None, rows: list[Row]) -> Unreadable:
+    columns = search.likeliest() if search else ()
+    for line, row in reversed(list(enumerate(rows, 1))):
+        text = Parts(columns).text(row)
+        if search and any(letter.isdigit() for letter in text) and (line > 1 or len(rows) == 1):
+            if stamps.is_time_of_day(text):
+                return Unreadable(
+                    f"has times such as {shown(text)} in row {line}, but no date beside them or in"
+                    " its name. Put one date such as 2026-05-13 into the name, or set time.field"
+                )
+            why = search.problem(text) or f"{shown(text)} could be a serial number or a count"
+            return Unreadable(
+                f"has no readable time: in row {line}, {why}. Set time.field or time.format"
+            )
+    return Unreadable("has no row with a date and time. Check time.field")
 
 
 class _Columns:
@@ -91,9 +128,9 @@ class _Columns:
     def __init__(self, names: list[str], width: int) -> None:
         self._names, self._width = names, width
         self.found = {n: [int(n) - 1] for n in names if n.isdecimal() and 0 < int(n) <= width}
-        self.source: dict[str, list[_Row]] = {}
+        self.source: dict[str, list[Row]] = {}
 
-    def take(self, row: _Row) -> None:
+    def take(self, row: Row) -> None:
         folded = [fold(cell[:200]).lstrip("# ") for cell in row]
         for name in self._names:
             # A number in a title or a torn line is not a column's name.
@@ -105,41 +142,38 @@ class _Columns:
                 self.found[name] = exact or alike
                 self.source.setdefault(name, []).append(row)
 
+    def search(self, time: Time, file_name: str, header: list[Row]) -> Search | None:
+        """For the stamps of the rows below this header. None while a time field is missing."""
+        if any(name not in self.found for name in time.field):
+            return None
+        named = tuple(self.found[name][0] for name in time.field)
+        taken = {columns[0] for columns in self.found.values()}
+        return Search(time, file_name, self._above(header), named, taken)
 
-def _time_columns(row: _Row, time: Time, located: dict[str, list[int]]) -> tuple[int, ...]:
-    if any(name not in located for name in time.field):
-        return ()
-    columns = tuple(located[name][0] for name in time.field) or (0,)
-    if max(columns) >= len(row):
-        return ()
-    if len(columns) == 1 and ":" not in row[columns[0]]:
-        following = "".join(row[columns[0] + 1 : columns[0] + 2]).strip()
-        if _TIME_OF_DAY.fullmatch(following):
-            both = (columns[0], columns[0] + 1)
-            return both if _time_problem(row, both, time) is None else columns
-    return columns
-
-
-def _time_problem(row: _Row, columns: tuple[int, ...], time: Time) -> str | None:
-    text = " ".join(row[column] for column in columns)
-    try:
-        stamp = stamps.parse(text, time, None, spreadsheet=True)
-    except stamps.OpenOrder:
-        return None
-    except ValueError as error:
-        return str(error)
-    return (
-        None if EARLIEST_US <= stamp.wall_us < LATEST_US else f"{shown(text)} is not a likely time"
-    )
+    def _above(self, header: list[Row]) -> list[list[str]]:
+        naming = {id(rows[-1]) for rows in self.source.values()}
+        filled = [row for row in header[-HEAD_ROWS // 10 :] if any(row)]
+        top = next((at for at, row in enumerate(filled) if id(row) in naming), len(filled) - 1)
+        rows = filled[top : top + _HEADING_ROWS]
+        above: list[list[str]] = [[] for _ in range(max(map(len, rows), default=0))]
+        for row in rows:
+            for column, cell in enumerate(row):
+                if cell.strip():
+                    above[column].append(cell.strip()[:200])
+        # A heading that spans two rows stands in the upper one.
+        for column, cell in enumerate(filled[top - 1][: len(above)] if top > 0 else []):
+            if not above[column] and cell.strip() and extent(filled[top - 1]) > 1:
+                above[column].append(cell.strip()[:200])
+        return above
 
 
 def _checked(
-    rows: list[_Row],
-    header: list[_Row],
+    rows: list[Row],
+    header: list[Row],
     names: Sequence[str],
-    source: dict[str, list[_Row]],
+    source: dict[str, list[Row]],
     first: int,
-    time_columns: tuple[int, ...],
+    search: Search,
     located: dict[str, list[int]],
 ) -> Layout:
     if not located:
@@ -160,12 +194,16 @@ def _checked(
         )
     narrowest = min(usual, max(map(extent, naming), default=usual))
     places = {name: columns[0] for name, columns in located.items()}
+    parts = search.best(data)
+    if parts is None:
+        raise _without_time(search, rows)
     # A row with numbers where readings stand, just above the first good one, is a bad line.
     while first and rows[first - 1] not in naming and _has_numbers(rows[first - 1], places):
         first -= 1
-    return Layout(first, time_columns, places, header[:first], narrowest, named)
+    zone = search.unread_zone(parts)
+    return Layout(first, parts, places, header[:first], search.above, data, narrowest, named, zone)
 
 
-def _has_numbers(row: _Row, places: dict[str, int]) -> bool:
+def _has_numbers(row: Row, places: dict[str, int]) -> bool:
     cells = (row[column].strip() for column in places.values() if column < len(row))
     return any(re.fullmatch(r"[+-]?[\d.,]*\d", cell) for cell in cells)

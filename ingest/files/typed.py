@@ -1,8 +1,8 @@
-"""Excel workbooks and Parquet files as rows of cells, so that they are read like any text file."""
+"""Workbooks and Parquet files as rows of cells, so that they are read like any text file."""
 
 import warnings
 import zipfile
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import partial
@@ -21,28 +21,45 @@ from sunlake.ingest.files.containers import Member
 _CELLS_A_CHUNK, _ROWS_A_CHUNK = 400_000, 5000
 # A row that reaches this many columns further than ten times its values has a stray note.
 _FAR_COLUMNS = 256
+_MIDNIGHT = " 00:00:00"
 
 
 def sheets(member: Member, head: bytes, wanted: str | None) -> list[Sheet]:
     """Empty for a file of another kind."""
     if head.startswith(b"PAR1"):
         return [partial(_parquet, member)]
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise Unreadable("is an old or encrypted Excel file. Save it as xlsx or CSV")
-    if not head.startswith(b"PK\x03\x04"):
+    if not head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return []
-    with _workbook(member) as book:
-        names = [sheet.title for sheet in book.worksheets]
+    # calamine holds a sheet as a full rectangle, which one far cell makes hundreds of megabytes.
+    # So xlsx, whose sheets are the largest, is streamed by openpyxl.
+    rows_of: Callable[[str], Iterator[Sequence[object]]]
+    if _is_xlsx(member, head):
+        with _workbook(member) as book:
+            names = [sheet.title for sheet in book.worksheets]
+        rows_of = partial(_xlsx_rows, member)
+    else:
+        with _other_workbook(member) as book:
+            names = book.sheet_names
+        rows_of = partial(_other_rows, member)
+    if not names:
+        raise Unreadable("is a workbook without a sheet")
     if wanted is not None and wanted not in names:
         raise Unreadable(f'has no sheet "{wanted}". {suggest(wanted, names)}')
-    return [partial(_worksheet, member, name) for name in ([wanted] if wanted else names)]
+    return [partial(_worksheet, rows_of, name) for name in ([wanted] if wanted else names)]
 
 
-def _chunk(cells: pa.ListArray, lines: Sequence[int]) -> Chunk:
+def _is_xlsx(member: Member, head: bytes) -> bool:
+    if not head.startswith(b"PK"):
+        return False
+    with member.open() as file, zipfile.ZipFile(file) as archive:
+        return not {"content.xml", "xl/workbook.bin"} & set(archive.namelist())
+
+
+def _chunk(cells: pa.ListArray, lines: Sequence[int], is_typed: bool = False) -> Chunk:
     def original(row: int) -> bytes:
         return "\t".join(cells[row].as_py()).encode()
 
-    return Chunk(lambda: cells, np.array(lines, np.int64), original, {})
+    return Chunk(lambda: cells, np.array(lines, np.int64), original, {}, is_typed=is_typed)
 
 
 def _of_lists(rows: Iterable[list[str]]) -> pa.ListArray:
@@ -63,45 +80,97 @@ def _workbook(member: Member) -> Iterator[Any]:
             raise Unreadable(f"is not a readable xlsx workbook: {error}") from None
 
 
-def _text(value: object) -> str:
+def _xlsx_rows(member: Member, name: str) -> Iterator[Sequence[object]]:
+    with _workbook(member) as book:
+        # Many programs state a wrong size, which would cut the rows short.
+        book[name].reset_dimensions()
+        yield from book[name].iter_rows(values_only=True)
+
+
+@contextmanager
+def _other_workbook(member: Member) -> Iterator[Any]:
+    """xls, xlsb or ods."""
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError
+
+    try:
+        with member.open() as file, CalamineWorkbook.from_filelike(file) as book:
+            yield book
+    except PasswordError:
+        raise Unreadable("is an encrypted workbook. Save it without a password") from None
+    except BaseException as error:
+        # A panic in Rust comes as an exception that cannot be imported.
+        if not isinstance(error, CalamineError) and type(error).__name__ != "PanicException":
+            raise
+        raise Unreadable(f"is not a readable xls or ods workbook: {error}") from None
+
+
+def _other_rows(member: Member, name: str) -> Iterator[Sequence[object]]:
+    with _other_workbook(member) as book:
+        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    return ([None if value == "" else value for value in row] for row in rows)
+
+
+def as_text(value: object) -> str:
+    """A cell of a workbook, or a value in JSON."""
+    if isinstance(value, datetime) and value.year <= 1900:
+        # A time of day that a spreadsheet has put on one of its first days, as it does with 24:00.
+        value = value - datetime.combine(min(value.date(), date(1899, 12, 31)), time())
+    if isinstance(value, timedelta):
+        seconds = round(value.total_seconds())
+        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     if isinstance(value, datetime):
         # Excel keeps times as fractions of a day, which come back a few microseconds off.
         value += timedelta(microseconds=5000)
         return value.replace(microsecond=value.microsecond // 10_000 * 10_000).isoformat(" ")
-    if isinstance(value, date | time):
+    if isinstance(value, time):
         return value.isoformat()
+    if isinstance(value, date):
+        return f"{value}{_MIDNIGHT}"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
+        return str(int(value))
     if isinstance(value, float) and len(repr(value).partition(".")[2]) == 3:
         # A fourth decimal keeps 1.234 from being taken for thousands beside text like "5,6".
         return f"{value!r}0"
     return "" if value is None else str(value)
 
 
-def _filled_rows(sheet: Any) -> Iterator[tuple[int, int, list[str]]]:
+def _filled_rows(rows: Iterable[Sequence[object]]) -> Iterator[tuple[int, int, list[str]]]:
     """Each row that has values: its number, how many it has, and its cells up to the last of them.
 
     A cell that is only formatted is stored too, and may lie in the sheet's last column or row.
     """
-    # Many programs state a wrong size, which would cut the rows short.
-    sheet.reset_dimensions()
-    for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
+    for line, row in enumerate(rows, 1):
         if filled := len(row) - row.count(None):
             places = (place for place, value in enumerate(row) if value is not None)
             last = next(islice(places, filled - 1, None))
-            yield line, filled, [_text(v).removesuffix(" 00:00:00") for v in row[: last + 1]]
+            yield line, filled, list(map(as_text, row[: last + 1]))
 
 
-def _worksheet(member: Member, name: str, _: Wanted) -> Generator[Chunk, None, None]:
-    with _workbook(member) as book:
-        rows, width = _filled_rows(book[name]), 0
-        while block := list(islice(rows, _ROWS_A_CHUNK)):
-            # Empty cells at the end of a row are not stored, and do not make it a torn one. So the
-            # rows are padded to the table's width, which a note far to the right must not set.
-            widths = (
-                len(row) for line, filled, row in block if len(row) <= 10 * filled + _FAR_COLUMNS
-            )
-            width = max(width, *widths, 0)
-            padded = [row + [""] * (width - len(row)) for line, filled, row in block]
-            yield _chunk(_of_lists(padded), [line for line, filled, row in block])
+def _worksheet(
+    rows_of: Callable[[str], Iterator[Sequence[object]]], name: str, _: Wanted
+) -> Generator[Chunk, None, None]:
+    rows, width, timed = _filled_rows(rows_of(name)), 0, set[int]()
+    while block := list(islice(rows, _ROWS_A_CHUNK)):
+        # Empty cells at the end of a row are not stored, and do not make it a torn one. So the
+        # rows are padded to the table's width, which a note far to the right must not set.
+        widths = (len(row) for line, filled, row in block if len(row) <= 10 * filled + _FAR_COLUMNS)
+        width = max(width, *widths, 0)
+        padded = [row + [""] * (width - len(row)) for line, filled, row in block]
+        _mark_dates(padded, timed)
+        yield _chunk(_of_lists(padded), [line for line, filled, row in block])
+
+
+def _mark_dates(rows: list[list[str]], timed: set[int]) -> None:
+    """A workbook has a date as its midnight. In a column with no other time, it names the day."""
+    dated = {at for row in rows for at, cell in enumerate(row) if cell.endswith(_MIDNIGHT)}
+    for column in dated - timed:
+        held = [row for row in rows if column < len(row) and row[column][-3:-2] == ":"]
+        # The few others may be in the title.
+        if 2 * sum(row[column].endswith(_MIDNIGHT) for row in held) <= len(held):
+            timed.add(column)
+        else:
+            for row in held:
+                row[column] = row[column].removesuffix(_MIDNIGHT)
 
 
 def _parquet(member: Member, _: Wanted) -> Generator[Chunk, None, None]:
@@ -120,6 +189,7 @@ def _parquet(member: Member, _: Wanted) -> Generator[Chunk, None, None]:
                 yield _chunk(
                     pa.ListArray.from_arrays(starts, columns.take(by_row)),
                     range(line, line + len(batch)),
+                    is_typed=True,
                 )
                 line += len(batch)
     except (pa.ArrowException, KeyError, UnicodeDecodeError) as error:

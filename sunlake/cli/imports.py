@@ -1,6 +1,7 @@
 """The commands that add, remove and replace readings: `import`, `undo` and `replay`."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,20 +23,22 @@ def import_(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Read, but store nothing.")] = False,
     config: ConfigOption = None,
 ) -> None:
-    """Store logger files. Lines that cannot be read go to the `rejected` view."""
+    """Store logger files, or folders of them. Bad lines go to the `rejected` view."""
     from sunlake.config.loading import load
     from sunlake.ingest.files.importer import Import
 
     settings = load(config)
     feed = settings.feed(source)
+    paths = _files(files, settings.lake if isinstance(settings.lake, Path) else None)
     store = None if dry_run else settings.store()
-    job, reports = Import(feed, store), list["Report"]()
-    for path in files:
-        with progress(path.name, path.stat().st_size if path.is_file() else 0) as advance:
-            of_file = list(job.add(path, advance))
-        for report in of_file:
-            _tell(report, feed.site_zone)
-        reports += of_file
+    reports = list["Report"]()
+    with closing(Import(feed, store)) as job:
+        for path in paths:
+            with progress(path.name, path.stat().st_size if path.is_file() else 0) as advance:
+                of_file = list(job.add(path, advance))
+            for report in of_file:
+                _tell(report, feed.site_zone)
+            reports += of_file
     if store is None:
         print("Dry run: nothing was stored.")
     elif any(report.error is None for report in reports):
@@ -43,6 +46,14 @@ def import_(
         print(f"Next: sunlake run. To take this import back: sunlake undo {job.id}")
     if any(report.error for report in reports):
         raise typer.Exit(1)
+
+
+def _files(given: Sequence[Path], lake: Path | None) -> list[Path]:
+    """With each folder's files in its place, and none twice."""
+    from sunlake.ingest.files.containers import in_folder
+
+    found = (in_folder(path, lake) or [path] if path.is_dir() else [path] for path in given)
+    return list(dict.fromkeys(path for paths in found for path in paths))
 
 
 def _tell(report: "Report", zone: str) -> None:
@@ -53,6 +64,10 @@ def _tell(report: "Report", zone: str) -> None:
         return
     first, last = (f"{local(at.timestamp(), zone):%Y-%m-%d %H:%M}" for at in report.span)
     print(f"{report.file}: {counted(report.readings, 'reading')} from {first} to {last} ({zone})")
+    for note in report.remarks.notes:
+        print(f"{report.file} {note}")
+    for warning in report.remarks.warnings:
+        say(f"warning: {report.file} {warning}")
     for name, hint in report.missing.items():
         say(f'warning: {report.file} has no column "{name}". {hint}')
     if report.rejected:

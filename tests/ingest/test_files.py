@@ -199,9 +199,12 @@ def test_plain_blocks_read_by_column_give_what_splitting_each_line_gives(install
             patch.setattr(text, "_BLOCK_BYTES", 90)
             patch.setattr(text, "blocks", lambda file, encoding, _: blocks(file, encoding, 30))
             member = containers.Member("data.csv", lambda: io.BytesIO(content.encode()))
-            read = FileReader(feed, member, "id", 2 * 10**15).read()
+            pieces = FileReader(feed, member, 2 * 10**15).read({})
             taken.append(
-                [row | {"received_at": 0} for _, found in read for row in found.to_pylist()]
+                [
+                    ([(s.key, [*s.times], [*s.values]) for s in series], bad)
+                    for series, bad in pieces
+                ]
             )
     assert any(quick)
     assert taken[0] == taken[1]
@@ -286,7 +289,7 @@ def test_a_bad_first_line_is_not_taken_for_a_header(install):
         ("time,ghi\n03/04/2025 12:00,1\n", "Set time.order to dmy or mdy"),
         ("time;ghi\n2025-06-13 12:00;1,012\n", "Set file.decimal"),
         ("time,ghi\n2025-06-13 12:00,1,5\n", "2 names in its header and 3 values"),
-        ("time,ghi\n12h00,1\n", "has no readable time"),
+        ("time,ghi\nweek 12,1\n", "has no readable time"),
         ("time,ghi\n2025-06-13 12:00,high\n", '"high" is not a number'),
         (
             "time,ghi,x\n2025-06-13 12:00,1,2\ntime,x,ghi\n2025-06-13 12:01,2,1\n",
@@ -331,7 +334,6 @@ def test_a_missing_column_file_or_source_is_named(install):
     done = home.call("import", "site.logger", home.write(CLEAN.replace("Temp", "Tmp")))
     assert 'has no column "Temp [°C]". Did you mean "Tmp [°C]"?' in done.err
     assert "No such file" in home.attempt("import", "site.logger", "absent.csv").err
-    assert "Is a directory" in home.attempt("import", "site.logger", home.folder).err
     assert 'Did you mean "site.logger"?' in home.attempt("import", "site.loger", "x").err
 
 
