@@ -1,5 +1,6 @@
 """The stored reports of a source that speaks only on a change. Any of them may hold for months."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sunlake.config.site import Site
+from sunlake.faults import parameters
 from sunlake.ingest.messages import VIA
 from sunlake.lake import rows
 from sunlake.lake.manifest import Part
@@ -15,6 +17,7 @@ from sunlake.lake.transaction import Transaction
 from sunlake.models.almanac import DAY_S
 from sunlake.quality import holds
 from sunlake.quality.align import Readings
+from sunlake.quantities import AMOUNTS
 from sunlake.timeline import Array
 
 Key = tuple[str, str]
@@ -60,12 +63,11 @@ class OnChangeSource:
         lost = np.array([rows.integers(periods, name) for name in ("started_at", "ended_at")]) / 1e6
         lost = lost.T[(lost[1] > start) & (lost[0] < end)]
         minutes = holds.minutes_heard(_reports(files), self._max_gap_s, lost, start, end)
-        return {
-            key: holds.each_minute(
-                np.hstack([file.channels[key] for file in files if key in file.channels]), minutes
-            )
-            for key in {key for file in files for key in file.channels}
-        }
+        return {key: holds.each_minute(own, minutes) for key, own in _channels(files).items()}
+
+    def latest(self) -> dict[Key, Array]:
+        """Each channel's times and values in the newest two files, since the last may be short."""
+        return _channels([self._file(part) for part in self._parts[-2:]])
 
     def affected(self, start: float, end: float) -> tuple[float, float]:
         """The period whose held values may differ, if readings changed from `start` to `end`."""
@@ -129,7 +131,34 @@ class OnChangeSource:
         return _File(channels, np.array([time, numbers, queued]))
 
 
+def _channels(files: list[_File]) -> dict[Key, Array]:
+    keys = {key for file in files for key in file.channels}
+    return {key: np.hstack([f.channels[key] for f in files if key in f.channels]) for key in keys}
+
+
 def _reports(files: list[_File]) -> holds.Reports:
     columns = np.hstack([np.empty((3, 0)), *(file.reports for file in files)])
     time, via, queued = columns[:, np.argsort(columns[0], kind="stable")]
     return holds.Reports(time, via, via == 0, queued > 0)
+
+
+def hints(transaction: Transaction, site: Site) -> Iterator[str]:
+    """Names the sources whose latest readings look like reports on change, without that setting."""
+    for name, source in site.sources.items():
+        if source.on_change or source.time.max_gap_s:
+            continue
+        channels = OnChangeSource(transaction, site, name).latest()
+        for (asset, quantity), (time, value) in sorted(channels.items()):
+            if asset not in site.assets or quantity in AMOUNTS:
+                continue
+            silence_s = np.diff(time)
+            if site.assets[asset].sleeps_at_night:
+                daylight = site.daylight(time[0], time[-1], parameters.AWAKE_ALTITUDE)
+                silence_s = daylight.seconds(time[:-1], time[1:])
+            if holds.look_like_changes(time, value, silence_s):
+                yield (
+                    f"{transaction.site}.{name} seems to report only when a value changes:"
+                    f" {asset}.{quantity} never repeats itself, and is silent for long. If so, set"
+                    " `on_change: true` for the source, or those times count as missing."
+                )
+                break

@@ -9,6 +9,7 @@ from sunlake.lake.damage import Damaged
 from sunlake.lake.manifest import StoredChannel
 from sunlake.lake.store import Store
 from sunlake.lake.transaction import Transaction
+from sunlake.pipeline import on_change
 from sunlake.settings import former_names
 from sunlake.views.catalogue import TABLES
 
@@ -74,13 +75,14 @@ def unmatched_sites(store: Store, sites: Mapping[str, Site]) -> Iterator[str]:
 
 
 def warnings(store: Store, sites: Mapping[str, Site]) -> Iterator[str]:
-    """All that a run would warn of, without changing the lake."""
+    """All that a run would warn of, and hints at settings, without changing the lake."""
     yield from unmatched_sites(store, sites)
     for name, site in sites.items():
         try:
             stored = [
                 c for n in (name, *site.renamed_from) for c in Transaction(store, n).channels()
             ]
+            yield from on_change.hints(Transaction(store, name), site)
         except Damaged as damage:
             yield str(damage)
         else:

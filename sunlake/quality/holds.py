@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sunlake.models.almanac import DAY_S
-from sunlake.quality.align import Readings
+from sunlake.quality.align import SLOWEST_S, Readings
 from sunlake.timeline import STEP_S, Array, Mask
 
 # Within one file or one stream of messages, a source that is silent for longer than this is gone.
@@ -17,6 +17,10 @@ LONGEST_SILENCE_S = 31.0 * DAY_S
 # Nothing shows that a source was there between two imports, or since its last message. But a
 # solar plant has something to report on every day.
 UNPROVEN_SILENCE_S = float(DAY_S)
+
+# The signs of a source that reports on change. It repeats a value only after a restart.
+_LEAST_CHANGES, _REPEATS, _STATES, _OFTEN = 4, 0.02, 4, 0.2
+_GAP_INTERVALS, _GAP_S = 3, 600.0
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,27 @@ def minutes_heard(
     for began, ended in interruptions:
         heard &= ~(reports.live[last] & (minutes > began) & (minutes < ended))
     return minutes[heard]
+
+
+def look_like_changes(time: Array, value: Array, silence_s: Array) -> bool:
+    """Whether a channel's readings seem to be reports of changes, so that its gaps are holds.
+
+    A logger that asks at intervals repeats a value now and then, and keeps to its interval.
+    `silence_s` is the time between each two readings in which a reading was due.
+    """
+    steps, intervals = np.abs(np.diff(value)), np.diff(time)
+    if len(steps) < _LEAST_CHANGES or np.mean(steps == 0) > _REPEATS:
+        return False
+    gaps = silence_s > np.maximum(_GAP_INTERVALS * np.median(intervals), _GAP_S)
+    # A switch, or a power that is reported once as 0 and then not for a long time.
+    if (
+        len(np.unique(value)) <= _STATES
+        or (gaps & (value[:-1] == 0) & (silence_s > SLOWEST_S)).any()
+    ):
+        return bool(intervals.max() > _GAP_S and np.ptp(intervals) > STEP_S)
+    # A coarse sensor that mostly moves by one step would often not move at all.
+    single_steps = np.mean(steps < 1.5 * steps[steps > 0].min())
+    return bool(single_steps > _OFTEN and silence_s[gaps].sum() > _OFTEN * silence_s.sum())
 
 
 def each_minute(reports: Array, minutes: Array) -> Readings:
