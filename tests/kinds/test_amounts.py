@@ -64,7 +64,7 @@ def test_daily_rows_beside_a_pyranometer_give_the_daily_ratios(install, table):
     home = computed(install, columns)
     assert days(home, "performance_ratio") == approx([0.8] * 8, rel=0.002)
     efficiency = days(home, "efficiency", "daily_collector", "field")
-    assert efficiency == approx([0.5, None, *[0.5] * 6], rel=0.002)
+    assert efficiency == [approx(0.5, rel=0.002), None, *[approx(0.5, rel=0.002)] * 6]
 
 
 def test_a_meter_that_is_read_once_a_day_raises_nothing(install, table):
@@ -131,7 +131,7 @@ JUMPS = {
         (ROOF, "ac_power", "daily_pv", "energy_kwh"),
         ({"kind": "collector"}, "heat_power", "daily_collector", "heat_kwh"),
         (FIELD, "heat_power", "daily_collector", "heat_kwh"),
-        ({"kind": "wind"}, "ac_power", "daily_wind", "energy_kwh"),
+        ({"kind": "wind_turbine"}, "ac_power", "daily_wind", "energy_kwh"),
         ({"kind": "engine"}, "ac_power", "daily_engine", "energy_kwh"),
     ],
     ids=["pv", "rated pv", "collector", "rated collector", "wind", "engine"],

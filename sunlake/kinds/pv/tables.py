@@ -40,7 +40,7 @@ DAILY = daily_table(
     ),
     Column(
         "energy_kwh",
-        "Its yield: from the counter where there is one, else integrated power. That is AC"
+        "Its yield: from a counter or intervals, else integrated power. That is AC"
         " energy, or DC energy for a string or a hybrid inverter.",
         "kWh",
         plausible=NOT_NEGATIVE,
@@ -68,11 +68,7 @@ DAILY = daily_table(
         "sensor for an in-plane pyranometer, ghi when transposed from the horizontal.",
         type="label",
     ),
-    Column(
-        "energy_from",
-        "counter, also for energy by interval; power for AC power; or dc_power.",
-        type="label",
-    ),
+    Column("energy_from", "counter, power or dc_power.", type="label"),
     coverage="Share of the day's elapsed daylight with valid power and irradiance, as far as the"
     " asset has sensors for them, 0 to 1. NULL without daylight.",
 )
