@@ -87,6 +87,8 @@ class Time(Settings):
     # If not, a message without the field takes its arrival time.
     required: bool = True
     zone: Zone | None = None
+    # A live message's zone is told by its arrival, for devices that are seldom set to the site's.
+    zone_by_arrival: bool = False
     order: Order | None = None
     format: Annotated[str, AfterValidator(_time_format)] | None = None
     year: int | None = Field(None, ge=1980, le=2200)

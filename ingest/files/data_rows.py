@@ -78,7 +78,7 @@ class DataRows:
     def matching(self, column: int, wanted: str) -> Mask:
         coded = self.column(column).dictionary_encode()
         same = [fold(cell[:200]) == fold(wanted) for cell in coded.dictionary.to_pylist()]
-        return np.array(same, bool)[np.asarray(coded.indices)]
+        return np.array(same, bool).take(np.asarray(coded.indices, np.intp))
 
     def stamps(self) -> pa.Array:
         return self._plan.parts.texts(self.column)

@@ -114,8 +114,8 @@ class Import:
         if tally.repeats:
             reader.remarks.note(f"repeats {_readings(tally.repeats)} exactly, counted once.")
         span = [_EPOCH + timedelta(microseconds=moment) for moment in tally.span_us]
-        counts = (tally.readings, tally.rejected, tally.first_problem)
-        return Report(name, None, *counts, span, reader.missing, reader.remarks)
+        taken = (tally.readings, tally.rejected, tally.first_problem)
+        return Report(name, None, *taken, span, reader.missing, reader.remarks)
 
     def _judge_clashes(self, reader: FileReader, tally: Tally, is_final: bool) -> None:
         """Rows of one file give different values for one time."""

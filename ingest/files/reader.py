@@ -58,10 +58,14 @@ class _Found(NamedTuple):
         return np.isin(self.earlier, times) | np.isin(self.later, times)
 
 
+def _in_one(pieces: list[_Found]) -> _Found:
+    return _Found._make(map(np.concatenate, zip(*pieces, strict=True)))
+
+
 def _joined(one: _Found, other: _Found) -> _Found:
     """Of a channel's two fields or periods. In a row that has both, the other holds."""
     one = one.only(~np.isin(one.rows, other.rows))
-    both = _Found(*map(np.concatenate, zip(one, other, strict=True)))
+    both = _in_one([one, other])
     return both.only(np.argsort(both.rows, kind="stable"))
 
 
@@ -146,7 +150,7 @@ class FileReader:
                 series.append(Series(key, found.earlier, found.values))
             yield Piece(series, self._bad_lines(data))
         for key, pieces in repeated.items():
-            _, earlier, later, values = map(np.concatenate, zip(*pieces, strict=True))
+            _, earlier, later, values = _in_one(pieces)
             yield Piece([Series(key, clock.settle(earlier, later, forwards < 0), values)], [])
         self._labels.warn(self.remarks)
         if self._totals:
