@@ -44,7 +44,7 @@ class Line:
         self.ask(question)
 
 
-@dataclass
+@dataclass(eq=False)
 class Proposal:
     """A proposed source."""
 

@@ -8,61 +8,63 @@ from sunlake.ingest.discovery.known import Known
 _POWERS = ("ac_power", "dc_power")
 YIELDS = (*_POWERS, "energy_total", "energy_today")
 # Which publisher is believed first. Only a device is known to measure an array of its own.
-_TRUST = {"device": 0, "relay": 1, "sensors": 2, "meter": 3}
+_TRUST = ("device", "relay", "sensors", "meter")
 # Two readings of one array differ by the inverter's losses, and by the seconds between them.
 _ALIKE = 0.1
 
 
 def count_once(proposals: list[Proposal], known: Known, relays: set[str]) -> None:
     """`relays` are the profiles that sum up what other devices measure."""
-    publishers: dict[tuple[int, str], list[tuple[Proposal, Line]]] = defaultdict(list)
-    for proposal in proposals:
-        name = (
-            proposal.streams[0].publisher
-            if proposal.kind == "sensors"
-            else proposal.source["profile"]
-        )
-        # Meters side by side are on different things, whoever made them.
-        key = (_TRUST[proposal.kind], "" if proposal.kind == "meter" else name)
-        publishers[key] += [
-            (proposal, line)
-            for line in proposal.lines
-            if line.quantity in YIELDS and line.kind == "pv"
-        ]
+    publishers: dict[tuple[int, str], list[Proposal]] = defaultdict(list)
+    for proposal in filter(_yields, proposals):
+        publishers[_TRUST.index(proposal.kind), _publisher(proposal)].append(proposal)
     own = known.feeding("pv", *YIELDS)
-    # The power of each array that is counted so far, with the source that gives it.
-    counted = [
-        (proposal.read_by, line.value)
-        for proposal in proposals
-        for line in proposal.lines
-        if proposal.read_by and line.quantity in _POWERS and line.kind == "pv"
-    ]
     sums = [feed.name for feed in own if feed.source.profile in relays]
-    for (trust, _), pairs in sorted(publishers.items(), key=lambda item: item[0]):
-        if trust == _TRUST["sensors"]:
-            _total_or_parts([line for _, line in pairs if not line.question])
-        read = {proposal.read_by for proposal, _ in pairs}
-        others = [(name, value) for name, value in counted if name not in read]
-        others += [(feed.name, None) for feed in own if feed.name not in read]
-        for proposal in {
-            id(proposal): proposal for proposal, _ in pairs if not proposal.read_by
-        }.values():
-            lines = [line for owner, line in pairs if owner is proposal]
-            if trust == _TRUST["device"]:
-                powers = [line.value for line in lines if line.quantity in _POWERS]
-                twins = sums + [
-                    name for name, value in others if any(_alike(value, p) for p in powers)
-                ]
-            else:
-                twins = [name for name, _ in others]
-                twins += [name for name in read if name and trust == _TRUST["sensors"]]
-            for line in lines if twins else ():
+    # The sources that are counted so far, each with the powers that it was heard to give.
+    counted: dict[str, list[float]] = {feed.name: [] for feed in own}
+    for proposal in filter(_yields, proposals):
+        if proposal.read_by:
+            counted[proposal.read_by] = _powers(proposal)
+    for key in sorted(publishers):
+        group = publishers[key]
+        if group[0].kind == "sensors":
+            _total_or_parts([line for p in group for line in _yields(p) if not line.question])
+            # The user may have chosen the parts where the total would be proposed.
+            others = dict(counted)
+        else:
+            siblings = {proposal.read_by for proposal in group}
+            others = {name: powers for name, powers in counted.items() if name not in siblings}
+        for proposal in (proposal for proposal in group if not proposal.read_by):
+            twins = sums + _as_strong(proposal, others) if proposal.kind == "device" else [*others]
+            for line in _yields(proposal) if twins else ():
                 line.ask(f"Is this another array than {twins[0]} gives? If not, it counts twice.")
-            counted += [
-                (proposal.name, line.value if line.quantity in _POWERS else None)
-                for line in lines
-                if not line.question
-            ]
+            if any(not line.question for line in _yields(proposal)):
+                counted[proposal.name] = _powers(proposal)
+
+
+def _publisher(proposal: Proposal) -> str:
+    if proposal.kind == "meter":
+        # Meters side by side are on different things, whoever made them.
+        return ""
+    by_topic = proposal.kind == "sensors"
+    return proposal.streams[0].publisher if by_topic else str(proposal.source["profile"])
+
+
+def _yields(proposal: Proposal) -> list[Line]:
+    return [line for line in proposal.lines if line.kind == "pv" and line.quantity in YIELDS]
+
+
+def _powers(proposal: Proposal) -> list[float]:
+    lines = (line for line in _yields(proposal) if line.quantity in _POWERS)
+    return [line.value for line in lines if line.value is not None]
+
+
+def _as_strong(proposal: Proposal, sources: dict[str, list[float]]) -> list[str]:
+    return [
+        name
+        for name, powers in sources.items()
+        if any(_alike(one, other) for one in powers for other in _powers(proposal))
+    ]
 
 
 def _alike(one: float | None, other: float | None) -> bool:
@@ -96,9 +98,12 @@ def _total_or_parts(lines: list[Line]) -> None:
         elif any(_is_part(line.identity, array) for array in arrays):
             line.ask("Is this part of the total? Then use either the total or its parts.")
         elif line.identity not in arrays:
-            line.ask(
-                "Is this another array, or one that is counted already? Change the asset to fit."
-            )
+            line.ask("Is this another array, or one that is counted? Change the asset to fit.")
+    _keep_the_best(lines)
+
+
+def _keep_the_best(lines: list[Line]) -> None:
+    """Of the lines that give one array the same quantity."""
     rivals: dict[tuple[tuple[str, ...], str], list[Line]] = defaultdict(list)
     for line in sorted((line for line in lines if not line.question), key=lambda line: line.rank):
         rivals[line.identity, line.quantity].append(line)

@@ -31,7 +31,7 @@ def proposal_for(
     where = {"where": device.where} if device.where else {}
     proposal = Proposal(device.profile.about, source | where, device.streams, kind=device.kind)
     # What comes on a topic of its own, or only when it changes, may just not have come yet.
-    may_follow = device.profile.below is not None
+    may_follow = device.profile.below and any(map(device.heard, device.profile.channels))
     for quantity in device.profile.channels:
         channel = device.heard(quantity)
         line = Line(
@@ -47,7 +47,7 @@ def proposal_for(
             _follow_stated_unit(line, channel, signals.get(device.fields[channel.fields[0]]))
         if channel or may_follow:
             proposal.lines.append(line)
-        else:
+        elif not device.profile.below:
             proposal.absent.append(quantity)
     question = None
     if device.kind == "meter":

@@ -99,7 +99,9 @@ class Device:
     def weather_station(self) -> bool:
         """A logger at a plant measures the light too, but its thermometers may be anywhere."""
         plant = self.thermal or self.photovoltaic or self.measures("power")
-        return "weather" in self.meanings or (self.measures("wind", "irradiance") and not plant)
+        # A radio receiver's topic may be called weather, whatever it hears.
+        named = "weather" in self.meanings and "model" not in self.signals[0].stream.sender
+        return named or (self.measures("wind", "irradiance") and not plant)
 
     @cached_property
     def uses_own_names(self) -> bool:

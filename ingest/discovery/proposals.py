@@ -19,7 +19,7 @@ from sunlake.ingest.discovery.known import Known
 from sunlake.ingest.discovery.measures import Device, is_storage
 from sunlake.ingest.discovery.recognition import Recognised, all_profiles, recognise
 from sunlake.ingest.discovery.signals import Signal, signals_of
-from sunlake.ingest.discovery.streams import Heard, Stream
+from sunlake.ingest.discovery.streams import NAMING, Heard, Stream
 from sunlake.ingest.discovery.subjects import Unwanted
 
 # The zones of the United States share these beginnings with their neighbours'.
@@ -58,9 +58,8 @@ def propose(heard: Heard, folder: Path, known: Known) -> tuple[list[Proposal], l
             try:
                 _add(signal, context, device_of.get(signal.stream), proposals, heard, known)
             except Unwanted as reason:
-                left_out += (
-                    [] if signal.terms else [LeftOut(signal.topic, signal.field, str(reason))]
-                )
+                if not signal.terms:
+                    left_out.append(LeftOut(signal.topic, signal.field, str(reason)))
     found = [proposal for proposal in proposals.values() if proposal.lines]
     relays = {name for name, p in profiles.items() if p.recognise and p.recognise.kind == "relay"}
     assignment.assign(found, known, relays)
@@ -112,7 +111,10 @@ def _add(
     if device and "unit_field" in device.profile.with_facts(line.channel) and signal.unit:
         line.channel.pop("unit", None)
     # A message such as {"name": ..., "value": ...} may carry another value the next time.
-    where = where or (stream.sender if signal.alone else {})
+    if signal.alone and not where:
+        where = {key: name for key, name in stream.sender.items() if key.lower() in NAMING}
+    if "id" in where and stream.id_in_doubt:
+        line.ask("Is id the sensor's? If it numbers the messages, take out `where`.")
     if stream.records:
         line.channel["where"] = where
     if device and device.kind != "sensors":

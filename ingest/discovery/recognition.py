@@ -46,12 +46,16 @@ class Recognised:
     def covered(self) -> list[str]:
         """The topics under which its readings are repeated or summed up."""
         places = []
-        for place in self.sign.covers if self.kind != "sensors" else ():
+        # Some send each field of their message once more, on a topic beside it.
+        singly = [
+            f"../{name}" for name in self.fields if self.kind == "device" and not self.profile.below
+        ]
+        for place in [*self.sign.covers, *singly] if self.kind != "sensors" else ():
             levels = self.topic.split("/")
             for step in place.split("/"):
                 levels = levels[:-1] if step == ".." else [*levels, step]
             # A device at the top has no parent that it could share with its sums.
-            if levels and (levels[0] == self.topic.split("/")[0]):
+            if levels[:1] == self.topic.split("/")[:1]:
                 places.append("/".join(levels))
         return places
 

@@ -13,6 +13,7 @@ from sunlake.ingest.payloads.record import BARE, Record
 from sunlake.ingest.payloads.sparkplug import NAMESPACE, Births
 
 _MOST_TOPICS, _MOST_FIELDS, _MOST_SENDERS = 20_000, 2000, 200
+_MOST_NEW_IDS = 8
 # Fields that say which sensor a record is from.
 NAMING = {"name", "number", "key", "label", "sensor", "entity_id", "measurement", "type"}
 _IDENTIFYING = NAMING | {
@@ -38,11 +39,18 @@ class Stream:
     partial: bool = False
     # Whether one message held several of its records.
     batched: bool = False
+    count: int = 0
 
     @property
     def publisher(self) -> str:
         """The topic's first level, which one program or gateway usually has to itself."""
         return self.topic.lstrip("/").partition("/")[0]
+
+    @property
+    def id_in_doubt(self) -> bool:
+        """Whether its `id` may be the message's own. A sensor's comes again."""
+        named = self.records or "model" in self.sender
+        return "id" in self.sender and self.count == 1 and not named
 
     def add(self, record: Record) -> None:
         values = {
@@ -56,6 +64,7 @@ class Stream:
                 self.fields[name] = value
         self.units = record.units or {}
         self.arrived = time.time()
+        self.count += 1
 
 
 class Heard:
@@ -63,6 +72,8 @@ class Heard:
         self.topics: dict[str, dict[tuple[Any, ...], Stream]] = {}
         self._births: Births = {}
         self._sorted: list[str] = []
+        # The topics on which `id` numbers the messages, and not the sensors.
+        self._counting: set[str] = set()
 
     def note(self, topic: str, payload: bytes) -> None:
         key = _subscription(topic)
@@ -72,10 +83,15 @@ class Heard:
         # Home Assistant's settings replace the earlier ones, and an empty payload removes them.
         if topic.endswith("/config"):
             streams.clear()
+        if len(streams) >= _MOST_NEW_IDS and all(s.id_in_doubt for s in streams.values()):
+            self._counting.add(key)
+            streams.clear()
         met = set()
         with contextlib.suppress(ValueError):
             for path, record in _records(payloads.decode(topic, payload, self._births)):
                 sender = _sender(record.fields)
+                if key in self._counting:
+                    sender.pop("id", None)
                 which = (path, *sender.items())
                 if which in streams or len(streams) < _MOST_SENDERS:
                     stream = streams.setdefault(which, Stream(key, path, sender))

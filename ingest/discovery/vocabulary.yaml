@@ -38,7 +38,7 @@ meanings:
   # A logger's wiring panel has a thermometer too.
   panel: panel panels
   outdoor: outdoor outdoors outside exterior aussen draussen
-  weather: weather wetter meteo weatherflow
+  weather: weather wetter meteo weatherflow weewx
   ambient: ambient amb tamb umgebung
   air: air luft
 

@@ -4,7 +4,7 @@ topic_shape: '(?!.*/status\b).+'
 below: events/rpc
 recognise:
   topic: '(.+)/events/rpc'
-  any_of: ['params.*.apower', 'params.*.act_power']
+  any_of: ['params.*.apower', 'params.*.act_power', 'params.*.aenergy.total', 'params.temperature:*']
   kind: meter
   covers: [status]
 source:

@@ -1,6 +1,6 @@
 about: Weather station with a radiation sensor, through WeeWX
 topic: weather/loop
-recognise: {topic: '.+', fields: [dateTime, usUnits], covers: ['..']}
+recognise: {topic: '.+', fields: [dateTime, usUnits]}
 source:
   partial: true
   time: {field: dateTime}

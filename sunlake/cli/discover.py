@@ -142,6 +142,7 @@ def _tell_left_out(left_out: list["LeftOut"], each: bool) -> None:
 def _write(path: Path, site: str, proposals: list["Proposal"], known: "Known") -> None:
     from sunlake.config import merging
     from sunlake.ingest.discovery import rendering
+    from sunlake.ingest.numbers import shown
 
     text = merging.read(path)
     # A source that stands there commented out has been asked about, or turned off on purpose.
@@ -150,6 +151,9 @@ def _write(path: Path, site: str, proposals: list["Proposal"], known: "Known") -
     ]
     if resting := len(proposals) - len(new):
         say(f"{path.name} has {counted(resting, 'source')} of them commented out.")
+    for proposal in (proposal for proposal in proposals if proposal.active and proposal not in new):
+        topic = shown(proposal.source["topic"])
+        say(f"The one for {topic} needs no answer now. Delete its lines to have it written anew.")
     if not new:
         say("There is nothing to add.")
         return

@@ -119,6 +119,31 @@ one name and value in each message:
     - [bus/values, {name: pv_power, value: 3100}]
     - [bus/values, {name: house_power, value: 640}]
   stores: {ac_power: [3100]}
+an id that numbers the messages:
+  sends:
+    - [gw/pv, {id: 1, power: 3091}]
+    - [gw/pv, {id: 2, power: 3092}]
+    - [gw/pv, {id: 3, power: 3093}]
+    - [gw/pv, {id: 4, power: 3094}]
+    - [gw/pv, {id: 5, power: 3095}]
+    - [gw/pv, {id: 6, power: 3096}]
+    - [gw/pv, {id: 7, power: 3097}]
+    - [gw/pv, {id: 8, power: 3098}]
+    - [gw/pv, {id: 9, power: 3099}]
+    - [gw/pv, {id: 10, power: 3100}]
+  stores: {ac_power: [3100]}
+an id that may number the messages:
+  sends:
+    - [gw/pv, {id: 1, power: 3090}]
+    - [gw/pv, {id: 2, power: 3100}]
+  stores: {}
+an id that comes again:
+  sends:
+    - [gw/pv, {id: 1, power: 1700}]
+    - [gw/pv, {id: 2, power: 1400}]
+    - [gw/pv, {id: 1, power: 1700}]
+    - [gw/pv, {id: 2, power: 1400}]
+  stores: {ac_power: [1400, 1700]}
 an energy manager:
   sends:
     e3dc/status: {solar_power: 3100, home_power: 640, battery_power: 1500, grid_power: -960, wallbox_power: 0, wallbox_solar_power: 700, autarky: 99, pv_to_grid_power: 960, pv_surplus_power: 900}
@@ -245,6 +270,16 @@ a logger's wiring panel:
 Fahrenheit without a word of it:
   sends: {sensors/outdoor_temperature: 75.6}
   stores: {}
+a radio receiver under a topic called weather:
+  sends:
+    weather/radio: {model: Nexus-TH, id: 201, temperature_C: 21, humidity: 45}
+  stores: {}
+WeeWX beside other things:
+  sends:
+    home/weewx: {dateTime: "1798049000.0", usUnits: "1.0", outTemp_F: "75.2", outHumidity: "59", inTemp_F: "70"}
+    home/outTemp_F: 75.2
+    home/pv_power: 3100
+  stores: {temp_air: [24], relative_humidity: [59], ac_power: [3100]}
 rooms and machines:
   sends:
     zigbee2mqtt/Bedroom: {temperature: 19.5, humidity: 48, battery: 97, linkquality: 80}
@@ -297,6 +332,11 @@ a Shelly that counts generation as returned:
     shelly-pv/events/rpc: {method: NotifyStatus, params: {ts: 1798049000, "pm1:0": {id: 0, apower: -412.7, aenergy: {total: 90000}, ret_aenergy: {total: 88213}}}}
     shelly-pv/status/pm1:0: {id: 0, apower: -412.7}
   stores: {ac_power: [412.7], energy_total: [88.213]}
+a Shelly with only a probe:
+  sends:
+    - [collector/events/rpc, {params: {ts: 1798049000, "temperature:100": {id: 100, tC: 75, tF: 167}}}]
+    - [collector/events/rpc, {params: {ts: 1798049001, sys: {uptime: 5}}}]
+  stores: {temp_absorber: [75]}
 a Shelly at night:
   sends:
     shelly-pv/events/rpc: {method: NotifyStatus, params: {ts: 1798049000, "pm1:0": {id: 0, apower: 0.6}}}

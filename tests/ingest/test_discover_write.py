@@ -84,6 +84,14 @@ def test_what_the_user_has_is_neither_repeated_nor_counted_again(tmp_path, disco
     assert stored(config, HOME)["ac_power"] == [612.4]
 
 
+def test_a_question_from_the_night_is_pointed_out_once_the_day_has_answered_it(tmp_path, discover):
+    assert discover(SITE, "--write", sent=[("roof/pv_power", "0")]).status == 0
+    by_night = (tmp_path / "sunlake.yaml").read_text()
+    by_day = discover(None, "--write", sent=[("roof/pv_power", "3100")])
+    assert '"roof/pv_power" needs no answer now' in by_day.err
+    assert (tmp_path / "sunlake.yaml").read_text() == by_night
+
+
 def test_with_several_sites_it_asks_which_and_leaves_the_others_alone(tmp_path, discover):
     two = SITE + SITE.removeprefix("sites:\n").replace("home", "barn")
     assert "--site: home, barn" in discover(two, "--write").err
