@@ -2,7 +2,8 @@ about: Tasmota energy meter; with channels, any of its sensors
 topic: tele/<name>/SENSOR
 recognise: {topic: '.*SENSOR', fields: [ENERGY.Power], kind: meter}
 source:
-  time: {field: Time}
+  # Its factory zone is UTC+1 all year, and Time has no offset.
+  time: {field: Time, zone_by_arrival: true}
 channels:
   ac_power: ENERGY.Power
   energy_total: ENERGY.Total

@@ -2,7 +2,8 @@ about: Tasmota with a DS18B20 probe
 topic: tele/<name>/SENSOR
 recognise: {topic: '.*SENSOR', fields: ['DS18B20*.Temperature'], kind: sensors}
 source:
-  time: {field: Time}
+  # Its factory zone is UTC+1 all year, and Time has no offset.
+  time: {field: Time, zone_by_arrival: true}
 channels:
   temp_absorber: DS18B20.Temperature
 fields:
