@@ -112,6 +112,12 @@ def part_key(site: str, table: Table, part: Part) -> str:
     return f"{site_folder(site)}/{table.name}/{part.name}"
 
 
+def version_of(key: str) -> int:
+    """The manifest version that a file was written for; 0 for a file of format 1."""
+    named = re.search(r"v(\d+)-\w+\.parquet$", key)
+    return int(named[1]) if named else 0
+
+
 def live_keys(site: str, state: Manifest) -> list[str]:
     """Every file that a manifest lists, also those of tables that this version does not know."""
     folder = site_folder(site)

@@ -10,11 +10,11 @@ import pyarrow as pa
 
 from sunlake.lake import manifest, parquet, rows, strays, verification
 from sunlake.lake.damage import Damaged, copy_aside
-from sunlake.lake.manifest import Computed, Manifest, Part
+from sunlake.lake.manifest import Computed, Manifest, Part, version_of
 from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
 from sunlake.lake.tables import MESSAGES, READINGS, REPLACED
-from sunlake.lake.transaction import Conflict, Transaction, version_of
+from sunlake.lake.transaction import Conflict, Transaction
 from sunlake.timeline import date_of
 
 

@@ -12,8 +12,9 @@ import pyarrow as pa
 
 from sunlake.lake import manifest, parquet, rows
 from sunlake.lake.damage import Damaged
+from sunlake.lake.manifest import version_of
 from sunlake.lake.schema import Table
-from sunlake.lake.transaction import LONGEST_S, Transaction, version_of
+from sunlake.lake.transaction import LONGEST_S, Transaction
 
 
 class Stray(NamedTuple):

@@ -1,6 +1,5 @@
 """Changes to one site's tables, which readers see all at once or never."""
 
-import re
 import time
 import uuid
 from collections.abc import Callable, Iterable, Sequence
@@ -30,12 +29,6 @@ Combine = Callable[[pa.Table, pa.Table], pa.Table]
 
 class Conflict(Exception):
     """Another writer changed the same tables first. Start again from its result."""
-
-
-def version_of(key: str) -> int:
-    """The manifest version that a file was written for; 0 for a file of format 1."""
-    named = re.search(r"v(\d+)-\w+\.parquet$", key)
-    return int(named[1]) if named else 0
 
 
 class Transaction:
