@@ -4,13 +4,15 @@ create or replace view daily_pv_yields as
 with minutes as (
     select
         samples.* exclude (quality),
+        -- A string or a hybrid inverter has only its DC power to show what it yields.
+        if(expected_dc_power is null, ac_power, dc_power) as yield_power,
         1000 * dc_rating_kw as rating_w,
         1 + (settings ->> '$.temp_coefficient')::double * (temp_cell - 25) as by_temperature
     from lake.pv_samples as samples
     inner join lake.assets
         on samples.site = assets.site and samples.asset = assets.asset
         and samples.day between coalesce(valid_from, samples.day) and coalesce(valid_to, samples.day)
-    where ac_power is not null and poa_global is not null and dc_rating_kw is not null
+    where yield_power is not null and poa_global is not null and dc_rating_kw is not null
 )
 
 select
@@ -20,11 +22,11 @@ select
     sum(ac_power / rating_w) / 60 as final_yield_h,
     if(
         sum(poa_global) filter (temp_cell is not null) / 60000 > 0.02,
-        sum(ac_power / rating_w) filter (temp_cell is not null)
+        sum(yield_power / rating_w) filter (temp_cell is not null)
             / sum(by_temperature * poa_global / 1000),
         null
     ) as corrected_performance_ratio,
-    avg((ac_power > 0.001 * rating_w)::integer) filter (poa_global >= 50) as availability,
+    avg((yield_power > 0.001 * rating_w)::integer) filter (poa_global >= 50) as availability,
     quality
 from minutes
 left join (select site, asset, day, quality from lake.daily_pv) using (site, asset, day)
@@ -39,7 +41,8 @@ comment on column daily_pv_yields.reference_yield_h is
     'Irradiation on the plane over 1 kW/m2, in hours.';
 comment on column daily_pv_yields.array_yield_h is
     'DC energy over the DC rating, in hours. NULL unless every sample has dc_power.';
-comment on column daily_pv_yields.final_yield_h is 'AC energy over the DC rating, in hours.';
+comment on column daily_pv_yields.final_yield_h is
+    'AC energy over the DC rating, in hours. NULL on a day whose yield is the DC power.';
 comment on column daily_pv_yields.corrected_performance_ratio is
     'The performance ratio that cells at 25 degC would give. NULL without temp_module or temp_air.';
 comment on column daily_pv_yields.availability is
