@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
@@ -29,12 +29,17 @@ class Status:
     connected: bool = False
     received_total: int = 0
     rejected_total: int = 0
+    # The filters that the broker refuses. None until it has answered a subscription.
+    refused: list[str] | None = None
 
 
 def _figures(status: Status, folder: Path) -> dict[str, float]:
     with closing(Spool(folder)) as spool:
         count, oldest_us = spool.backlog()
-    return asdict(status) | {
+    return {
+        "connected": status.connected,
+        "received_total": status.received_total,
+        "rejected_total": status.rejected_total,
         "lag_seconds": max(time.time() - oldest_us / 1e6, 0) if count else 0,
         "spool_messages": count,
         "spool_bytes": sum(path.stat().st_size for path in folder.glob("spool.sqlite*")),

@@ -128,7 +128,7 @@ class Receiver:
         # What is left from an earlier connection is stored, but its ids mean nothing here.
         self._receipts, self._owed = [(0, 0)] * len(self._batch), []
         self._backlog, self._lost_places, self._turn_began_us = None, 0, time.time_ns() // 1000
-        subscription = Subscription(connection, self._filters, self._spool)
+        subscription = Subscription(connection, self._filters, self._spool, self._status)
         if connection.session_present:
             self._expect_backlog(connection)
         keepalives = Keepalives(self._to_keep_alive)
@@ -149,7 +149,7 @@ class Receiver:
                 subscription.confirm()
             # Two rounds end all but a long backlog, so what follows this line is usually live.
             if not self._status.connected and (not self._backlog or self._backlog.rounds >= 2):
-                self._report(connection, subscription)
+                self._report(connection)
             if self._topic_at_qos_0:
                 subscription.heard_at_qos_0(self._topic_at_qos_0)
                 self._topic_at_qos_0 = None
@@ -213,11 +213,11 @@ class Receiver:
                 _LONG_BACKLOG_S,
             )
 
-    def _report(self, connection: Connection, subscription: Subscription) -> None:
+    def _report(self, connection: Connection) -> None:
         self._status.connected = True
         log.info(
             "subscribed to %d of %d topics at %s by MQTT %s",
-            len(self._filters) - len(subscription.refused),
+            len(self._filters) - len(self._status.refused or ()),
             len(self._filters),
             self._mqtt.address,
             "5" if connection.version_5 else "3.1.1",

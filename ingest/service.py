@@ -33,7 +33,7 @@ def ingest(
     `after_filing` is called whenever the ingestor itself has filed landed rows under their sites.
     """
     received_all, status = threading.Event(), monitoring.Status()
-    session = Session(store, folder, share)
+    session = Session(store, folder, share, feeds, status)
 
     def flush() -> bool:
         try:
@@ -52,7 +52,7 @@ def ingest(
         ThreadPoolExecutor(1, "flusher") as pool,
     ):
         spool.check()
-        session.resume(spool, {feed.site for feed in feeds})
+        session.resume(spool)
         flushed = pool.submit(flush)
         try:
             Receiver(mqtt, feeds, spool, status, stop).run()

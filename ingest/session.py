@@ -8,12 +8,15 @@ import hashlib
 import logging
 import socket
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 
+from sunlake.ingest import listening
+from sunlake.ingest.feed import Feed
+from sunlake.ingest.monitoring import Status
 from sunlake.ingest.spool import Spool
 from sunlake.lake import manifest
 from sunlake.lake.damage import Damaged
@@ -23,6 +26,7 @@ from sunlake.lake.tables import MESSAGES
 log = logging.getLogger(__name__)
 
 _NOTES = ("client_id", "filters", "subscribed_us", "qos_0_us", "births")
+_ANSWER_S = 20
 
 
 class _Record(msgspec.Struct, frozen=True):
@@ -35,15 +39,20 @@ class _Record(msgspec.Struct, frozen=True):
 
 
 class Session:
-    def __init__(self, store: Store, folder: Path, share: str) -> None:
+    def __init__(
+        self, store: Store, folder: Path, share: str, feeds: Sequence[Feed], status: Status
+    ) -> None:
         """`share` tells apart the ingestors that use the same path on different machines."""
         name = hashlib.sha256(bytes(folder.absolute()) + share.encode()).hexdigest()[:16]
         self._store, self._key = store, f"ingestors/{name}.json"
         self._saved: _Record | None = None
+        self._feeds, self._status, self._began = feeds, status, int(time.time())
+        # The broker's answers that `listening` was saved with.
+        self._answers_saved: list[list[str] | None] = []
 
-    def resume(self, spool: Spool, sites: Collection[str]) -> None:
+    def resume(self, spool: Spool) -> None:
         """Gives a spool that has never been used what its predecessor knew."""
-        record = self._load()
+        record, sites = self._load(), {feed.site for feed in self._feeds}
         if spool.note("client_id") is None:
             # Two ingestors that used one id would throw each other off the broker.
             same_host = record is not None and record.host == socket.gethostname()
@@ -63,12 +72,21 @@ class Session:
 
     def save(self, spool: Spool, stored_until_us: int, stopped: bool) -> None:
         """The spool notes the time once a minute, and so this writes about that often."""
+        self._save_listening(stopped)
         notes = {name: value for name in _NOTES if (value := spool.note(name)) is not None}
         if "subscribed_us" in notes and (stopped or not self._saved or notes != self._saved.notes):
             until_us = (
                 stored_until_us if stopped else min(stored_until_us, int(notes["subscribed_us"]))
             )
             self._write(_Record(socket.gethostname(), notes, until_us, stopped))
+
+    def _save_listening(self, stopped: bool) -> None:
+        """It takes a file for each site, so it waits a little for the broker's answer."""
+        refused = self._status.refused
+        is_due = refused is not None or stopped or time.time() - self._began > _ANSWER_S
+        if is_due and self._answers_saved != [refused]:
+            listening.save(self._store, self._feeds, self._began, refused)
+            self._answers_saved = [refused]
 
     def _write(self, record: _Record) -> None:
         with self._store.create(self._key) as file:

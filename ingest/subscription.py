@@ -5,6 +5,7 @@ import logging
 import time
 
 from sunlake.ingest.connection import Connection
+from sunlake.ingest.monitoring import Status
 from sunlake.ingest.numbers import shown
 from sunlake.ingest.spool import Spool
 
@@ -23,9 +24,11 @@ def _groups(filters: list[str]) -> list[list[str]]:
 
 
 class Subscription:
-    def __init__(self, connection: Connection, filters: list[str], spool: Spool) -> None:
+    def __init__(
+        self, connection: Connection, filters: list[str], spool: Spool, status: Status
+    ) -> None:
         self._connection, self._filters, self._spool = connection, filters, spool
-        self.refused: list[str] = []
+        self._status = status
         self.is_confirmed = False
         # What comes at QoS 0 is not kept for an absent client, unless the broker chooses to.
         self._granted_qos_0 = self._had_qos_0 = self._warned = False
@@ -46,12 +49,12 @@ class Subscription:
             for packet, group in self._asked.items()
             for name, code in zip(group, self._connection.answers[packet], strict=False)
         }
-        self.refused = [name for name, code in codes.items() if code.is_failure]
-        for name in self.refused:
+        self._status.refused = refused = [name for name, code in codes.items() if code.is_failure]
+        for name in refused:
             log.error(
                 'The broker refuses the topic "%s" (%s). Check its access rules.', name, codes[name]
             )
-        if len(self.refused) == len(self._filters):
+        if len(refused) == len(self._filters):
             raise ConnectionError("it refuses every topic")
         if at_qos_0 := [name for name, code in codes.items() if code.value == 0]:
             self._granted_qos_0 = self._warned = True

@@ -1,4 +1,4 @@
-"""Whether the data can be trusted: coverage, rejected messages, validations and alert routes."""
+"""Whether the data can be trusted: sources, coverage, rejections, validations and alert routes."""
 
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
@@ -10,6 +10,7 @@ from sunlake.dashboards.source import Lake, Row, Source
 from sunlake.views.sound_sites import ask_sound_sites
 
 _DAYS, _MOST_ROWS, _PAYLOAD_BYTES = 30, 50, 200
+_MOST_SITES, _MOST_SOURCES = 25, 200
 _COVERAGE = """(
     select site, asset, day, coverage from daily_coverage
     union all select site, 'sky', day, coverage from daily_sky
@@ -54,6 +55,30 @@ def _coverage_and_checks(
     return {"coverage": coverage, "checks": checks, "failed": failed, "charts": charts}
 
 
+def _sources(source: Source, sites: Sequence[str]) -> Row:
+    """Of many sites, only those with a source that is silent, since today's files must be read."""
+    shown = sites
+    if len(sites) > _MOST_SITES:
+        with source.open("faults", sites) as lake:
+            silent = lake.rows(
+                f"""select site from faults where kind = 'no_data' and ended_at is null
+                group by site order by max(started_at) desc, site limit {_MOST_SITES}"""
+            )
+        shown = [row["site"] for row in silent]
+    with source.open("sources", shown) as lake:
+        # Rows that have just landed are there for all sites.
+        rows = lake.rows(
+            f"""select * exclude (listening_since, last_message_at, last_reading_at),
+                listening_since is not null as listened, count(*) over () as all,
+                epoch(last_message_at) as last_message, epoch(last_reading_at) as last_reading
+            from sources where list_contains($sites::varchar[], site)
+            order by topic is null, readings > 0, last_reading_at, site, source
+            limit {_MOST_SOURCES}""",
+            sites=list(shown),
+        )
+    return {"sources": rows, "only_silent": shown is not sites}
+
+
 def _rejected(source: Source, site: str, sites: Sequence[str]) -> list[Row]:
     with source.open("rejected", sites) as lake:
         rejected = lake.rows(
@@ -83,11 +108,13 @@ def health(source: Source, site: str = "") -> Page:
     # Lines that were rejected stay of interest after their site has left the settings.
     stored_sites = [site] if site else source.stored_sites()
     rejected, also_damaged = ask_sound_sites(stored_sites, partial(_rejected, source, site))
+    sources, damaged_sources = ask_sound_sites(sites, partial(_sources, source))
     state = source.alerts()
-    values |= {
+    values |= sources | {
+        "now": source.now,
         "site": place,
         "rejected": rejected,
-        "damaged": damaged | also_damaged,
+        "damaged": damaged_sources | damaged | also_damaged,
         "days": _DAYS,
         "routes": [(r, state.failing.get(r.label)) for r in source.settings.alerts.routes],
         "troubles": [t for t in state.troubles.values() if t.end is None and t.site is None],

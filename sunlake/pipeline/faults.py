@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date
 from functools import partial
 from typing import Any
 
@@ -17,23 +16,24 @@ from sunlake.faults.engine import episodes
 from sunlake.faults.engine.episodes import Episode, EpisodeDraft
 from sunlake.faults.engine.intervals import FaultInterval
 from sunlake.faults.engine.problems import assign_problems
-from sunlake.faults.engine.rule import Rule
-from sunlake.faults.sensors import no_data
 from sunlake.kinds.registry import RULES, rule_for
 from sunlake.lake import rows
 from sunlake.lake.tables import FAULT_INTERVALS, FAULTS, LOSSES
 from sunlake.lake.transaction import Transaction
+from sunlake.pipeline import silences, sources
 from sunlake.pipeline.detect import MAINTENANCE
 
 Stored = dict[str, dict[str, list[FaultInterval]]]
 
 
 def update(transaction: Transaction, site: Site, now: float) -> None:
+    sources.update(transaction, site)
     stored: Stored = defaultdict(dict)
     for interval in _deciding(transaction.read(FAULT_INTERVALS)):
         if interval.subject.partition(".")[0] in site.assets:
             stored[interval.kind].setdefault(interval.subject, []).append(interval)
-    current = [*_silences(stored.pop(NO_DATA.kind, {}), site, now), *_by_rules(stored, site)]
+    heard = stored.pop(NO_DATA.kind, {})
+    current = [*silences.episodes(transaction, site, heard, now), *_by_rules(stored, site)]
     earlier = [Episode.from_row(row) for row in transaction.read(FAULTS).to_pylist()]
     current = episodes.assign_ids(
         transaction.site, episodes.drop_explained(current, RULES), earlier
@@ -75,42 +75,16 @@ def _deciding(intervals: pa.Table) -> Iterator[FaultInterval]:
     yield from map(FaultInterval, *columns.values())
 
 
-def _lasting(site: Site, rule: Rule, subject: str, day: date) -> float:
-    name = subject.partition(".")[0]
-    asset = site.assets[name].on(day)
-    limits = rule_for(rule.kind, asset).limits_for(asset, site.faults_by_asset[name])
-    return math.inf if limits is None else limits.get("minutes", 0)
-
-
 def _by_rules(stored: Stored, site: Site) -> Iterator[Episode]:
     for rule in RULES.values():
         drafts: list[EpisodeDraft] = []
         for subject, intervals in stored[rule.kind].items():
             drafts += episodes.draft_episodes(
-                rule, intervals, partial(_lasting, site, rule, subject)
+                rule, intervals, partial(silences.lasting_minutes, site, rule, subject)
             )
         for draft in episodes.merge_simultaneous(drafts) if rule.shared else drafts:
             asset = site.assets[draft.intervals[0].subject.partition(".")[0]]
             yield episodes.describe_episode(rule_for(rule.kind, asset), draft, site.timezone)
-
-
-def _silences(heard: dict[str, list[FaultInterval]], site: Site, now: float) -> Iterator[Episode]:
-    if not heard:
-        return
-    first = min(intervals[0].start for intervals in heard.values())
-    last = max(now, *(intervals[-1].end for intervals in heard.values()))
-    monitored = {
-        f"{asset}.{quantity}": no_data.Watched(
-            live=any(source.topic for source in sources),
-            sleeps_at_night=site.assets[asset].sleeps_at_night,
-            lasting_minutes=partial(_lasting, site, NO_DATA, asset),
-            maintenance=site.maintained[asset],
-            companions={name for source in sources for name in source.channels},
-        )
-        for (asset, quantity), sources in site.channels.items()
-    }
-    daylight = site.daylight(first, last, parameters.AWAKE_ALTITUDE)
-    yield from no_data.episodes(heard, monitored, daylight, now, site.timezone)
 
 
 def _losses(intervals: Iterable[tuple[str | None, FaultInterval]]) -> list[tuple[Any, ...]]:

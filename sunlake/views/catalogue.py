@@ -9,11 +9,12 @@ from graphlib import TopologicalSorter
 from sunlake import sql
 from sunlake.assets.irradiance import orientation, sky_tables
 from sunlake.kinds.registry import KINDS
-from sunlake.lake import tables
+from sunlake.lake import source_tables, tables
 from sunlake.lake.schema import Table
 
 TABLES = (
     *tables.COMMON,
+    *(source_tables.SOURCE_SETTINGS, source_tables.SOURCE_DAYS),
     *(sky_tables.SAMPLES, sky_tables.DAILY, orientation.ORIENTATIONS),
     *(table for kind in KINDS for table in (kind.samples, kind.daily, *kind.further_tables)),
 )

@@ -1,15 +1,17 @@
 """The SQL that opens a lake in DuckDB."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from sunlake import sql
 from sunlake.errors import SunlakeError
+from sunlake.ingest import listening
 from sunlake.lake import manifest
 from sunlake.lake.damage import Damaged
 from sunlake.lake.manifest import Manifest, Part
 from sunlake.lake.schema import Table
+from sunlake.lake.source_tables import SOURCE_SETTINGS, first_uncounted_day
 from sunlake.lake.store import FORMAT, Store
 from sunlake.lake.tables import ALERTS, MESSAGES
 from sunlake.views import catalogue
@@ -75,22 +77,33 @@ def build_script(store: Store, landed: dict[Table, list[str]], scope: Scope = WH
         lines.append(sql.MACROS)
     if "last_readings" in used:
         lines.append(_last_readings(sites))
-    for table in (table for table in TABLES if scope.views is None or table.name in used):
+    if "uncounted" in used:
+        lines += _for_sources(store, sites, damaged, scope)
+
+    def define(name: str, table: Table, wanted: Callable[[str, Part], bool]) -> str:
         site_of = {
             manifest.part_key(site, table, part): site
             for site, state in sites.items()
             for part in state.parts(table)
-            if scope.holds(table, part)
+            if scope.holds(table, part) and wanted(site, part)
         }
         reasons = {site: reason for site, reason in damaged.items() if _may_hold(site, table)}
         for key in store.unservable(list(site_of)):
             reasons[site_of.pop(key)] = str(Damaged(store, key, "is missing"))
         failing = (_failing(table, site, reason) for site, reason in reasons.items())
         query = "\nunion all\n".join([_stored(store, table, list(site_of)), *failing])
-        if landed.get(table):
+        query = _with_landed(table, query) if landed.get(table) else query
+        return f"create or replace view lake.{name} as\n{query};"
+
+    uncounted = {site: first_uncounted_day(state) for site, state in sites.items()}
+    for table in TABLES:
+        whole, recent = scope.views is None or table.name in used, f"recent_{table.name}"
+        if (whole or recent in used) and landed.get(table):
             lines.append(_copy_landed(store, table, landed[table]))
-            query = _with_landed(table, query)
-        lines.append(f"create or replace view lake.{table.name} as\n{query};")
+        if whole:
+            lines.append(define(table.name, table, lambda site, part: True))
+        if recent in used:
+            lines.append(define(recent, table, lambda site, part: part.last >= uncounted[site]))
     for view in views:
         lines += [view.definition, view.comments if scope.views is None else ""]
     return "\n".join(lines)
@@ -109,6 +122,38 @@ def _last_readings(sites: dict[str, Manifest]) -> str:
         "select site, to_timestamp(at_s) as last_reading_at"
         f" from (values {values}) as latest (site, at_s);"
     )
+
+
+def _for_sources(
+    store: Store, sites: dict[str, Manifest], damaged: Collection[str], scope: Scope
+) -> list[str]:
+    """From which day each site is not counted yet, and the sources of sites that had no run."""
+    listened = [s for s in listening.sites(store) if scope.sites is None or s in scope.sites]
+    days = dict.fromkeys(damaged, (0, 0)) | {
+        site: (first_uncounted_day(state), state.messages_from) for site, state in sites.items()
+    }
+    spans = [f"({literal(site)}, {first}, {kept})" for site, (first, kept) in sorted(days.items())]
+    sources = [
+        f"({literal(site)}, {literal(name)}, {literal(source.topic)}, {source.began})"
+        for site in listened
+        # After a rename the former site still names the table, with no file.
+        if site not in sites or SOURCE_SETTINGS.name not in sites[site].tables
+        for name, source in listening.load(store, site).items()
+    ]
+    # VALUES needs a row, and takes the columns' types from it.
+    spans.append("(null::varchar, 0, 0)")
+    sources.append("(null::varchar, null::varchar, null::varchar, 0)")
+    return [
+        "create or replace view lake.uncounted as\n"
+        "select site, to_timestamp(86400.0 * first_day) as uncounted_from,"
+        " to_timestamp(86400.0 * kept_day) as messages_from"
+        f" from (values {', '.join(spans)})"
+        " as days (site, first_day, kept_day);",
+        "create or replace view lake.sources_before_a_run as\n"
+        "select site, source, topic, to_timestamp(since_s) as listening_since"
+        f" from (values {', '.join(sources)})"
+        " as listened (site, source, topic, since_s) where site is not null;",
+    ]
 
 
 def _columns(table: Table) -> str:

@@ -34,7 +34,8 @@ def heard(channel: Aligned) -> Detection:
     return Detection(np.zeros(len(channel.present), bool), channel.present, channel.cadence)
 
 
-def _outside(start: float, end: float, periods: Sequence[Period], now: float) -> Iterator[Period]:
+def outside(start: float, end: float, periods: Sequence[Period], now: float) -> Iterator[Period]:
+    """The parts of a span that lie in none of the periods."""
     for first, last in sorted(periods):
         if first < end and last > start and (first <= now or math.isfinite(end)):
             if first > start:
@@ -56,7 +57,7 @@ def _gaps(
             60 * channel.lasting_minutes(before.day),
             parameters.SILENT_INTERVALS * (before.level or 0),
         )
-        for start, end in _outside(before.end, resumed, channel.maintenance, now):
+        for start, end in outside(before.end, resumed, channel.maintenance, now):
             if (until := now if math.isinf(end) else end) - start < least:
                 continue
             lit = float(daylight.seconds(start, until))
