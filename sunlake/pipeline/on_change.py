@@ -22,6 +22,7 @@ from sunlake.timeline import Array
 
 Key = tuple[str, str]
 _COLUMNS = ("asset", "quantity", "time", "value", "source", "clock", "via")
+_POWERS = ("ac_power", "dc_power")
 # It is an amount and not a state, so holding it would count it again in every minute.
 NEVER_HELD = "energy_interval"
 
@@ -38,7 +39,7 @@ class _File:
 
 class OnChangeSource:
     def __init__(self, transaction: Transaction, site: Site, name: str) -> None:
-        self._transaction, self._name = transaction, name
+        self._transaction, self._site, self._name = transaction, site, name
         self._max_gap_s = site.sources[name].time.max_gap_s
         self._stored = [c for c in transaction.channels() if c.source == name]
         self._parts = [
@@ -63,7 +64,14 @@ class OnChangeSource:
         lost = np.array([rows.integers(periods, name) for name in ("started_at", "ended_at")]) / 1e6
         lost = lost.T[(lost[1] > start) & (lost[0] < end)]
         minutes = holds.minutes_heard(_reports(files), self._max_gap_s, lost, start, end)
-        return {key: holds.each_minute(own, minutes) for key, own in _channels(files).items()}
+        daylight = self._site.daylight(start - DAY_S, end, altitude=0)
+        sleepers = {name for name, asset in self._site.assets.items() if asset.sleeps_at_night}
+        return {
+            (asset, quantity): holds.each_minute(
+                reports, minutes, daylight if asset in sleepers and quantity in _POWERS else None
+            )
+            for (asset, quantity), reports in _channels(files).items()
+        }
 
     def latest(self) -> dict[Key, Array]:
         """Each channel's times and values in the newest two files, since the last may be short."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sunlake.models.almanac import DAY_S
+from sunlake.models.almanac import DAY_S, Daylight
 from sunlake.quality.align import SLOWEST_S, Readings
 from sunlake.timeline import STEP_S, Array, Mask
 
@@ -18,6 +18,8 @@ LONGEST_SILENCE_S = 31.0 * DAY_S
 # solar plant has something to report on every day.
 UNPROVEN_SILENCE_S = float(DAY_S)
 
+# An inverter is asleep this long after sunset.
+_DUSK_S = 900.0
 # The signs of a source that reports on change. It repeats a value only after a restart.
 _LEAST_CHANGES, _REPEATS, _STATES, _OFTEN = 4, 0.02, 4, 0.2
 _GAP_INTERVALS, _GAP_S = 3, 600.0
@@ -85,11 +87,15 @@ def look_like_changes(time: Array, value: Array, silence_s: Array) -> bool:
     return bool(single_steps > _OFTEN and silence_s[gaps].sum() > _OFTEN * silence_s.sum())
 
 
-def each_minute(reports: Array, minutes: Array) -> Readings:
+def each_minute(reports: Array, minutes: Array, daylight: Daylight | None = None) -> Readings:
     """One channel's last report as of each minute.
 
-    `reports` has a row of times and a row of values, in which NaN means "unavailable".
+    `reports` has a row of times and a row of values, in which NaN means "unavailable". With
+    `daylight`, a value above 0 lapses after dusk: many inverters fall asleep without a last report.
     """
-    time, value = reports
-    held = np.append(np.nan, value)[np.searchsorted(time, minutes, side="right")]
+    last = np.searchsorted(reports[0], minutes, side="right")
+    reported, held = np.append(np.full((2, 1), np.nan), reports, axis=1)[:, last]
+    if daylight:
+        dark_s = minutes - reported - daylight.seconds(reported, minutes)
+        held = np.where((held > 0) & (dark_s > _DUSK_S), np.nan, held)
     return Readings(minutes[~np.isnan(held)], held[~np.isnan(held)])

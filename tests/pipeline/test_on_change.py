@@ -56,6 +56,14 @@ def test_nothing_is_held_between_two_exports_or_after_the_last_row(install):
     assert alarms(home) == ["no_data"]
 
 
+def test_the_last_power_of_an_inverter_that_falls_asleep_is_not_held_all_night(install):
+    watts = lifelike(3, "1min")[POWER].round()
+    awake = watts[watts > 40]
+    home = computed(install, by_entity(POWER), history(awake.to_frame()))
+    assert days(home) == approx([*kwh_by(watts)], rel=0.003)
+    assert (days(home, "quality"), alarms(home)) == (["ok"] * 3, [])
+
+
 def test_pieces_in_any_order_give_what_one_file_gives_also_across_months(install):
     table = lifelike(5, "5min", first="2025-05-29")[[POWER]].round()
     # The limit is reported once, in May, and binds on every day after it.
