@@ -42,7 +42,7 @@ class Flusher:
         self._store, self._spool, self._status = store, spool, status
         self._decoder, self._sites = Decoder(feeds), sorted({feed.site for feed in feeds})
         # What decoding needs to know of earlier messages, as JSON.
-        self._notes = {name: spool.note(name) or "{}" for name in ("births", "terms")}
+        self._notes = {name: spool.note(name) or "{}" for name in self._decoder.notes}
         self._hints = Hints(self._decoder)
 
     def run(self, stop: threading.Event, session: Session) -> bool:
@@ -72,13 +72,9 @@ class Flusher:
         newest = self._spool.newest_us()
         while messages := self._spool.oldest(_MESSAGES_A_FILE, _BYTES_A_FILE):
             # After a failure these messages come again, and need the notes from before them.
-            decoder = self._decoder
-            decoder.births, decoder.latest_terms = map(json.loads, self._notes.values())
-            decoded = decoder.decode(messages)
-            notes = {
-                "births": json.dumps(decoder.births),
-                "terms": json.dumps(decoder.latest_terms),
-            }
+            self._decoder.notes = {name: json.loads(text) for name, text in self._notes.items()}
+            decoded = self._decoder.decode(messages)
+            notes = {name: json.dumps(note) for name, note in self._decoder.notes.items()}
             last = messages[-1].received_us
             with landing.land(self._store, landing.batch_name(last)) as add:
                 for table, new_rows in decoded.items():

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import timedelta
 from functools import lru_cache
 from typing import Any
 
@@ -13,13 +14,14 @@ import pyarrow as pa
 from sunlake.ingest import numbers, payloads, stamps, terms, topics
 from sunlake.ingest.feed import Feed, Tap, fold
 from sunlake.ingest.payloads.record import BARE, Record
-from sunlake.ingest.payloads.sparkplug import NAMESPACE, Births
+from sunlake.ingest.payloads.sparkplug import NAMESPACE
 from sunlake.ingest.settings import Source
 from sunlake.ingest.spool import Message
 from sunlake.ingest.stamps import DAY_US, SECOND_US, Stamp
 from sunlake.lake import rows
 from sunlake.lake.schema import Table
 from sunlake.lake.tables import MESSAGES, READINGS, REJECTED
+from sunlake.timeline import local
 
 VIA = "mqtt"
 UNMATCHED = "_unmatched"
@@ -27,6 +29,8 @@ BUG = "a bug in sunlake"
 _YEAR_2000_US = 946_684_800 * SECOND_US
 # Clocks that are set still drift; a stamp further ahead than this is in the future.
 _DRIFT_US = 300 * SECOND_US
+# Zones differ from UTC by whole quarter hours. A clock that is set is right to within two minutes.
+_ZONE_STEP_S, _WIDEST_ZONE_S, _JUST_SENT_S = 900, 14 * 3600, 120
 _UNIT = re.compile(r"[^\W\d]{1,12}|(°|deg ?)[CF]|%|[^\W\d]{1,4}\^?[23]?/[^\W\d]{1,4}\^?[23]?")
 
 # A channel, microseconds, a value, and whose clock gave the time.
@@ -45,8 +49,9 @@ class Decoder:
         ]
         self._taps = [(feed, tap) for feed in feeds for tap in feed.taps]
         self._numbers = {tap: number for number, (_, tap) in enumerate(self._taps)}
-        self.births: Births = {}
-        self.latest_terms: terms.Latest = {}
+        # What it needs to know of earlier messages, in a form that JSON can hold: Sparkplug's
+        # aliases, the latest terms of sums and products, and the devices' own offsets from UTC.
+        self.notes: dict[str, dict[str, Any]] = {"births": {}, "terms": {}, "offsets": {}}
         self.routes = lru_cache(maxsize=50_000)(self._routes)
 
     def _routes(self, topic: str) -> list[tuple[Feed, str]]:
@@ -100,7 +105,7 @@ def _read(
     source = feed.source
     try:
         records = payloads.decode(
-            message.topic, message.payload, decoder.births, source.format, source.records
+            message.topic, message.payload, decoder.notes["births"], source.format, source.records
         )
     except ValueError as error:
         return [str(error)] if _is_for(feed, wild, message.topic) else []
@@ -115,7 +120,7 @@ def _read(
         if not taps:
             continue
         try:
-            time_us, clock = _time(feed, record, fields, message.received_us)
+            time_us, clock = _time(feed, record, fields, message, decoder.notes["offsets"])
         except ValueError as error:
             problems.append(str(error))
             continue
@@ -130,7 +135,7 @@ def _read(
             given, queued = fields, clock == "queued"
             try:
                 if tap.channel.terms:
-                    whole = terms.joined(decoder.latest_terms, feed, tap, fields, time_us, queued)
+                    whole = terms.joined(decoder.notes["terms"], feed, tap, fields, time_us, queued)
                     if whole is None:
                         continue
                     given, queued = fields | whole[0], whole[1]
@@ -200,9 +205,11 @@ def _selected(tap: Tap, fields: dict[str, Any]) -> bool:
     )
 
 
-def _time(feed: Feed, record: Record, fields: dict[str, Any], arrived: int) -> tuple[int, str]:
+def _time(
+    feed: Feed, record: Record, fields: dict[str, Any], message: Message, offsets: dict[str, int]
+) -> tuple[int, str]:
     """A record's time, and whose clock it comes from."""
-    time = feed.source.time
+    time, arrived = feed.source.time, message.received_us
     if len(time.field) == 1 and time.field[0] in fields:
         value = fields[time.field[0]]
     elif not (absent := [name for name in time.field if name not in fields]) and time.field:
@@ -214,14 +221,36 @@ def _time(feed: Feed, record: Record, fields: dict[str, Any], arrived: int) -> t
     else:
         return _checked(arrived + round(record.relative_s * SECOND_US), "arrival", arrived)
     try:
-        moment = _utc(stamps.parse(value, time, time.order), feed.zone, arrived)
+        stamp = stamps.parse(value, time, time.order, feed.zone)
+        if time.zone_by_arrival and not time.zone and stamp.offset_s is None:
+            stamp = stamp._replace(offset_s=_offset_s(feed, stamp, message, offsets))
+        moment = _utc(stamp, feed.zone, arrived)
     except stamps.OpenOrder:
-        both = (_utc(stamps.parse(value, time, o), feed.zone, arrived) for o in ("dmy", "mdy"))
+        both = (
+            _utc(stamps.parse(value, time, o, feed.zone), feed.zone, arrived)
+            for o in ("dmy", "mdy")
+        )
         near = [moment for moment in both if abs(moment - arrived) < DAY_US]
         if not near:
             raise
         moment = near[0]
     return _checked(moment, "device", arrived)
+
+
+def _offset_s(feed: Feed, stamp: Stamp, message: Message, offsets: dict[str, int]) -> int | None:
+    """The offset from UTC under which a device has just sent its stamp. None for the site's zone.
+
+    A message that has waited shows nothing, and takes the offset of the device's last live one.
+    """
+    device, arrived = f"{feed.site}.{feed.name}", message.received_us
+    ahead_s = (stamp.wall_us - arrived) / SECOND_US
+    offset_s = round(ahead_s / _ZONE_STEP_S) * _ZONE_STEP_S
+    just_sent = abs(ahead_s - offset_s) <= _JUST_SENT_S and abs(offset_s) <= _WIDEST_ZONE_S
+    if just_sent and not (message.retained or message.queued):
+        offsets[device] = offset_s
+        if local(arrived / SECOND_US, feed.zone).utcoffset() == timedelta(seconds=offset_s):
+            del offsets[device]
+    return offsets.get(device)
 
 
 def _checked(moment: int, clock: str, arrived: int) -> tuple[int, str]:

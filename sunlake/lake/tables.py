@@ -56,7 +56,7 @@ MESSAGES = Table(
         *_plain(
             "bool",
             retained="Whether the broker replayed it from its store of retained messages.",
-            queued="Whether it had waited at the broker for the ingestor.",
+            queued="Whether it may have waited at the broker for the ingestor.",
         ),
     ),
     ("received_at", "topic"),
@@ -113,7 +113,7 @@ IMPORTS = Table(
 INTERRUPTIONS = Table(
     "interruptions",
     "One row for each site and period whose messages may be lost, because the broker forgot the"
-    " ingestor's session or the spool was replaced.",
+    " ingestor's session, the messages came at QoS 0, or the spool was replaced.",
     (
         SITE,
         *_plain(
@@ -272,7 +272,8 @@ ALERTS = Table(
 )
 VALIDATIONS = Table(
     "validations",
-    "One row for each expectation checked on the latest computation of a span of days.",
+    "One row for each expectation that held on the latest computation of a span of days, and one"
+    " for each day that failed one.",
     (
         SITE,
         *_plain(
@@ -283,7 +284,11 @@ VALIDATIONS = Table(
             expectation="The Great Expectations check.",
             column_name="The column that it looked at.",
         ),
-        *_plain("date", first_day="First day of the batch.", last_day="Last day of the batch."),
+        *_plain(
+            "date",
+            first_day="First day of the batch, or the day that failed.",
+            last_day="Last day of the batch, or the day that failed.",
+        ),
         *_plain("time", checked_at="The run's time."),
         *_plain(
             "bool",
@@ -291,7 +296,11 @@ VALIDATIONS = Table(
             " suspect.",
             success="Whether the expectation held.",
         ),
-        *_plain("int", rows_checked="Rows in the batch.", rows_unexpected="Rows that failed."),
+        *_plain(
+            "int",
+            rows_checked="Rows in the batch, or of the day that failed.",
+            rows_unexpected="Rows that failed.",
+        ),
         *_plain("text", detail="What was expected and what was found, after a failure."),
     ),
     ("first_day", "last_day", "suite"),

@@ -148,3 +148,18 @@ def test_the_files_of_a_backlog_are_left_for_the_dag(install, monkeypatch):
 def test_a_share_that_is_none_is_refused(install, share):
     home = install(sites({"a.ghi": "g"}), mqtt={"url": "mqtt://127.0.0.1:1"})
     home.start("ingest", "--share", share).says("not a share such as 1/2")
+
+
+def test_a_term_and_a_devices_zone_are_remembered_across_a_restart(install):
+    strings = {"topic": "s/#", "on_change": True, "channels": {"a.dc_power": {"sum": ["x", "y"]}}}
+    time = {"field": "at", "zone_by_arrival": True}
+    plug = {"topic": "p", "time": time, "channels": {"a.ac_power": "w"}}
+    sources = {"strings": strings, "plug": plug}
+    home = install({"site": {**VIENNA, "assets": {"a": {"kind": "pv"}}, "sources": sources}})
+    # The plug keeps to UTC+1 in summer. Its second message waits at the broker.
+    first, second = (json.dumps({"at": f"2025-06-10T11:{m}:00", "w": m}) for m in (10, 20))
+    at, later = "2025-06-10T10:10:01Z", "2025-06-10T12:07:00Z"
+    receive(home, message("s/x", "700", at), message("p", first, at))
+    receive(home, message("p", second, later, queued=True), message("s/y", "500", later))
+    query = "select strftime(time, '%H:%M ') || value::int from readings order by time"
+    assert home.column(query) == ["10:10 10", "10:20 20", "12:07 1200"]

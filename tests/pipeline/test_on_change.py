@@ -64,6 +64,14 @@ def test_the_last_power_of_an_inverter_that_falls_asleep_is_not_held_all_night(i
     assert (days(home, "quality"), alarms(home)) == (["ok"] * 3, [])
 
 
+def test_a_meter_that_measures_less_often_than_it_is_sampled_teaches_no_standby(install):
+    table = lifelike(8)
+    watts = table[POWER].mask(on(table, 8), 0.015 * table[POWER]).round()
+    polled = watts.resample("1min").ffill().to_frame()
+    for sites, content in ((by_entity(POWER), history(watts.to_frame())), (site(POWER), polled)):
+        assert "outage" not in computed(install, sites, content).column("select kind from faults")
+
+
 def test_pieces_in_any_order_give_what_one_file_gives_also_across_months(install):
     table = lifelike(5, "5min", first="2025-05-29")[[POWER]].round()
     # The limit is reported once, in May, and binds on every day after it.
