@@ -1,6 +1,7 @@
 """Each publisher's messages through its profile, as a user would write the source."""
 
 import json
+from datetime import UTC
 
 import pytest
 from pydantic import ValidationError
@@ -129,3 +130,29 @@ def test_numbers_between_commas_are_named_by_their_places_but_a_decimal_comma_is
     assert read(source, PUBLISHERS["emonhub"]) == [("ac_power", 3100)]
     readings, rejected = decode(source, message(source["topic"], "640,5"))
     assert (readings, len(rejected)) == ([], 1)
+
+
+def tasmota_time(stamp, arrival, zone="Europe/Vienna", time=None, **flags):
+    source = {"profile": "tasmota", "topic": "t", "asset": "a", "time": time or {}}
+    body = json.dumps({"Time": stamp, "ENERGY": {"Power": 574}})
+    (reading,), _ = decode(source, message("t", body, arrival, **flags), zone=zone)
+    return f"{reading['time'].astimezone(UTC):%m-%d %H:%M:%S}", reading["clock"]
+
+
+@pytest.mark.parametrize("zone", ["Europe/Vienna", "America/Los_Angeles", "Asia/Kolkata"])
+@pytest.mark.parametrize("hour", ["11:00", "12:00", "03:00", "15:30"])
+def test_a_live_tasmota_is_on_time_whichever_zone_it_is_set_to(zone, hour):
+    found = tasmota_time(f"2026-06-21T{hour}:00", "2026-06-21T10:00:02Z", zone)
+    assert found == ("06-21 10:00:00", "device")
+
+
+def test_a_tasmota_at_its_factory_zone_is_read_in_the_hour_that_summer_time_skips():
+    assert tasmota_time("2026-03-29T02:30:00", "2026-03-29T01:30:01Z")[0] == "03-29 01:30:00"
+
+
+def test_a_tasmotas_old_message_or_stated_zone_is_not_moved_to_the_arrival():
+    stamp, arrival = "2026-06-21T11:00:00", "2026-06-21T10:00:02Z"
+    assert tasmota_time(stamp, arrival, retained=True)[0] == "06-21 09:00:00"
+    assert tasmota_time(stamp, arrival, queued=True)[0] == "06-21 09:00:00"
+    assert tasmota_time(f"{stamp}+03:00", arrival)[0] == "06-21 08:00:00"
+    assert tasmota_time(stamp, arrival, time={"zone": "Etc/GMT-3"})[0] == "06-21 08:00:00"
