@@ -41,7 +41,7 @@ Records = Callable[[], Iterator[_Record]]
 
 def sheets(member: Member, head: bytes, source: Source, names: Sequence[str]) -> list[Sheet]:
     """Empty for a file of another kind."""
-    encoding = text.encoding_of(head, names, source.file.encoding)
+    encoding = text.encoding_of(head, (), source.file.encoding)
     sample = head.decode(encoding, "replace").lstrip("\ufeff")
     is_named = bool(re.search(r"\.(jsonl|ndjson)(\.gz)?$", member.name, re.IGNORECASE))
     if not (_BEGINNING.match(sample) or (is_named and sample.strip())):

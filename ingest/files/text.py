@@ -35,8 +35,10 @@ def encoding_of(head: bytes, names: Sequence[str], declared: str | None) -> str:
     if not foreign:
         return "utf-8"
 
+    lines = b"\n".join(line for line in head.splitlines() if not line.isascii())
+
     def found(encoding: str) -> int:
-        text = fold.__wrapped__(head.decode(encoding, "replace"))
+        text = fold.__wrapped__(lines.decode(encoding, "replace"))
         return sum(name in text for name in foreign)
 
     return max(("utf-8", *_CODE_PAGES), key=found)
