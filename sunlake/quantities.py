@@ -69,7 +69,7 @@ QUANTITIES = {
     "heat_power": _POWER,
     "energy_total": _ENERGY,
     "energy_today": _ENERGY,
-    "energy_interval": _ENERGY,
+    "energy_interval": replace(_ENERGY, low=-_ENERGY.high),
     "power_limit": _SIGNAL,
     "tracker_angle": _angle(-180, 180),
     "tracker_tilt": _angle(-5, 180),

@@ -4,14 +4,16 @@ import numpy as np
 
 from sunlake.models.almanac import DAY_S, Daylight
 from sunlake.quality.align import LONGEST_BRIDGE_S, SLOWEST_S, Readings, usual_intervals
-from sunlake.quality.spans import DAYS_AFTER, DAYS_BEFORE, Spans, day_among
+from sunlake.quality.spans import DAYS_AFTER, DAYS_BEFORE, Spans, day_among, slow_days
 from sunlake.timeline import Array
 
 # A day has 23 hours when the clocks go forward, and a meter is not always read at the same time.
 _ABOUT_A_DAY_S = 0.75 * DAY_S
 _LONGEST_DAY_S = 1.25 * DAY_S
 # A solar plant makes nothing at night. Standby and twilight stay far below this share of a day.
-_DARK_SHARE = 0.1
+_STRAY_SHARE = 0.1
+# A house's inverter that is off all day uses less than this.
+_STANDBY_KWH = 0.2
 # Steps of this share of the week's peak power still show an overcast day, which gives a tenth.
 _FINE = 0.025
 
@@ -27,7 +29,8 @@ def _lengths(time: Array, edges: Array) -> Array:
     """Portals leave out the rows of the night, so the way to the next row may be too long."""
     nearest, usual = nearest_s(time, edges), usual_intervals(np.diff(time))
     usual = np.fmin(np.append(np.nan, usual), np.append(usual, np.nan))[: len(time)]
-    return np.where(nearest <= LONGEST_BRIDGE_S, usual, nearest)
+    longest = np.where(slow_days(time, edges)[day_among(edges, time)], np.inf, SLOWEST_S)
+    return np.where(nearest <= LONGEST_BRIDGE_S, usual, np.minimum(nearest, longest))
 
 
 def count(readings: Readings, edges: Array, daylight: Daylight) -> Spans:
@@ -41,15 +44,24 @@ def count(readings: Readings, edges: Array, daylight: Daylight) -> Spans:
     # A day's row is for the date that it bears, unless it marks that day's end at midnight.
     whole = np.maximum(day - (ends & (time == edges[day])), 0)
     start, end = np.where(daily, edges[whole], start), np.where(daily, edges[whole + 1], end)
+    # A meter that also sees the inverter's standby shows a little less than nothing at night.
+    kwh, owner = np.maximum(readings.value, 0), np.maximum(day_among(edges, start), 0)
+
+    def of_its_day(values: Array) -> Array:
+        return np.bincount(owner, values)[owner].astype(np.float64)
+
     # A row without a neighbour may be for a quarter of an hour, or for a month.
     doubted = nearest > _LONGEST_DAY_S
-    # Much energy in the dark shows a counter's running total, or a wrong clock.
-    owner, dark = np.maximum(day_among(edges, start), 0), daylight.seconds(start, end) == 0
-    in_the_dark, total = (
-        np.bincount(owner, kwh, len(edges)) for kwh in (readings.value * dark, readings.value)
+    # Much energy in the dark shows a counter's running total, or a wrong clock. Much in one row
+    # that stands apart from the day's others shows a daily total among shorter intervals.
+    dark, apart = (
+        daylight.seconds(start, end) == 0,
+        (nearest > LONGEST_BRIDGE_S) & (length < nearest),
     )
-    doubted |= (in_the_dark > _DARK_SHARE * total)[owner]
-    return Spans(start, end, readings.value, nearest > LONGEST_BRIDGE_S, doubted)
+    doubted |= of_its_day(kwh * (dark | apart)) > _STRAY_SHARE * of_its_day(kwh)
+    # Consumption that outweighs the yield by day shows a reversed sign.
+    doubted |= of_its_day(readings.value * ~dark) < -_STANDBY_KWH
+    return Spans(start, end, kwh, length > LONGEST_BRIDGE_S, doubted)
 
 
 def mean_power(readings: Readings, edges: Array) -> Readings:
@@ -57,9 +69,9 @@ def mean_power(readings: Readings, edges: Array) -> Readings:
 
     With tenths of a kWh for each quarter of an hour, a small plant in dull weather would seem off.
     """
-    time, kwh, day = readings.time, readings.value, day_among(edges, readings.time)
+    time, kwh, day = readings.time, np.maximum(readings.value, 0), day_among(edges, readings.time)
     length = _lengths(time, edges)
-    watts = np.where(length <= SLOWEST_S, 3.6e6 * kwh / length, np.nan)
+    watts = np.where(nearest_s(time, edges) <= LONGEST_BRIDGE_S, 3.6e6 * kwh / length, np.nan)
     steps = np.abs(np.diff(watts, prepend=np.nan))
     finest, peak = np.full(len(edges), np.nan), np.full(len(edges), np.nan)
     np.fmin.at(finest, day, np.where(steps > 0, steps, np.nan))

@@ -92,7 +92,8 @@ def without_jumps(
     agrees = (counted <= _AGREEING * seen) & (_by_day(day, np.ones(len(day)), contradicted) < _RANK)
     decided = agrees & (measured >= 0)
     left_out = beyond_rating | np.where(decided, contradicted, impossible)
-    doubted = ~decided & ~beyond_rating & unlikely
+    # A power of nothing all day may be the power meter's fault.
+    doubted = np.where(decided, contradicted & (counted == 0), unlikely) & ~beyond_rating
     # The counter's standstill before a jump is no proof that nothing was made.
     _, run = np.unique(since, return_inverse=True)
     left_out = np.isin(run, run[left_out])

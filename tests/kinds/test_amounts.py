@@ -36,6 +36,7 @@ def test_energy_by_interval_of_any_length_gives_the_daily_totals(install, table,
         columns[f"every_{interval}.energy_interval"] = kwh
         if interval == "15min":
             columns["by_day_only.energy_interval"] = kwh[kwh > 0]
+            columns["with_standby.energy_interval"] = kwh.where(kwh > 0, -0.002)
     columns["daily.energy_today"] = columns["every_D.energy_interval"]
     assets = {name.split(".")[0]: ROOF for name in columns}
     home = computed(install, columns, assets, time={"marks": marks})
@@ -95,10 +96,17 @@ def test_amounts_of_the_wrong_kind_are_never_wrong_and_ok(install, table):
         "f.energy_interval": 9000 + quarters.cumsum(),
         # Totals of a week, which would pass for those of its first day.
         "g.energy_interval": daily.iloc[[0, 7]] * 7,
+        "h.energy_interval": -quarters,
+        "i.energy_interval": quarters[quarters > 0].combine_first(daily),
+        "j.energy_total": 9000 + daily.cumsum().shift(1, "D"),
+        "j.ac_power": 0 * watts,
     }
     assets = {name[0]: UNRATED for name in columns}
     home = computed(install, columns, assets, time={"marks": "start"})
-    assert home.rows("select asset, day, energy_kwh from daily_pv where quality = 'ok'") == []
+    assert home.rows("select asset, day, energy_kwh from daily_pv where quality = 'ok'") == [
+        # It has no reading of the counter from its start.
+        {"asset": "j", "day": daily.index[0].date(), "energy_kwh": 0}
+    ]
 
 
 def test_intervals_show_an_outage_unless_they_are_too_coarse(install, table):
