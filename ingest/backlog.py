@@ -24,6 +24,7 @@ class _Load:
 
 class Backlog:
     def __init__(self, widest_window: int) -> None:
+        """A round with `widest_window` messages counts as full, whatever came before."""
         self.rounds = 0
         self._widest_window = widest_window
         self._held = _Load()

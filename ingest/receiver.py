@@ -71,7 +71,7 @@ class Receiver:
         self._owed: list[tuple[int, int]] = []
         self._bytes = 0
         self._backlog: Backlog | None = None
-        self._backlog_began_s: float | None = None
+        self._backlog_began_s, self._warned_of_backlog = 0.0, False
         self._turn_began_us = 0
         self._topic_at_qos_0: str | None = None
         self._lost_places = 0
@@ -183,6 +183,7 @@ class Receiver:
         connection.ping()
 
     def _catch_up(self, connection: Connection, backlog: Backlog) -> None:
+        """A turn within a backlog, whose messages are acknowledged when their round ends."""
         answered = not connection.client.unanswered_pings
         seconds, began = backlog.time_to_wait(answered), time.monotonic()
         connection.hurry()
@@ -197,15 +198,17 @@ class Receiver:
         elif answered and not readable and backlog.is_through:
             self._acknowledge(connection)
             self._backlog = None
-            if self._backlog_began_s is None:
+            if self._warned_of_backlog:
+                self._warned_of_backlog = False
                 log.info("The backlog is through, and messages are live again.")
 
     def _next_round(self, connection: Connection, backlog: Backlog) -> None:
         self._acknowledge(connection)
         backlog.next_round()
         connection.ping()
-        if self._backlog_began_s and time.monotonic() - self._backlog_began_s > _LONG_BACKLOG_S:
-            self._backlog_began_s = None
+        is_long = time.monotonic() - self._backlog_began_s > _LONG_BACKLOG_S
+        if is_long and not self._warned_of_backlog:
+            self._warned_of_backlog = True
             log.warning(
                 "The broker still has a backlog after %d s. Until it is through, readings without a"
                 " time of their own are `queued` and enter no figure. If this lasts, widen the"

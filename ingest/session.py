@@ -2,6 +2,7 @@
 
 The broker keeps an ingestor's backlog under a client id that is noted in the spool. With this copy,
 a new spool takes the session over, and the period whose messages may be lost is listed.
+It also has `listening` saved, once the broker has answered.
 """
 
 import hashlib

@@ -84,11 +84,10 @@ class Subscription:
 
     def heard_at_qos_0(self, topic: str) -> None:
         """A broker passes a message on at the lower of its own QoS and the one that it granted."""
-        if not self._had_qos_0:
-            self._had_qos_0 = True
-            self._noted_s -= 0 if self._warned else _NOTE_INTERVAL_S
-        if self.is_confirmed and not self._warned:
+        self._had_qos_0 = True
+        if not self._warned:
             self._warned = True
+            self.note_presence()
             log.warning(
                 "Messages arrive at QoS 0, on %s for one. Most brokers drop those while the"
                 " ingestor is away, so each absence is listed in `interruptions`. Publish at QoS 1,"

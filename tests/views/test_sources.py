@@ -1,8 +1,12 @@
 """The `sources` view is current, whatever a run has counted."""
 
 import time
+from urllib.request import urlopen
 
+from sunlake.config.loading import load
+from sunlake.ingest import listening
 from sunlake.lake import intake
+from support.installation import served_at
 from support.plants import site
 from support.stations import land_messages
 
@@ -76,3 +80,17 @@ def test_the_files_of_counted_days_are_not_read(install):
         for file in home.lake.glob(f"sites/site=site/{table}/*.parquet"):
             file.write_bytes(b"unreadable")
     assert shown(home)["all"] == (5, 0, 5, 1_750_000_240, 1_750_000_240)
+
+
+def test_the_health_page_lists_a_site_s_sources_and_of_a_fleet_the_silent_ones(install):
+    sites = {f"new{n}": site("weather.ghi", topic=f"new/{n}")["site"] for n in range(30)}
+    home = install(settings("<b>/air") | sites)
+    listening.save(home.store, load(home.path).live_feeds(["site"]), 1_750_000_000, [])
+    home.run("--site", "site", "--site", "new1")
+    address = served_at(home.start("dashboard", "--port", 0))
+    fleet, quiet = (
+        urlopen(f"{address}/health{query}").read().decode() for query in ("", "?site=new1")
+    )
+    assert (fleet.count("never heard"), "new/1" in fleet) == (3, False)
+    assert "&lt;b&gt;/air" in fleet
+    assert "no ingestor has listened" in quiet

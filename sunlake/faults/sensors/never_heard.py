@@ -92,10 +92,8 @@ class SiteHistory:
         minutes = min(map(self._limit_minutes, names))
         allowed_s = 60 * (minutes + min(_TIMES_THE_LIMIT * minutes, _SLOW_LOGGER_MINUTES))
         # A value may stay the same for a day, and energy may be reported once a day.
-        if source.on_change or all(name.endswith(".energy_interval") for name in names):
-            start_of_count = start + DAY_S
-        else:
-            start_of_count = start
+        is_seldom = source.on_change or all(name.endswith(".energy_interval") for name in names)
+        start_of_count = start + DAY_S * is_seldom
         if until <= start_of_count:
             return None
         # A device that feeds a PV asset may be an inverter, which sleeps with all its channels.
@@ -106,7 +104,7 @@ class SiteHistory:
     def _whole_source(
         self, awaited: Awaited, names: list[str], start: float, end: float
     ) -> Iterator[Episode]:
-        source = f'the source "{awaited.name}" on {shown(awaited.source.topic)}'
+        source = f'the source "{awaited.name}" on "{awaited.source.topic}"'
         when = period(start, end, self.zone)
         if math.isfinite(end):
             evidence = f"No readings from {source} {when}, when it was first heard."
@@ -126,7 +124,7 @@ class SiteHistory:
         source, when = awaited.source, period(start, end, self.zone)
         fields = list_subjects(shown(source.channels[name].label) for name in names)
         evidence = (
-            f'The source "{awaited.name}" on {shown(source.topic)} has given readings, but none of'
+            f'The source "{awaited.name}" on "{source.topic}" has given readings, but none of'
             f" {list_subjects(names)} {when}, nor any before. It looks for {fields}."
         )
         advice = (
@@ -139,10 +137,11 @@ class SiteHistory:
 
 
 def _cause_and_advice(awaited: Awaited, traffic: Traffic) -> tuple[str, str]:
-    listening, named = awaited.listening, f'"{awaited.name}"'
+    listening = awaited.listening
+    named, topic = f'"{awaited.name}"', f'"{listening.topic}"'
     if listening.topic != awaited.source.topic:
         return (
-            f"The ingestor still listens on its former topic {shown(listening.topic)}.",
+            f"The ingestor still listens on its former topic {topic}.",
             "Restart sunlake ingest.",
         )
     if listening.answer == "none":
@@ -153,7 +152,7 @@ def _cause_and_advice(awaited: Awaited, traffic: Traffic) -> tuple[str, str]:
     if listening.answer == "refused":
         return (
             "The broker refuses the topic.",
-            f"Let sunlake's user read {shown(listening.topic)} in the broker's access rules.",
+            f"Let sunlake's user read {topic} in the broker's access rules.",
         )
     if traffic.queued:
         return (
@@ -165,11 +164,12 @@ def _cause_and_advice(awaited: Awaited, traffic: Traffic) -> tuple[str, str]:
             "Only retained messages have come, which may be of any age."
             if traffic.messages
             else "No message has arrived on that topic.",
-            f"Compare the topic of {named}, {shown(listening.topic)}, with what `sunlake discover`"
+            f"Compare the topic of {named}, {topic}, with what `sunlake discover`"
             " hears. Check the device's power and MQTT settings, the broker's access rules, and"
             " that sunlake ingest is running.",
         )
-    example = f", on {shown(traffic.topic)} for one" if traffic.topic else ""
+    is_new = traffic.topic not in (None, listening.topic)
+    example = f", on {shown(traffic.topic)} for one" if is_new else ""
     reason = f": {traffic.rejection.rstrip('.')}" if traffic.rejection else ""
     return (
         f"Messages arrive{example}, but give no reading{reason}.",
