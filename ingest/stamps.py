@@ -34,7 +34,7 @@ _YEAR_LAST = re.compile(rf"{_WEEKDAY}([a-z]{{3}} \d\d?) (\d\d:\d\d:\d\d(?: \S+)?
 _UNTIL = re.compile(r" ?(?:[-~/]|->|\.\.+) ?| (?:to|until|till|bis|tot|al?|à) ")
 # What most devices send, and far quicker to read than the rest.
 _ISO = re.compile(r"20\d\d-\d\d-\d\d[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\dZ?", re.ASCII)
-_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[t _]?(\d\d)(\d\d)(\d\d)?(z|[+-]\d{4})?")
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[t _:]?(\d\d)(\d\d)(\d\d)?(z|[+-]\d{4})?")
 # As seconds since 1970, these would lie in that year or after 2032.
 _COMPACT_DATE = re.compile(r"(20\d\d)([01]\d)([0-3]\d)(?:([0-2]\d)|( \d\d?:.*))?")
 _NUMBER = re.compile(r"\d{1,20}(?:[.,]\d{1,20})?")

@@ -92,7 +92,7 @@ def _members(path: Path, name: str, progress: Progress) -> Iterator[Member]:
         yield Member(name, gunzipped)
     elif magic in (b"PK\x03\x04", b"PK\x05\x06"):
         with zipfile.ZipFile(path) as archive:
-            entries = sorted(entry for entry in archive.namelist() if _is_data(entry))
+            entries = sorted(set(filter(_is_data, archive.namelist())))
         if _WORKBOOK_PARTS & set(entries):
             yield Member(name, plain)
         elif not entries:

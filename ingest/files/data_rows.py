@@ -5,11 +5,9 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from sunlake.ingest.feed import fold
 from sunlake.ingest.files import Chunk, cells
 from sunlake.ingest.files.cells import Problems
 from sunlake.ingest.files.layout import Layout
-from sunlake.timeline import Mask
 
 _SPLIT_NUMBER = re.compile(r"(?:^|,)-?(\d{1,3},\d{3})(?:\.\d+)?,")
 
@@ -74,11 +72,6 @@ class DataRows:
             pa.array(self._starts + column, mask=absent if absent.any() else None)
         )
         return cells.trimmed(texts.fill_null("") if texts.null_count else texts)
-
-    def matching(self, column: int, wanted: str) -> Mask:
-        coded = self.column(column).dictionary_encode()
-        same = [fold(cell[:200]) == fold(wanted) for cell in coded.dictionary.to_pylist()]
-        return np.array(same, bool).take(np.asarray(coded.indices, np.intp))
 
     def stamps(self) -> pa.Array:
         return self._plan.parts.texts(self.column)

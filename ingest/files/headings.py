@@ -19,6 +19,8 @@ _ROLES = {
     "day of year": "doy, day year, dayofyear, yday, jday, julian day, julian",
     "hour": "hour, hr, hh, he, hour day, stunde, heure, ora, hora, uur, godzina",
     "perhaps hour": "h, hours, hrs, std, stunden",
+    "period": "period, settlement period, interval, quarter, quarter hour, slot, periodo, isp, ptu,"
+    " viertelstunde, intervall",
     "minute": "minute, minutes, min, mi, mn, minuten, minuto, minuti, minuut",
     "second": "second, seconds, sec, ss, sekunde, sekunden, seconde, secondo, segundo",
     "time": "time, time day, hhmm, hrmn, hh mm, hh mm ss, zeit, uhrzeit, tijd, orario, czas",
@@ -35,6 +37,11 @@ _ENDS = frozenset(_names("end, ending, stop, to, until, he, bis, ende, tot, fin,
 _TIME_WORD = re.compile(
     r"time|date|stamp|epoch|unix|zeit|datum|tijd|fecha|horodat|时间|日期|時間|日時|время|дата"
     r"|\b(?:t|ts|dt|utc|day|data|ora|hora|when|at|changed|updated|start|end|period|interval)\b"
+)
+# These are readings that look like times.
+_NO_STAMP = re.compile(
+    r"\b(?:(?:up|run|life|down) ?time|operating|duration|elapsed|peak|max|sunrise|sunset)\b"
+    r"|laufzeit|betriebs|dauer"
 )
 _DEVICES = frozenset(
     _names(
@@ -88,7 +95,12 @@ def edge(heading: str) -> str | None:
 
 
 def names_time(heading: str) -> bool:
-    return bool(_TIME_WORD.search(" ".join(_words(heading)))) and not names_device(heading)
+    return bool(_TIME_WORD.search(" ".join(_words(heading)))) and not names_other_time(heading)
+
+
+def names_other_time(heading: str) -> bool:
+    """Such as "Uptime" or "Peak time"."""
+    return bool(_NO_STAMP.search(" ".join(_words(heading))))
 
 
 def names_device(heading: str) -> bool:

@@ -99,7 +99,8 @@ class Import:
                         add(READINGS, readings)
                         add(REJECTED, rejected)
                 if not tally.span_us:
-                    raise Unreadable(_why_empty(tally, reader.missing))
+                    problem = f"gives no reading. The first problem is in {tally.first_problem}"
+                    raise Unreadable(problem if tally.rejected else reader.why_empty())
                 if tally.clashes:
                     self._judge_clashes(reader, tally, is_final=bool(left_out))
                 if tally.revisions:
@@ -160,14 +161,6 @@ class Import:
 
 def _readings(count: int) -> str:
     return f"{count:,} reading{'' if count == 1 else 's'}"
-
-
-def _why_empty(tally: Tally, missing: Mapping[str, str]) -> str:
-    if tally.first_problem:
-        return f"gives no reading. The first problem is in {tally.first_problem}"
-    for name, hint in missing.items():
-        return f'has no column "{name}". {hint}'
-    return "gives no reading: its columns are empty, or no row matches the channels' `where`"
 
 
 def _explained(error: Exception) -> str:

@@ -105,6 +105,9 @@ class Intervals:
         spans = times.span_us
         if not (self.are_days or spans.any()):
             return 0
+        for row in np.flatnonzero(times.has_clock) if self.are_days else ():
+            why = "has a time of day, unlike the first rows. Import such rows by themselves"
+            times.problems.setdefault(int(row), f"{shown(texts[row].as_py())} {why}")
         if 0 < self.usual_us < DAY_US:
             # A range across a change of the clocks reads an hour too long or too short.
             across = np.isin((spans - self.usual_us) % DAY_US, (HOUR_US, DAY_US - HOUR_US))
@@ -116,7 +119,7 @@ class Intervals:
             why = "more than a day" if spans[row] > DAY_US else "far more than the other rows"
             times.problems.setdefault(int(row), f"{shown(texts[row].as_py())} covers {why}")
         if self._marks == "instant" and not self.are_days and self._quantities - _DAILY:
-            how = "counts hours from 1" if self._plan.parts.counting == "hours from 1" else ""
+            how = "numbers each day's periods" if self._plan.parts.counting == "periods" else ""
             self._remarks.warn(
                 f"{how or 'has ranges of time'}, so each row covers an interval. It is stored at"
                 " its start. Set time.marks to start, or it counts half an interval early."

@@ -66,7 +66,9 @@ def _useful(records: Records, names: set[str]) -> Iterator[_Record]:
 
 def _has_a_document_a_line(sample: str) -> bool:
     """The first line may be torn, as in the tail of a log."""
-    lines = [line.rstrip() for line in sample.split("\n")[:20] if line.strip()]
+    lines = [
+        line.rstrip() for line in re.split("[\r\n]+", sample, maxsplit=20)[:20] if line.strip()
+    ]
     whole = [line for line in lines if line[0] + line[-1] in ("{}", "[]")]
     return len(lines) > 1 and 2 * len(whole) >= len(lines) and lines[0].strip() not in "[{"
 

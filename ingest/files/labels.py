@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sunlake.ingest.feed import Tap
+from sunlake.errors import suggest
+from sunlake.ingest.feed import Tap, fold
 from sunlake.ingest.files import Remarks, headings
 from sunlake.ingest.files.data_rows import DataRows
 from sunlake.ingest.files.layout import Layout
@@ -16,6 +17,13 @@ from sunlake.timeline import Mask
 # Each one that is read costs time, and labels stand on the left.
 _MOST_COLUMNS = 4
 _WORD = re.compile(r"(?!(?:nan|inf|null|true|false)$)[^\W\d]{2}", re.IGNORECASE)
+_MOST_KNOWN = 200
+# Colour codes from a terminal, and the padding of fixed-width exports.
+_UNSEEN = re.compile(r"\x1b\[[\d;]*m|\x00")
+
+
+def _folded(label: str) -> str:
+    return fold(_UNSEEN.sub("", label[:200]))
 
 
 class Labels:
@@ -27,6 +35,8 @@ class Labels:
         self._worded = [column for column in free if self._may_say_total(column)][:_MOST_COLUMNS]
         self._seen: dict[tuple[str, int], dict[str, None]] = defaultdict(dict)
         self._recurring: set[tuple[str, int]] = set()
+        self._known: dict[str, dict[str, None]] = defaultdict(dict)
+        self._unmatched = {pair: None for tap in taps for pair in tap.channel.where.items()}
 
     @property
     def columns(self) -> set[int]:
@@ -52,6 +62,28 @@ class Labels:
                 totals |= is_sum[np.asarray(coded.indices)]
         return totals
 
+    def selected(self, tap: Tap, data: DataRows, rows: Mask) -> Mask:
+        """Those of the rows that the channel's `where` chooses."""
+        for name, wanted in tap.channel.where.items():
+            coded = data.column(self._plan.columns[name]).dictionary_encode()
+            labels = coded.dictionary.to_pylist()
+            same = np.array([_folded(label) == fold(wanted) for label in labels], bool)
+            if same.any():
+                self._unmatched.pop((name, wanted), None)
+            elif len(self._known[name]) < _MOST_KNOWN:
+                shortened = (shown(label)[1:-1] for label in labels[:_MOST_KNOWN] if label)
+                self._known[name] |= dict.fromkeys(shortened)
+            rows = rows & same[np.asarray(coded.indices)]
+        return rows
+
+    def unmatched(self) -> list[str]:
+        """For each `where` that no row has met."""
+        return [
+            f"has no row whose {shown(name)} is {shown(wanted)}. "
+            + (suggest(wanted, self._known[name]) if self._known[name] else "That column is empty.")
+            for name, wanted in self._unmatched
+        ]
+
     def watch(self, tap: Tap, data: DataRows, rows: np.ndarray) -> None:
         """Notes the devices whose rows a channel takes."""
         for column in () if tap.channel.where else self._devices:
@@ -63,6 +95,8 @@ class Labels:
                 self._recurring.add(key)
 
     def warn(self, remarks: Remarks) -> None:
+        for text in self.unmatched()[:_MOST_COLUMNS]:
+            remarks.warn(text)
         for (channel, column), names in self._seen.items():
             if len(names) > 1 and (channel, column) in self._recurring:
                 first, second = map(shown, list(names)[:2])

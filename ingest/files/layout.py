@@ -34,8 +34,8 @@ class Layout:
     # A whole row has at least `narrowest` cells, and nothing in those past `widest`.
     narrowest: int
     widest: int
-    # The heading of a column of time zones that the stamps do not use.
-    unread_zone: str | None
+    # Whether there is a column of time zones that the stamps do not use.
+    has_unread_zone: bool
 
     def headings(self, column: int) -> Sequence[str]:
         return self.above[column] if column < len(self.above) else ()
@@ -200,7 +200,7 @@ def _checked(
     # A row with numbers where readings stand, just above the first good one, is a bad line.
     while first and rows[first - 1] not in naming and _has_numbers(rows[first - 1], places):
         first -= 1
-    zone = search.unread_zone(parts)
+    zone = search.has_unread_zone(parts)
     return Layout(first, parts, places, header[:first], search.above, data, narrowest, named, zone)
 
 

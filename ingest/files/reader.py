@@ -122,8 +122,7 @@ class FileReader:
         wanted = timed
         if math.isfinite(tap.start_us) or math.isfinite(tap.end_us):
             wanted = wanted & (earlier >= tap.start_us) & (earlier < tap.end_us)
-        for name, label in tap.channel.where.items():
-            wanted = wanted & data.matching(self.layout.columns[name], label)
+        wanted = self._labels.selected(tap, data, wanted)
         values, kept = self._values.of(tap, data, wanted)
         rows = np.flatnonzero(wanted)[kept]
         self._labels.watch(tap, data, rows)
@@ -158,6 +157,12 @@ class FileReader:
             self.remarks.note(
                 f"has {rows} of totals or averages, from line {min(self._totals)} on, left out."
             )
+
+    def why_empty(self) -> str:
+        """After a reading that gave nothing."""
+        absent = (f'has no column "{name}". {hint}' for name, hint in self.missing.items())
+        nothing = "gives no reading: its columns are empty, or no row meets all of a `where`"
+        return next(absent, None) or next(iter(self._labels.unmatched()), nothing)
 
     def rivals(self, key: Key, times: Micros) -> list[list[Rival]]:
         """For each of these times, the rows that give the channel a value for it."""

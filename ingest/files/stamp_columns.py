@@ -90,7 +90,11 @@ class Search:
         """The columns that could hold a part of the stamp, the likeliest first."""
         headed = [c for c in range(len(self.above)) if c in self._roles or self._names_time(c)]
         ordered = dict.fromkeys([*self.named, 0, *headed, *range(_FIRST_COLUMNS)])
-        return [column for column in ordered if column in self.named or column not in self.taken]
+        others = (
+            at for at in range(1, len(self.above)) if headings.names_other_time(self.heading(at))
+        )
+        unfit = {*self.taken, *others} - {*self.named}
+        return [column for column in ordered if column not in unfit]
 
     def likeliest(self) -> tuple[int, ...]:
         """Where a person would look for the stamp."""
@@ -116,21 +120,27 @@ class Search:
             sure = [parts for parts in timed if self._is_surely_clock(parts.clock)]
             for parts in (*sure, *[dated] * bool(dated.columns), *timed):
                 yield from self._completed(row, parts)
-        if self.named:
+        # A number that is no time of day above must not pass for an hour here.
+        if len(self.named) > 1 and not NUMBER.fullmatch(_cell(row, self.named[-1])):
             yield Parts(self.named)
 
     def _dates(self, row: Row) -> Iterator[Parts]:
-        numbers = []
+        written, numbers = [], []
         for column in self._free:
             cell = _cell(row, column)
-            is_number = bool(_BARE_NUMBER.fullmatch(cell))
-            expected = column in self.named or self._names_time(column)
-            if not cell or (is_number and column and not expected) or self.problem(cell):
-                continue
-            if expected or not is_number:
-                yield Parts((column,))
-            elif not headings.names_identifier(self.heading(column)):
-                numbers.append(Parts((column,)))
+            if not _BARE_NUMBER.fullmatch(cell):
+                written += [column] * (not self.problem(cell))
+            elif column in (0, *self.named) or self._names_time(column):
+                numbers += [column] * (not self.problem(cell))
+        # A number may be a serial number, so beside a written stamp it must say the same.
+        trusted = [
+            column
+            for column in numbers
+            if column in self.named
+            or any(self._agree(_cell(row, column), _cell(row, other)) for other in written)
+            or (not written and self._names_time(column))
+        ]
+        yield from (Parts((at,)) for at in self._free if at in written or at in trusted)
         year, month, day, day_of_year = map(
             self._with_role, ("year", "month", "day", "day of year")
         )
@@ -138,7 +148,9 @@ class Search:
             yield Parts(year=year, month=month, day=day)
         elif year is not None and (day_of_year, day) != (None, None):
             yield Parts(year=year, day_of_year=day if day_of_year is None else day_of_year)
-        yield from numbers
+        for column in numbers:
+            if column not in trusted and not headings.names_identifier(self.heading(column)):
+                yield Parts((column,))
         if year is None and month is None and day_of_year is None:
             if day is not None and (name := file_names.month_in(self.file_name)):
                 yield Parts(from_name=name, day=day)
@@ -150,6 +162,10 @@ class Search:
                 ):
                     yield Parts(from_name=name)
 
+    def _agree(self, one: str, other: str) -> bool:
+        """In any zone."""
+        return abs(self._read(one).wall_us - self._read(other).wall_us) < DAY_US
+
     def _is_surely_clock(self, column: int | None) -> bool:
         """Otherwise it could be the time of sunrise, or hours of sunshine."""
         assert column is not None
@@ -160,7 +176,7 @@ class Search:
         beside = [column + step for column in dated.columns for step in (1, -1)]
         for column in sorted(self._free, key=lambda at: (at not in self.named, at not in beside)):
             role, cell = self._roles.get(column), _cell(row, column)
-            expected = column in self.named or role in ("hour", "perhaps hour", "time")
+            expected = column in self.named or role in ("hour", "perhaps hour", "period", "time")
             if column in dated.columns or role in ("minute", "second"):
                 continue
             if expected and NUMBER.fullmatch(stamps.plain(cell)):
@@ -168,8 +184,10 @@ class Search:
                 if minute != column + 1 and minute not in self.named:
                     minute = None
                 second = self._with_role("second") if minute is not None else None
-                counting = stamp_parts.counting([cell], role == "hour", False) or "hhmm"
-                yield replace(dated, clock=column, minute=minute, second=second, counting=counting)
+                # The whole column says more of this later.
+                counting = stamp_parts.counting([cell], role == "hour") or "periods"
+                timed = replace(dated, clock=column, counting=counting, periods=(0, 1))
+                yield replace(timed, minute=minute, second=second)
             elif stamps.is_time_of_day(cell) and (
                 column in beside or self.heading(column) or not beside
             ):
@@ -205,10 +223,8 @@ class Search:
         is_word = cell.isalpha() and cell not in ("UTC", "GMT", "CET", "CEST")
         return not is_word or (cell.isupper() and follows_stamp and not self.heading(column))
 
-    def unread_zone(self, parts: Parts) -> str | None:
-        """The heading of a column of zones that is not among the parts."""
-        column = self._with_role("zone")
-        return None if column is None or column == parts.zone else self.heading(column)
+    def has_unread_zone(self, parts: Parts) -> bool:
+        return self._with_role("zone") not in (None, parts.zone)
 
     def best(self, rows: Sequence[Row]) -> Parts | None:
         """The way that suits the table's first rows."""
@@ -229,27 +245,35 @@ class Search:
             is_fuller = set(parts.columns) > set(first.columns) and parts.clock is not None
             if is_fuller and (self._is_surely_clock(parts.clock) or len(rows) == 1):
                 first = parts
-        stands_still = len(set(readable[first])) == 1 and not any(
-            map(self._names_time, first.columns)
-        )
         is_daily = all(map(self._lacks_clock, readable[first]))
-        if not (stands_still or is_daily):
+        if not is_daily and len(set(readable[first])) > 1:
             return first
-        # Then it may be the day of an export or of commissioning, or lack its time of day.
+        # It may lack its time of day, or be the time of an export or of commissioning.
+        if not is_daily and any(map(self._names_time, first.columns)):
+            fitting = [parts for parts in fitting if any(map(self._names_time, parts.columns))]
         return max([first, *fitting], key=lambda parts: len({parts.text(row) for row in rows}))
 
     def _counted(self, parts: Parts, rows: Sequence[Row]) -> Parts | None:
+        """With the way in which the whole column's numbers give the time of day."""
         if parts.clock is None:
             return parts
+        # A row of totals has the sum of the hours.
+        rows = [row for row in rows if not any(map(headings.mentions_summary, row[:2]))] or rows
+        role, cells = self._roles.get(parts.clock), [_cell(row, parts.clock) for row in rows]
         minutes = set() if parts.minute is None else {_cell(row, parts.minute) for row in rows}
         on_the_hour = parts.half is None and not parts.end and minutes <= {"", "0", "00", "60"}
-        is_hour = self._roles.get(parts.clock) == "hour"
-        cells = [_cell(row, parts.clock) for row in rows]
-        counting = stamp_parts.counting(cells, is_hour, on_the_hour)
+        periods = stamp_parts.periods(cells) if on_the_hour else None
+        counting = stamp_parts.counting(cells, role == "hour")
         ending = headings.edge(self.heading(parts.clock)) == "end"
         if counting == "hours" and on_the_hour and ending and "0" not in cells:
-            counting = "hours from 1"
-        return replace(parts, counting=counting) if counting else None
+            periods = 1, 60
+        # Hours from 0 are times of day, and so are minutes from 0000 to 0047.
+        is_hours_from_0 = periods == (0, 60) and role != "period"
+        if periods and not is_hours_from_0 and counting != "hhmm":
+            return replace(parts, counting="periods", periods=periods)
+        if counting is None or (role == "period" and any(map(NUMBER.fullmatch, cells))):
+            return None
+        return replace(parts, counting=counting, periods=Parts.periods)
 
     def _is_credible(self, parts: Parts, rows: Sequence[Row]) -> bool:
         """Numbers under another heading than a time's could be serial numbers or a counter."""

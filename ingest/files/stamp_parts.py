@@ -12,8 +12,10 @@ import pyarrow.compute as pc
 
 from sunlake.ingest import stamps
 
-# How a bare number gives the time of day. With `hours from 1`, hour 1 is 00:00 to 01:00.
-Counting = Literal["hours", "hours from 1", "hh.mm", "hhmm", "hhmmss", "days"]
+# How a bare number gives the time of day.
+Counting = Literal["hours", "hh.mm", "hhmm", "hhmmss", "days", "periods"]
+# How many periods a day may be cut into, and their minutes.
+_PERIOD_MINUTES = {24: 60, 48: 30, 96: 15, 144: 10, 288: 5}
 
 NUMBER = re.compile(r"\d{1,6}(?:[.,]\d{1,20})?", re.ASCII)
 MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$")
@@ -43,6 +45,8 @@ class Parts:
     # Where the row's interval ends.
     end: tuple[int, ...] = ()
     counting: Counting = "hours"
+    # With periods: the number of the day's first, and their length.
+    periods: tuple[int, int] = (1, 60)
 
     @cached_property
     def columns(self) -> tuple[int, ...]:
@@ -107,8 +111,10 @@ class Parts:
         if not NUMBER.fullmatch(cell):
             return cells[self.clock] or _NO_TIME
         number = float(cell.replace(",", "."))
-        if self.counting == "hours from 1":
-            return f"{_whole(cell) - 1:02}:00 - {_whole(cell):02}:00"
+        if self.counting == "periods":
+            first, length = self.periods
+            edges = ((_whole(cell) - first + step) * length for step in (0, 1))
+            return " - ".join(f"{minutes // 60:02}:{minutes % 60:02}" for minutes in edges)
         if self.counting in ("hours", "days"):
             seconds = number * (3600 if self.counting == "hours" else 86_400)
             # 10.017 hours is 10:01 with its last digits cut off.
@@ -153,10 +159,23 @@ def _zone(cell: str) -> str:
     return f"{'-' if number < 0 else '+'}{minutes // 60:02}:{minutes % 60:02}"
 
 
-def counting(cells: Iterable[str], is_hour: bool, on_the_hour: bool) -> Counting | None:
+def periods(cells: Iterable[str]) -> tuple[int, int] | None:
+    """The first number and the minutes, if the cells number the periods of a day, as 1 to 96 do."""
+    numbers = {_whole(cell) for cell in cells if re.fullmatch(r"\d{1,3}([.,]0*)?", cell)}
+    first = 0 if 0 in numbers else 1
+    count = max(numbers, default=0) + 1 - first
+    for usual, minutes in _PERIOD_MINUTES.items():
+        # The day on which the clocks go back has 25 hours.
+        is_full = count in (usual, usual * 25 // 24) and 2 * len(numbers) > usual
+        if is_full or (usual, count, first) == (24, 24, 1):
+            return first, minutes
+    return None
+
+
+def counting(cells: Iterable[str], is_hour: bool) -> Counting | None:
     """How a column's numbers give the time of day, or None if they cannot.
 
-    `is_hour` is whether its heading says so, and `on_the_hour` whether no minutes go with it.
+    `is_hour` is whether its heading says that they are hours.
     """
     written = [text for text in map(stamps.plain, cells) if NUMBER.fullmatch(text)]
     numbers = {float(text.replace(",", ".")) for text in written}
@@ -169,14 +188,12 @@ def counting(cells: Iterable[str], is_hour: bool, on_the_hour: bool) -> Counting
         # 10.25 and 10.50 are quarters of an hour, and 10.15 and 10.30 are minutes.
         as_minutes = hundredths <= set(range(60)) and not hundredths <= {0, 25, 50}
         return None if max(numbers) > 24 else "hh.mm" if as_minutes else "hours"
-    # The day on which the clocks go back has 25 hours.
     if max(numbers) <= 25 and not any(text.isdigit() and len(text) > 2 for text in written):
-        from_1 = on_the_hour and 24 in numbers and 0 not in numbers
-        return "hours from 1" if from_1 else "hours"
+        return "hours"
     if any(number % 100 > 59 for number in numbers):
         return None
     if max(numbers) <= 2400 and not any(text.isdigit() and len(text) > 4 for text in written):
-        # Numbers that run from 1 to 48 count half hours.
+        # Smaller ones may count half hours.
         return "hhmm" if max(numbers) >= 100 or len(written[0]) == 4 else None
     valid = all(number <= 240_000 and number // 100 % 100 < 60 for number in numbers)
     return "hhmmss" if valid else None

@@ -12,13 +12,27 @@ _IN_TITLE = re.compile(r"(?:time ?zone|zeitzone|\btz\b|times?(?:tamps)? (?:are )
 _WITH_CITY = re.compile(r"\((?:UTC|GMT)[^)]*\) ?[A-Z][a-z]")
 
 
+def _in_titles(plan: Layout) -> list[str]:
+    """What follows words such as "Time zone" in the rows above the headings."""
+    column = next(iter(plan.columns.values()))
+    titles = (
+        " ".join(row)[:500]
+        for row in plan.header
+        if "".join(row[column : column + 1]).strip() not in plan.headings(column)
+    )
+    return [match[1] for match in map(_IN_TITLE.search, titles) if match]
+
+
+def is_unread(plan: Layout) -> bool:
+    """Whether a title or a column is about the zone without naming one that is known."""
+    titles = (text for text in _in_titles(plan) if not re.search("local|lokal", text, re.I))
+    return plan.has_unread_zone or any(not zone_names.mentioned(text) for text in titles)
+
+
 def find(plan: Layout, feed: Feed, year: int) -> tuple[str, int | str] | None:
     """Its name, and its offset in seconds or its name in the tz database."""
     texts = [" ".join(plan.headings(column)) for column in plan.parts.columns]
-    titles = (
-        _IN_TITLE.search(" ".join(row)[:500]) for row in plan.header if row != plan.header[-1]
-    )
-    texts += [match[1] for match in titles if match]
+    texts += _in_titles(plan)
     text = next((text for text in texts if zone_names.mentioned(text)), None)
     if text is None:
         return None

@@ -48,10 +48,10 @@ class Timing:
         self._zone = feed.site_zone if self.intervals.are_days else feed.zone
         needs_zone = np.isnan(self._sample.offset_s[readable]).any() and not self.intervals.are_days
         self._stated = stated_zone.find(plan, feed, year) if needs_zone else None
-        if needs_zone and plan.unread_zone and not (self._time.zone or self._stated):
+        if needs_zone and not (self._time.zone or self._stated) and stated_zone.is_unread(plan):
             remarks.warn(
-                f"has a column {shown(plan.unread_zone)} that names no known zone, so its times"
-                f" were taken as {feed.zone}. Set time.zone."
+                "speaks of a time zone in its header that was not understood, so its times were"
+                f" taken as {feed.zone}. Set time.zone."
             )
         self._check_zone_column(self._sample.offset_s[readable])
 
@@ -148,6 +148,7 @@ class Timing:
         if not self.intervals.are_days:
             self._reject_days(times, texts)
             self._end_days(times, texts, data)
+            _refuse_twelve_hours(times, texts, data)
         late = self.intervals.place(times, texts)
         earlier, later = clock.to_utc(times, self._zone, self._now_us)
         if self._stated:
@@ -225,6 +226,23 @@ class Timing:
         times.problems.clear()
         times.problems.update(problems)
         return first, second
+
+
+def _refuse_twelve_hours(times: Times, texts: pa.Array, data: DataRows) -> None:
+    """A log of the daylight hours can lack AM and PM without any two rows sharing a time."""
+    rows = np.flatnonzero(_readable(times))
+    day, hour = np.divmod(times.wall_us[rows] // HOUR_US, 24)
+    if not len(rows) or (hour.min(), hour.max()) != (1, 12):
+        return
+    # From 12 to 1, or from 1 to 12 where the newest row comes first.
+    turns = np.flatnonzero((np.diff(day) == 0) & (np.abs(np.diff(hour)) == 11))
+    if len(turns):
+        noon, next_row = rows[turns[0]], rows[turns[0] + 1]
+        raise Unreadable(
+            f"has {shown(texts[next_row].as_py())} in line {data.line(next_row)} after"
+            f" {shown(texts[noon].as_py())}, as a 12-hour clock without AM and PM would. Export it"
+            " with 24 hours, or name the column of AM and PM in time.field"
+        )
 
 
 def _readable(times: Times) -> Mask:

@@ -51,17 +51,27 @@ def known(text: str) -> str | None:
     return plain if plain in ("mW", "mWh") else _KNOWN.get(plain.lower())
 
 
+def is_surely(text: str) -> bool:
+    """Whether a known unit can be nothing else. (A) may be a phase, and (UV) a kind of light."""
+    unit = known(text) or ""
+    is_plain = "W" in unit or unit == "%" or text.strip() == unit or "deg" in unit
+    return is_plain and text.strip().lower() not in _LETTERS
+
+
 def in_header(cells: Sequence[str]) -> Iterator[tuple[str, bool]]:
     """The units that may stand above a column, each with whether it is surely meant as one."""
+    # A column may be called v or w.
+    cells = [cell for place, cell in enumerate(cells) if place or len(cell) > 1]
+    cells = [unicodedata.normalize("NFKC", cell.replace("º", "°")) for cell in cells]
     for cell in reversed(cells):
         for text in (cell, *reversed(_BRACKETED.findall(cell))):
             if unit := known(text):
-                yield unit, text.strip().lower() not in _LETTERS
+                yield unit, is_surely(text)
     for cell in cells:
         last = _LAST_WORD.search(cell)
         if last and last[1].lower() not in _LETTERS and (unit := known(last[1])):
             # An array may face W.
-            yield unit, len(last[1]) > 1
+            yield unit, unit != "W" and is_surely(last[1])
 
 
 @dataclass(frozen=True)

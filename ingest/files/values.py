@@ -122,7 +122,7 @@ class Values:
             return
         for text, rows in () if unit_cells is None else _by_text(unit_cells):
             if (usual := units.known(text)) and (rows & left).any():
-                is_sure = len(text) > 1 or text == "W"
+                is_sure = units.is_surely(text)
                 apply(rows, expected.from_header(usual, is_sure, self._hourly, self._remarks))
         if left.any():
             apply(left.copy(), self._in_header(expected))

@@ -26,6 +26,8 @@ def import_(
     """Store logger files, or folders of them. Bad lines go to the `rejected` view."""
     from sunlake.config.loading import load
     from sunlake.ingest.files.importer import Import
+    from sunlake.lake.transaction import Transaction
+    from sunlake.pipeline import on_change
 
     settings = load(config)
     feed = settings.feed(source)
@@ -43,6 +45,8 @@ def import_(
         print("Dry run: nothing was stored.")
     elif any(report.error is None for report in reports):
         _absorb(store, feed.site)
+        for hint in on_change.hints(Transaction(store, feed.site), settings.site(feed.site)):
+            say(f"warning: {hint}")
         print(f"Next: sunlake run. To take this import back: sunlake undo {job.id}")
     if any(report.error for report in reports):
         raise typer.Exit(1)

@@ -68,9 +68,9 @@ def test_two_series_are_refused_with_the_where_that_selects_one(
 
 
 def test_a_part_of_the_time_under_an_unknown_heading_is_named(install):
-    table = log(times=["2026-05-13"] * 3, slot=[10, 11, 12])
-    assert "`time: {field: [time, slot]}`" in imported(roof(install), table)[0].err
-    done, values = imported(roof(install, time={"field": ["time", "slot"]}), table)
+    table = log(times=["2026-05-13"] * 3, part=[10, 11, 12])
+    assert "`time: {field: [time, part]}`" in imported(roof(install), table)[0].err
+    done, values = imported(roof(install, time={"field": ["time", "part"]}), table)
     assert (done.err, values) == ("", [0, 1, 2])
 
 

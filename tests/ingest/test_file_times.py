@@ -429,3 +429,38 @@ def test_a_total_without_a_label_is_no_reading(content):
 def test_a_midnight_that_a_spreadsheet_shortened_is_kept():
     content = "time;power\n12.05.2026 23:45;1\n13.05.2026;2\n13.05.2026 00:15;3\n"
     assert read(content).readings[1] == ("05-12 22:00", 2)
+
+
+@pytest.mark.parametrize(("first", "count"), [(1, 48), (0, 96), (1, 96), (1, 288)])
+def test_numbered_periods_of_a_day(first, count):
+    rows = "".join(f"2026-05-13;{first + n};{n}\n" for n in range(count))
+    times = pd.date_range("2026-05-12 22:00", periods=count, freq=f"{1440 // count}min")
+    wanted = [(f"{time:%m-%d %H:%M}", n) for n, time in enumerate(times)]
+    assert read(f"date;period;power\n{rows}", ENERGY).readings == wanted
+    assert read(f"date;n;power\n{rows}", ENERGY, time={"field": ["date", "n"]}).readings == wanted
+
+
+def test_the_sum_of_the_hours_in_a_total_does_not_change_how_they_count():
+    assert read(each("date;hour", "2026-05-13;{}") + "Total;144;1112\n").readings == WANTED
+
+
+def test_a_12_hour_clock_without_am_and_pm_is_refused():
+    rows = [f"2026-05-13 {hour}:30;1\n" for hour in (9, 10, 11, 12, 1, 2)]
+    assert "line 6" in refusal("time;power\n" + "".join(rows))
+    assert "AM and PM" in refusal("time;power\n" + "".join(rows[::-1]))
+
+
+def test_a_count_of_seconds_beats_a_written_time_only_if_they_agree():
+    # The written times are UTC without saying so.
+    both = table("a;b", "1778659200;2026-05-13 08:00", "1778662800;2026-05-13 09:00")
+    assert read(both).readings == WANTED
+    for heading in ("uptime", "t"):
+        assert read(each(f"{heading};at", "450{0};2026-05-13 {0}:00")).readings == WANTED
+    booted = table("time;boot time", "1778659200;2026-01-01 08:00", "1778662800;2026-01-01 08:00")
+    assert read(booted).readings == WANTED
+
+
+def test_a_zone_in_the_title_that_is_not_understood_is_told():
+    content = "Source,Time Zone\nModel,-7\n" + each("time", "2026-05-13 {}:00").replace(";", ",")
+    assert "Set time.zone" in read(content).warnings
+    assert read(content, time={"zone": "Etc/GMT+7"}).is_clean

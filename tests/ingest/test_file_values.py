@@ -122,6 +122,8 @@ def test_a_unit_in_the_header_is_used_unless_the_channel_has_its_own(heading):
     [
         ("ac_power", "Phase (A)"),
         ("ac_power", "P (avg)"),
+        ("ghi", "Global (UV)"),
+        ("temp_module", "k"),
         ("temp_module", "roof_W"),
         ("temp_module", "T_F"),
     ],
@@ -171,3 +173,12 @@ def test_on_change_a_cell_that_says_there_is_no_value_is_a_reading_without_one()
     assert [time[-1] for time, _ in result.readings] == list("01345")
     assert result.values == approx([5, math.nan, math.nan, math.nan, 7], nan_ok=True)
     assert read(content, power(missing=-999)).values == [5, 7]
+
+
+def test_a_where_that_no_row_meets_is_named():
+    content = column("1;East", "2;West\x00", heading="power;roof")
+    roofs = {
+        f"{name}.ac_power": {"field": "power", "where": {"roof": name}} for name in ("est", "west")
+    }
+    result = read(content, roofs)
+    assert (result.values, 'is "est". Did you mean "East"?' in result.warnings) == ([2], True)
