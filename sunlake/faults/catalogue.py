@@ -65,7 +65,21 @@ CLOCK_OFFSET = Rule(
     limits={"offset_minutes": 25},
     shared=True,
 )
-SENSOR_RULES = (NO_DATA, SENSOR_STUCK, SENSOR_RANGE, SENSOR_BIAS, SENSORS_SWAPPED, CLOCK_OFFSET)
+SETTINGS_ERROR = Rule(
+    "settings_error",
+    severity="warning",
+    title="A setting is probably wrong",
+    what="The settings of {} did not fit the readings",
+    advice="Correct it in sunlake.yaml. After changing a channel, also run `sunlake replay` for"
+    " readings that came by MQTT, or `sunlake undo` and import the files again.",
+    limits={},
+    shared=True,
+    stands_in=True,
+)
+SENSOR_RULES = (
+    *(NO_DATA, SENSOR_STUCK, SENSOR_RANGE, SENSOR_BIAS, SENSORS_SWAPPED, CLOCK_OFFSET),
+    SETTINGS_ERROR,
+)
 
 LOW_YIELD = Rule(
     "low_yield",
@@ -100,6 +114,7 @@ NO_FLOW = Rule(
     advice="Check the pump, its fuse and relay, the valves, and the loop for air.",
     limits={"minutes": 15, "rise_k": 50},
     explains=("stagnation",),
+    needs_mount=True,
 )
 TRACKER_STUCK = Rule(
     "tracker_stuck",

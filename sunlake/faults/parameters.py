@@ -421,3 +421,137 @@ REFILLED_BAR = 0.2
 MACHINE_SETTLING_MINUTES = 30
 # An auxiliary heater is on from this many W. Chosen, to lie above any standby.
 HEATER_ON_W = 100.0
+
+# --- Wrong settings ---
+
+# What one day adds to the evidence of a slip, which stands from 1. From the last figure a day is
+# suspect by itself. Chosen.
+ONE_OF_TWO, ONE_OF_THREE, DOUBTFUL_WEIGHT = 0.5, 0.34, 0.3
+# Minutes of readings that a day's level needs. Chosen, to come before an `outage` does.
+SETTING_MINUTES = 25
+# A reading under minus this is a logger's code in any unit.
+CODE = 9e8
+# The quantile of the daylight that stands for a day's peak. Chosen, to skip spikes and cloud edges.
+PEAK_QUANTILE = 0.95
+# A counter with fewer readings in a day gives only the day's total. Chosen.
+COUNTER_READINGS = 6
+# A signal is graded if this share of its daylight lies between these fractions of its peak. On a
+# clear day about half does. Fitted.
+GRADED, GRADED_SHARE = (0.03, 0.8), 0.15
+# The correlations from which a signal follows the clear sky under clouds, and a measured light.
+# Fitted.
+WITH_THE_SUN, WITH_THE_LIGHT = 0.3, 0.8
+# The share of broad day in which a working plant shows something. Fitted.
+AWAKE_SHARE = 0.8
+# A signal's envelope is this quantile of its ratio to a model, and so wide on either side. It needs
+# so many minutes. Fitted.
+ENVELOPE_QUANTILE, ENVELOPE_WIDTH, ENVELOPE_MINUTES = 0.8, 0.1, 120
+# The share of its minutes that a sunny day has on it, where snow may lie and where not. Of 113 days
+# on which four healthy roofs gave a tenth of their rating, four pass, all in winter. Fitted.
+SUNNY_ENVELOPE = 0.5, 0.3
+# Fractions of the clear sky at a day's peak: under the darkest overcast, on a day with the clear
+# sky's shape, and at most, as in BSRN's physically possible limit. Fitted.
+DARKEST_DAY, LEAST_IN_SUN, MOST_OF_CLEAR = 0.004, 0.16, 1.5
+# What a pyranometer, and one for diffuse light, usually peak at in those fractions. Fitted.
+USUAL_LIGHT, USUAL_DIFFUSE = (0.7, 1.4), (0.05, 0.6)
+# Output in good light over what its size would give without losses: the least that is not put down
+# to a power of ten, and the usual range. The first is well over a tenth of the last. Fitted.
+POWER_OF_RATING, HEAT_OF_AREA, POWER_OF_WIND = (
+    (0.16, 0.55, 1.25),
+    (0.1, 0.25, 0.9),
+    (0.15, 0.4, 2.5),
+)
+# Without a size, a plant is taken to have from one module to so many W. Larger ones have a known
+# rating. A dull day may take it down to the last figure's fraction. Chosen.
+UNRATED_W, DARKEST_UNRATED = (250.0, 500_000.0), 0.08
+# By their unit, the sizes that are proposed: from a small module to the largest plants. Chosen.
+REAL_SIZES = {"kw": (0.02, 1e6), "m2": (0.5, 2e5)}
+# A unit that changes makes a power leap by a factor within these, and a temperature by more than
+# the second of the next, to within the first of where it was. In K; chosen.
+UNIT_LEAP, UNIT_LEAP_K = (500.0, 2000.0), (4.0, 15.0)
+# A thermometer's mean step in a minute is under this fraction of its day's range. Fitted.
+SMOOTH_STEP = 0.15
+# The air's seasons follow the sun by about a month. By the zenith angle of that noon, the degC that
+# it reaches by day at least, and keeps by night at most. They are chosen to lie beyond the records,
+# and in winter above a room, where such a sensor may hang.
+SEASON_LAG_DAYS = 30
+COLDEST_DAY, WARMEST_NIGHT = ((25, 40, 60), (3, -8, -60)), ((30, 65), (43, 28))
+# K for each metre of height (the standard atmosphere), from day to night, and from a record to the
+# usual. The last two are chosen.
+LAPSE_K_M, DAILY_SWING_K, RECORD_K = 0.0065, 15.0, 10.0
+# K by which each may get warmer by day than the warmest night; an absorber by its working
+# temperature more. Chosen.
+ABOVE_AIR_K = {"temp_air": 5.0, "temp_module": 40.0, "temp_absorber": 130.0}
+# A leaking check valve keeps an absorber at up to this fraction of the tank's degC all night, and
+# in any case so many K above the warmest night. Fitted.
+SIPHON = 0.8, 5.0
+# A temperature is taken to be in tenths or the like only if it then reaches this many degC. Chosen.
+LEAST_SCALED_C = 5.0
+# A slip is named beside the likeliest if it is at most this much further from the middle of the
+# usual range, in squared widths of that range. Chosen.
+AS_LIKELY = 0.15
+# In degC, for thermometers that are not outdoors: the least that a day may reach and the usual
+# least; then the usual most, the most that may last all day, and the most at all. Water boils at
+# 100, and at 133 under a relief valve of 3 bar. The others are chosen.
+ENCLOSED_C = {
+    "room": ((-45, -25), (40, 52, 100)),
+    "tank": ((-5, 4), (95, 100, 135)),
+    "pipe": ((-45, 0), (95, 105, 260)),
+    "load": ((-5, 4), (90, 100, 135)),
+    "aux": ((-5, 4), (110, 125, 200)),
+    "chilled": ((-45, -10), (30, 38, 70)),
+    "cooling": ((-25, 4), (50, 60, 100)),
+}
+# An asset that is built to be hotter has those raised, to so many K above its design. Chosen.
+ABOVE_DESIGN_K = 20.0
+# By unit, the possible and the usual range of a day's level. Loops have relief valves of 3 to 10
+# bar, and no day's median wind is a hurricane's. Chosen.
+PLAIN_RANGES = {
+    "%": ((1.06, 110.0), (10.0, 105.0)),
+    "fraction": ((0.0101, 1.001), (0.15, 1.001)),
+    "bar": ((0.0, 13.0), (0.6, 6.0)),
+    "m/s": ((0.0, 33.0), (1.0, 12.0)),
+}
+# A meter rests under this fraction of its day's flow. Chosen.
+RESTING_FLOW = 0.1
+# In kg/h for each m2 of collector: the least by itself, the least where the heat bears that out,
+# and the most; then the usual range. Low-flow loops have 10 to 15, and pool absorbers up to 200.
+FLOW_KG_H_M2 = (2.0, 6.5, 300.0), (4.0, 110.0)
+# A collector is in full work from this many W/m2. ISO 24194 checks its power from 800. Fitted.
+FULL_HEAT_W_M2 = 600.0
+# In kg/h, the possible and the usual flow of a loop of unknown size: from one collector's to that of
+# the largest fields. Chosen.
+ANY_FLOW_KG_H = (12.0, 1e6), (40.0, 30_000.0)
+# A flow that was right before is misread if it needs a factor under this. Chosen.
+FLOW_LEAP = 0.07
+# The possible and the usual range: of the heat in a still's water over full sun, of the power that
+# lifts a pump's water over its rating, and of a counter's energy over its power's. Chosen.
+STILL_OF_SUN, LIFT_OF_RATING = ((0.002, 1.5), (0.08, 0.7)), ((0.01, 1.2), (0.08, 0.7))
+COUNTER_OF_POWER = (0.2, 5.0), (0.7, 1.4)
+# Turbines reach their rating at about this many m/s. From this fraction of it they must run.
+RATED_WIND_M_S, WINDY = 11.0, 0.1
+# The faults of harm, which only a thermometer's wrong unit can explain.
+HARMS = ("stagnation", "tank_too_hot", "freeze_risk", "pressure_loss")
+# A time zone speaks for coordinates that are so many degrees nearer to its city or meridian, and
+# within the second figure of it. Kashgar lies 37 from Shanghai. Chosen.
+NEARER_TO_ZONE, ZONE_REACH = 8.0, 40.0
+# The hours after sunrise between which the first light shows, and likewise before sunset. Fitted.
+DAWN_H = (-0.6, 1.3)
+# Hours by which another place must fit dawn and dusk better, without and with the zone's word.
+BETTER_PLACE_H = {False: 2.0, True: 0.7}
+# Under this many degrees of tilt, opposite directions are too much alike to tell. Fitted.
+LEAST_TILT = 8.0
+# Degrees of latitude within which arrays face either way.
+TROPICS = 15.0
+# A day speaks for a plane if it is within the first figure of that plane's shape, and the other
+# plane is further by a factor and by a difference: surely, likely, and likely where the GHI is
+# measured. Fitted.
+BETTER_SHAPE = (0.15, 2.0, 0.08), (0.3, 1.6, 0.1), (0.5, 1.3, 0.12)
+# What that counts for if the set direction is a likely one. Fitted.
+UNLIKELY = 0.5
+# A plane never gets this many times its modelled light and half of the ground's. Fitted.
+BEYOND_ITS_PLANE = 1.15
+# A collector gives heat from about this many W/m2: a flat plate's losses at 40 K, over its eta0.
+HEAT_FROM_W_M2 = 200.0
+# In kg/m3 and J/(kg K). Rough figures will do to tell one power of ten from the next.
+ROUGH_WATER, ROUGH_AIR = (1000.0, 4000.0), (1.15, 1007.0)

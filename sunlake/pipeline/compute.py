@@ -35,18 +35,38 @@ class Batch:
     rows: pa.Table
 
 
+def with_settings_checked(
+    name: str, site: Site, stored: Stored, timeline: Timeline, past: pa.Table
+) -> Detector:
+    """A detector that has done no more than that. `past` has the baselines of the days before."""
+    first = timeline.days[0]
+    assets, baselines = site.assets_on(first), BaselineStore(past, timeline, site.renewed(first))
+    sky, readings = Sky(site, timeline), stored.around(timeline)
+    context = SiteContext(name, sky, assets, site.faults_by_asset, site.maintained, baselines)
+    detector = Detector(context, _channels(readings, site, assets, timeline))
+    settings = {
+        key: {
+            source: fed.channels[channel]
+            for source, fed in site.sources.items()
+            if (channel := ".".join(key)) in fed.channels
+        }
+        for key in site.channels
+    }
+    detector.check_settings(readings, settings)
+    return detector
+
+
 def compute(
     transaction: Transaction, site: Site, stored: Stored, timeline: Timeline
 ) -> tuple[list[Batch], dict[Table, list[pa.Table]]]:
     """The figures, which are validated before they are published, and the rules' records."""
     name, first = transaction.site, timeline.days[0]
-    assets, sky = site.assets_on(first), Sky(site, timeline)
     past = transaction.read_days(
         BASELINES, range(day_number(first) - WINDOW_DAYS, day_number(first))
     )
-    baselines = BaselineStore(past, timeline, site.renewed(first))
-    context = SiteContext(name, sky, assets, site.faults_by_asset, site.maintained, baselines)
-    detector = Detector(context, _channels(stored.around(timeline), site, assets, timeline))
+    detector = with_settings_checked(name, site, stored, timeline, past)
+    context = detector.site
+    assets, sky, baselines = context.assets, context.sky, context.baselines
     detector.run(
         [
             [key for key, fed in site.channels.items() if source in fed]
@@ -54,12 +74,9 @@ def compute(
         ]
     )
     weather = detector.sensors()
-    clock_wrong = np.zeros(len(timeline.time), bool)
-    for channel in weather.channels.values():
-        clock_wrong |= context.clock_wrong[channel.asset]
     tables = sky_tables.SAMPLES, sky_tables.DAILY
     published = doubts.of_sky(sky, weather)
-    batches = list(_batches(name, None, tables, published, timeline, clock_wrong))
+    batches = list(_batches(name, None, tables, published, timeline, detector.in_doubt(None)))
     records = defaultdict(
         list, {FAULT_INTERVALS: [rows.from_tuples(FAULT_INTERVALS, context.intervals)]}
     )
@@ -67,14 +84,14 @@ def compute(
     for asset, published in doubts.of_assets(detector):
         kind = KIND_NAMED[assets[asset].kind]
         tables = kind.samples, kind.daily
-        batches += _batches(name, asset, tables, published, timeline, context.clock_wrong[asset])
+        batches += _batches(name, asset, tables, published, timeline, detector.in_doubt(asset))
         # The balances and the further tables hold trusted samples only.
         comparison = detector.comparisons[asset]
         if comparison.balance:
             records[BALANCES].append(_balance(name, asset, *comparison.balance, timeline))
         # The further tables leave out days with maintenance or a wrong clock.
         disturbed = np.array(timeline.days, "datetime64[D]")[
-            timeline.count(~context.undisturbed(asset)) > 0
+            timeline.count(context.maintained[asset] | context.clock_wrong[asset]) > 0
         ]
         for table, make in comparison.further.items():
             columns = make() | {"site": name, "asset": asset}
@@ -114,7 +131,7 @@ def _batches(
     tables: tuple[Table, Table],
     published: doubts.Published,
     timeline: Timeline,
-    clock_wrong: Mask,
+    in_doubt: Mask,
 ) -> Iterator[Batch]:
     days = np.array(timeline.days, "datetime64[D]")
     names = {"site": site, "asset": asset}
@@ -122,8 +139,8 @@ def _batches(
     (table, daily), comparison = tables, published.comparison
     samples = rows.build(table, {**comparison.samples, **names, **minutes}, len(timeline.time))
     yield Batch(table, asset, rows.chosen(samples, comparison.observed))
-    # Under a wrong clock the totals are still true, but not what they are compared with.
-    suspect = published.suspect_days | (timeline.count(clock_wrong) > 0)
+    # Under a wrong clock or setting the totals may be true, but not what they are compared with.
+    suspect = published.suspect_days | (timeline.count(in_doubt) > 0)
     quality = np.select([suspect, comparison.partial], ["suspect", "partial"], "ok").tolist()
     state = {"day": days, "quality": quality, "closed": timeline.closed}
     yield Batch(daily, asset, rows.build(daily, {**comparison.daily, **names, **state}, len(days)))

@@ -20,9 +20,13 @@ from sunlake.faults.sensors import (
     sensor_range,
     sensor_stuck,
 )
+from sunlake.faults.settings.review import Review
+from sunlake.faults.settings.scene import Scene
+from sunlake.ingest.channels import Channel as ChannelSettings
 from sunlake.kinds.registry import KIND_NAMED, variants_for
+from sunlake.quality.align import Readings
 from sunlake.quantities import QUANTITIES
-from sunlake.timeline import Array
+from sunlake.timeline import Array, Mask
 
 Key = tuple[str, str]
 MAINTENANCE = "maintenance"
@@ -45,6 +49,14 @@ class Detector:
         feeder = self.comparisons.get(assets[asset].fed_by or "") if asset else None
         channels = {quantity: self.channels[owner, quantity] for quantity, owner in wired.items()}
         return Sensors(self.site.timeline, channels, feeder.samples if feeder else _NO_FEED)
+
+    def check_settings(
+        self, readings: Mapping[Key, Readings], sources: Mapping[Key, Mapping[str, ChannelSettings]]
+    ) -> None:
+        """Comes first, and masks the channels that are read in a wrong unit or scale."""
+        self.channels = Review(
+            Scene(self.site, self.channels, readings, sources, self._wired)
+        ).channels
 
     def run(self, sources: Sequence[Sequence[Key]]) -> None:
         """`sources` are the groups of channels that share a clock."""
@@ -97,6 +109,18 @@ class Detector:
         lost = None if balance is None else balance[0] - balance[1]
         maintenance = Detection(maintained, np.zeros(len(maintained), bool), lost_w=lost)
         site.record(MAINTENANCE, context.name, maintenance)
+
+    def in_doubt(self, asset: str | None) -> Mask:
+        """The minutes in which the clock or a setting of an asset, or of the sky, may be wrong."""
+        site, channels = self.site, self.sensors(asset).channels.values()
+        owners = [asset] if asset else [channel.asset for channel in channels]
+        masks = [site.clock_wrong[name] | site.misset[name] for name in owners]
+        masks += [
+            site.misread[channel.name] for channel in channels if channel.name in site.misread
+        ]
+        if asset and (feeder := site.assets[asset].fed_by):
+            masks.append(self.in_doubt(feeder) & ~site.clock_wrong[feeder])
+        return np.asarray(np.any([site.misplaced, *masks], axis=0))
 
     def _all(self) -> list[Channel]:
         return list(self.channels.values())

@@ -43,6 +43,14 @@ class SiteContext:
                 self.maintained[asset] |= (time >= start) & (time < end)
         # For each asset, the minutes in which its logger's clock was wrong.
         self.clock_wrong = {asset: np.zeros(len(time), bool) for asset in assets}
+        # The minutes in which the site's coordinates are wrong, and those in which an asset's azimuth is.
+        self.misplaced = np.zeros(len(time), bool)
+        self.misdirected = {asset: np.zeros(len(time), bool) for asset in assets}
+        # The minutes in which either is in doubt, by asset, and those in which a unit is, by channel.
+        self.misset = {asset: np.zeros(len(time), bool) for asset in assets}
+        self.misread: dict[str, Mask] = {}
+        # For each channel whose unit is wrong: its readings in the right one, and when that is so.
+        self.mended: dict[str, tuple[Array, Mask]] = {}
         # For each pyranometer, the days on which it was seen to have been cleaned or replaced.
         self.renewals: dict[str, DailyState] = {}
         sunset = windows.daily_quantile(self.timeline, time, 1, sky.sun.up)
@@ -55,8 +63,8 @@ class SiteContext:
         return rule.limits_for(self.assets[asset], self._faults[asset])
 
     def undisturbed(self, asset: str) -> Mask:
-        """The minutes without maintenance or a wrong clock. Only they are judged and learned."""
-        return ~(self.maintained[asset] | self.clock_wrong[asset])
+        """The minutes without maintenance or a wrong clock or azimuth. Only they are judged."""
+        return ~(self.maintained[asset] | self.clock_wrong[asset] | self.misdirected[asset])
 
     def whole_days(self, asset: str) -> Mask:
         """The undisturbed minutes of the days whose sun has set."""
@@ -68,6 +76,10 @@ class SiteContext:
         if self.limits(rule, asset) is None:
             return
         counts = ~self.maintained[asset] & self.timeline.elapsed
+        if rule.needs_mount:
+            counts &= ~self.misdirected[asset]
+        if subject in self.mended and not rule.stands_in:
+            counts &= ~self.mended[subject][1]
         lost = None if detection.lost_w is None else np.where(counts, detection.lost_w, np.nan)
         faulty, healthy = detection.faulty & counts, detection.healthy & counts
         detection = replace(detection, faulty=faulty, healthy=healthy, lost_w=lost)
@@ -129,6 +141,7 @@ class AssetContext(Generic[A_co]):
         """All its readings that could be true. Rules against harm heed no lesser suspicion.
 
         A temperature that is held counts too, unless it leapt there, as an open circuit does.
+        One whose unit is set wrongly is given in the right one.
         """
         if not (channel := self.sensors.channels.get(quantity)):
             return self.timeline.blank()
@@ -138,7 +151,16 @@ class AssetContext(Generic[A_co]):
         sound = np.where(leaping, np.nan, channel.aligned.values)
         before = self.site.latest(channel.name, "last_sound", sound)
         leapt = stuck & (abs(channel.raw - before) > spikes.leap_k(quantity))
-        return np.where(leapt | channel.marked(Mark.OUT_OF_RANGE, Mark.SPIKE), np.nan, channel.raw)
+        values = np.where(
+            leapt | channel.marked(Mark.OUT_OF_RANGE, Mark.SPIKE), np.nan, channel.raw
+        )
+        if channel.name not in self.site.mended:
+            return values
+        mended, misread = self.site.mended[channel.name]
+        low, high = self.asset.limits(quantity)
+        return np.where(
+            misread, np.where((mended >= low) & (mended <= high), mended, np.nan), values
+        )
 
     def once(self, work: Callable[[Self], Result]) -> Result:
         """Computes something that several rules need, and keeps it for the others."""

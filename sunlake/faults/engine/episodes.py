@@ -103,7 +103,7 @@ def draft_episodes(
             latest.is_open = False
         if not (latest and latest.is_open) and minutes < lasting_minutes(run[0].day):
             continue
-        if not (latest and latest.is_open):
+        if not (latest and latest.is_open) and not rule.stands_in:
             unproven = [
                 interval for interval in unproven[-1:] if (run[0].day - interval.day).days <= 1
             ]
@@ -145,13 +145,21 @@ def _interval_to_quote(rule: Rule, intervals: Sequence[FaultInterval]) -> FaultI
     return long[len(long) // 2]
 
 
+def _findings(intervals: Sequence[FaultInterval]) -> str:
+    """Each subject's own, from the latest of its surest days."""
+    ranked = sorted((s for s in intervals if s.note), key=lambda s: (s.level, s.start))
+    by_subject = {interval.subject: interval.note or "" for interval in ranked}
+    return ": " + "; ".join(note for _, note in sorted(by_subject.items()))
+
+
 def describe_episode(rule: Rule, draft: EpisodeDraft, zone: str) -> Episode:
     intervals = draft.intervals
     subjects = frozenset(interval.subject for interval in intervals)
     assets = {subject.partition(".")[0] for subject in subjects}
     severity = max((s.severity or rule.severity for s in intervals), key=SEVERITIES.index)
     gravest = [s for s in intervals if (s.severity or rule.severity) == severity]
-    when, note = period(draft.start, draft.end, zone), _interval_to_quote(rule, gravest).note
+    when = period(draft.start, draft.end, zone)
+    note = _findings(intervals) if rule.stands_in else _interval_to_quote(rule, gravest).note
     evidence = f"{rule.what.format(list_subjects(subjects))} {when}{note or ''}"
     losses = [interval.lost_kwh for interval in intervals if interval.lost_kwh is not None]
     lost = sum(losses) if losses else None
@@ -171,8 +179,35 @@ def describe_episode(rule: Rule, draft: EpisodeDraft, zone: str) -> Episode:
     )
 
 
+def _stands_in_for(cause: Episode, effect: Episode) -> bool:
+    """Whether the effect showed only while the cause was there, and not yet known.
+
+    It may have begun on the day before, on which a device changed its unit. Harm is put down only
+    to a thermometer's settings.
+    """
+
+    def covered(interval: FaultInterval) -> bool:
+        asset, _, quantity = interval.subject.partition(".")
+        own = [
+            s
+            for s in cause.intervals
+            if s.subject in (interval.subject, asset)
+            or (s.subject.startswith(f"{asset}.")
+            and not quantity)
+            if effect.kind not in parameters.HARMS or ".temp_" in s.subject
+        ]
+        known = min((s.start for s in own if s.minutes), default=-math.inf)
+        return bool(own) and min(s.start for s in own) - DAY_S <= interval.start < known
+
+    return (
+        effect.end > cause.start and bool(effect.intervals) and all(map(covered, effect.intervals))
+    )
+
+
 def drop_explained(episodes: Sequence[Episode], rules: Mapping[str, Rule]) -> list[Episode]:
     """Leaves out each episode that lies within others which cause it and are no less severe."""
+    for cause in [episode for episode in episodes if rules[episode.kind].stands_in]:
+        episodes = [e for e in episodes if rules[e.kind].stands_in or not _stands_in_for(cause, e)]
     # By the kind that they explain and the asset: the causes, each with one of its subjects.
     causes: dict[tuple[str, str], list[tuple[Episode, str]]] = defaultdict(list)
     for cause in episodes:

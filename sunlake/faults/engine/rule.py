@@ -34,6 +34,10 @@ class Rule:
     shared: bool = False
     # The kinds of fault that it causes, which are then not listed beside it.
     explains: tuple[str, ...] = ()
+    # Whether it was there before it could be told, and stands in for what was seen meanwhile.
+    stands_in: bool = False
+    # Whether it rests while the asset's azimuth is known to be wrong.
+    needs_mount: bool = False
 
     def adapted(self, advice: str, limits: Limits) -> "Rule":
         """The same fault with other advice and defaults, for a further kind of asset."""

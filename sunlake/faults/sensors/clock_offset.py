@@ -69,7 +69,9 @@ def _check(
     else:
         days = _by_irradiance(site, check, limits["offset_minutes"] / 60)
     day, state = site.timeline.day_index, site.baselines.state(check.name, CLOCK_OFFSET.kind)
-    able_days = site.evening & (site.timeline.count(site.maintained[check.asset]) == 0)
+    able_days = site.evening & (
+        site.timeline.count(site.maintained[check.asset] | site.misplaced) == 0
+    )
     hours, offset = np.full((2, len(able_days)), np.nan)
     shown = site.baselines.state(check.name, "offset_shown")
     for number in range(len(hours)):

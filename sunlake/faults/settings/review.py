@@ -1,0 +1,136 @@
+"""Checks a site's settings against its readings, before any other rule can blame the hardware."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from sunlake.assets.channels import Channel
+from sunlake.faults.catalogue import SETTINGS_ERROR
+from sunlake.faults.engine.context import SiteContext
+from sunlake.faults.engine.intervals import Detection
+from sunlake.faults.settings import azimuth, gauges, meters, place, ranges, signals, solar
+from sunlake.faults.settings.corrections import Correction, declared_on
+from sunlake.faults.settings.gauges import Gauge
+from sunlake.faults.settings.scene import Key, Scene
+from sunlake.faults.settings.verdicts import Verdict
+from sunlake.quality.marks import Mark
+from sunlake.quantities import IRRADIANCES, QUANTITIES
+
+_OUTDOORS = ("temp_air", "temp_module", "temp_absorber")
+
+
+def _like(scene: Scene, channel: Channel) -> list[Correction | None]:
+    """For each day, the correction of another thermometer of its asset that is read in the same way."""
+    days, own = scene.timeline.days, scene.sources[channel.asset, channel.quantity]
+    like: list[Correction | None] = [None] * len(days)
+    for (asset, quantity), found in scene.corrections.items():
+        if asset == channel.asset and QUANTITIES[quantity].unit == "degC":
+            for number, day in enumerate(days):
+                if declared_on(own, day) == declared_on(scene.sources[asset, quantity], day):
+                    like[number] = like[number] or found[number]
+    return like
+
+
+def _gauge(scene: Scene, channel: Channel) -> Gauge | None:
+    asset, quantity = scene.site.assets[channel.asset], channel.quantity
+    unit = QUANTITIES[quantity].unit
+    if quantity in IRRADIANCES:
+        return solar.irradiance(scene, channel)
+    if unit == "degC":
+        return ranges.temperature(scene, channel, _like(scene, channel))
+    if unit in ("m3/s", "kg/s", "m3"):
+        return meters.flow(scene, channel)
+    is_output = quantity in solar.OUTPUTS.get(asset.kind, ())
+    is_generator = asset.kind in meters.GENERATORS and (quantity == "ac_power" or unit == "kWh")
+    if quantity in signals.COUNTERS and not ((is_output or is_generator) and solar.size_of(asset)):
+        if gauge := meters.counter(scene, channel):
+            return gauge
+    if is_output:
+        return solar.output(scene, channel)
+    return meters.machine(scene, channel) if is_generator else ranges.plain(scene, channel)
+
+
+def _rank(key: Key) -> tuple[int, bool]:
+    """Each channel is judged with the help of those before it, as they would read once mended."""
+    order = ("W/m2", "fraction", "m/s", "degC", "m3/s", "kg/s", "m3", "W", "kWh")
+    unit = QUANTITIES[key[1]].unit
+    return order.index(unit) if unit in order else 0, key[1] not in (*_OUTDOORS, "temp_out")
+
+
+class Review:
+    """Its findings go into the site's context. `channels` are without the misread samples."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene, self.site, self.channels = scene, scene.site, dict(scene.channels)
+        self.verdicts: list[Verdict] = []
+        day, site = scene.timeline.day_index, scene.site
+        judged = [name for name in site.assets if site.limits(SETTINGS_ERROR, name) is not None]
+        if (verdict := place.check(scene)) and verdict.subject in judged:
+            scene.misplaced, scene.placed = verdict.doubtful, verdict.proven
+            self.verdicts.append(verdict)
+            site.misplaced |= verdict.stands[day]
+            for name in site.assets:
+                site.clock_wrong[name] |= verdict.stands[day]
+                site.misset[name] |= verdict.doubtful[day]
+        keys = sorted((key for key in scene.channels if key[0] in judged), key=_rank)
+        # A direction is told by the GHI, and the level of a plane's light or power by the direction.
+        first = [key for key in keys if key[1] in ("ghi", "dni", "dhi")]
+        for key in first:
+            self._check_unit(key)
+        for name in judged:
+            if verdict := azimuth.check(scene, name):
+                scene.misdirected[name] = verdict.doubtful
+                self.verdicts.append(verdict)
+                site.misdirected[name] |= verdict.stands[day]
+                site.misset[name] |= verdict.doubtful[day]
+        for key in keys:
+            if key not in first:
+                self._check_unit(key)
+        self._report()
+
+    def _check_unit(self, key: Key) -> None:
+        scene, channel = self.scene, self.channels[key]
+        if not (gauge := _gauge(scene, channel)):
+            return
+        finding = gauges.read(self.site, channel.name, gauge, scene.sources[key])
+        self.verdicts.append(finding.verdict)
+        day = scene.timeline.day_index
+        if finding.verdict.doubtful.any():
+            self.site.misread[channel.name] = finding.verdict.doubtful[day]
+            scene.unsure[key] = finding.verdict.doubtful & ~finding.verdict.stands
+        if finding.verdict.stands.any():
+            scene.corrections[key] = finding.corrections
+            harmful = [
+                c is not None and not (gauge.harmless_if_large and 0 < c.factor < 1)
+                for c in finding.corrections
+            ]
+            self.site.mended[channel.name] = scene.values(*key), finding.verdict.stands[day]
+            self.channels[key] = channel.without(np.array(harmful)[day], Mark.BIASED)
+
+    def _report(self) -> None:
+        by_subject = defaultdict(list)
+        for verdict in self.verdicts:
+            by_subject[verdict.subject].append(verdict)
+        for subject, verdicts in by_subject.items():
+            self.site.report(SETTINGS_ERROR, subject, _detection(self.site, verdicts))
+
+
+def _detection(site: SiteContext, verdicts: Sequence[Verdict]) -> Detection:
+    day = site.timeline.day_index
+    suspected, stands, healthy = (
+        np.any([getattr(verdict, name) for verdict in verdicts], axis=0)
+        for name in ("suspected", "stands", "healthy")
+    )
+    notes, weights = defaultdict(list), np.zeros(len(stands))
+    for verdict in verdicts:
+        for number, (weight, note) in verdict.notes.items():
+            notes[number].append(note)
+            weights[number] += weight
+    return Detection(
+        faulty=suspected[day],
+        healthy=(healthy & ~suspected)[day],
+        level=weights[day],
+        note=lambda at: "; ".join(notes[day[at[0]]]),
+        unproven=~stands[day],
+    )
