@@ -21,17 +21,23 @@ def init(config: ConfigOption = None) -> None:
 
 
 def check(config: ConfigOption = None) -> None:
-    """Check sunlake.yaml, and say what it computes and what is missing for the rest."""
+    """Check sunlake.yaml, also against stored readings, and say what it computes."""
     from sunlake.alerts.delivery import is_understood
+    from sunlake.config import questions
     from sunlake.config.explain import explain, misdirected
     from sunlake.config.loading import load
     from sunlake.lake.opening import open_lake
-    from sunlake.pipeline import preparing
+    from sunlake.pipeline import preparing, settings_trial
 
     settings = load(config)
     store = open_lake(settings.lake, create=False)
     print(*explain(settings), sep="\n")
-    for line in (*preparing.warnings(store, settings.sites), *misdirected(store, settings.sites)):
+    # Each of these may come upon the same damaged file.
+    lines = [*settings.doubts, *preparing.warnings(store, settings.sites)]
+    for name, site in settings.sites.items():
+        trial = settings_trial.on_stored_readings(store, name, site)
+        lines += [*questions.about_site(name, site, trial.confirmed), *trial.warnings]
+    for line in dict.fromkeys([*lines, *misdirected(store, settings.sites)]):
         print(f"warning: {line}")
     for route in (route for route in settings.alerts.routes if not is_understood(route)):
         print(f"warning: Apprise does not understand the address of the route {route.label}.")

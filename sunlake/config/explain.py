@@ -8,15 +8,15 @@ from sunlake import views
 from sunlake.assets import wiring
 from sunlake.assets.asset import Needs
 from sunlake.assets.irradiance.sky import measures_ghi
+from sunlake.config import questions
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
+from sunlake.ingest.channels import Channel
+from sunlake.quantities import QUANTITIES
 from sunlake.kinds.registry import rule_for
 from sunlake.lake import manifest
 from sunlake.lake.store import Store
-from sunlake.timeline import local, midnight
 
-# Zones lie up to three hours from the sun, as in western China.
-_ODD_NOON_H = 3.5
 
 
 def explain(config: Config) -> Iterator[str]:
@@ -39,14 +39,6 @@ def warnings(config: Config) -> Iterator[str]:
         yield "there is no site."
     if config.live_feeds() and not config.mqtt:
         yield "sources have topics, but there is no mqtt.url to subscribe at."
-    for name, site in config.sites.items():
-        offset = local(midnight(date(2026, 3, 1), "UTC"), site.timezone).utcoffset()
-        hours = ((offset.total_seconds() if offset else 0) / 3600 - site.longitude / 15) % 24
-        if min(hours, 24 - hours) > _ODD_NOON_H:
-            yield (
-                f"{name} has solar noon at {(12 + hours) % 24:.0f} o'clock. East longitudes are"
-                " positive, and Etc/GMT-1 is UTC+1."
-            )
 
 
 def misdirected(store: Store, sites: Collection[str]) -> Iterator[str]:
@@ -73,7 +65,9 @@ def misdirected(store: Store, sites: Collection[str]) -> Iterator[str]:
 def _site(site: Site) -> Iterator[str]:
     for name, source in site.sources.items():
         by = f"topic {source.topic}" if source.topic else "import only"
-        yield f"source {name} ({by}): {', '.join(source.channels)}"
+        yield f"source {name} ({by})"
+        for channel, settings in source.channels.items():
+            yield f"  {channel}: {_reading(channel.rpartition('.')[2], settings.on(date.max))}"
     assets = site.assets_on(date.max)
     measured = measures_ghi(wiring.for_sky(assets, site.channels))
     yield f"sky ({site.clear_sky_model})"
@@ -84,7 +78,20 @@ def _site(site: Site) -> Iterator[str]:
             yield f"{name} ({asset.kind})"
             yield from _figures(needs)
             yield from (f"  note: {note}" for note in asset.assumptions(quantities))
+            yield from (f"  note: {note}" for note in questions.about_scale(asset))
             yield from (f"  note: {note}" for note in _limits_not_taken(site, name))
+
+
+def _reading(quantity: str, channel: Channel) -> str:
+    """Its field, and the unit that this is read in."""
+    by_voltage = channel.sensitivity_uv or channel.thermocouple
+    unit = channel.unit or f"{'mV' if by_voltage else QUANTITIES[quantity].unit} (the default)"
+    if channel.unit_field:
+        unit = f"the unit that {channel.unit_field} states, or else {unit}"
+    scale = f" times {channel.scale:g}" if channel.scale != 1 else ""
+    offset = f" plus {channel.offset:g}" if channel.offset else ""
+    others = "".join(f"; or {_reading(quantity, other)}" for other in channel.also)
+    return f"{channel.label}{scale}{offset}, in {unit}{others}"
 
 
 def _limits_not_taken(site: Site, name: str) -> Iterator[str]:

@@ -549,8 +549,11 @@ TROPICS = 15.0
 BETTER_SHAPE = (0.15, 2.0, 0.08), (0.3, 1.6, 0.1), (0.5, 1.3, 0.12)
 # What that counts for if the set direction is a likely one. Fitted.
 UNLIKELY = 0.5
-# A plane never gets this many times its modelled light and half of the ground's. Fitted.
-BEYOND_ITS_PLANE = 1.15
+# A plane never gets this many times its modelled light and half of the ground's, for this
+# share of broad day. Fitted.
+BEYOND_ITS_PLANE, BEYOND_SHARE = 1.15, 0.2
+# A plane's shape must fit this much better than the ground's, which any has under overcast. Fitted.
+BETTER_THAN_LEVEL = 0.85
 # A collector gives heat from about this many W/m2: a flat plate's losses at 40 K, over its eta0.
 HEAT_FROM_W_M2 = 200.0
 # In kg/m3 and J/(kg K). Rough figures will do to tell one power of ten from the next.

@@ -22,6 +22,7 @@ from sunlake.faults.sensors import (
 )
 from sunlake.faults.settings.review import Review
 from sunlake.faults.settings.scene import Scene
+from sunlake.faults.settings.verdicts import Verdict
 from sunlake.ingest.channels import Channel as ChannelSettings
 from sunlake.kinds.registry import KIND_NAMED, variants_for
 from sunlake.quality.align import Readings
@@ -36,6 +37,8 @@ _NO_FEED: dict[str, Array] = {}
 class Detector:
     def __init__(self, site: SiteContext, channels: Mapping[Key, Channel]) -> None:
         self.site, self.channels = site, dict(channels)
+        # What the check of the settings has found.
+        self.verdicts: list[Verdict] = []
         self.comparisons: dict[str, Comparison] = {}
         self._contexts: dict[str, AssetContext[Asset]] = {}
         self._wired: dict[str | None, wiring.Wiring] = {
@@ -54,9 +57,8 @@ class Detector:
         self, readings: Mapping[Key, Readings], sources: Mapping[Key, Mapping[str, ChannelSettings]]
     ) -> None:
         """Comes first, and masks the channels that are read in a wrong unit or scale."""
-        self.channels = Review(
-            Scene(self.site, self.channels, readings, sources, self._wired)
-        ).channels
+        review = Review(Scene(self.site, self.channels, readings, sources, self._wired))
+        self.channels, self.verdicts = review.channels, review.verdicts
 
     def run(self, sources: Sequence[Sequence[Key]]) -> None:
         """`sources` are the groups of channels that share a clock."""

@@ -138,12 +138,13 @@ class _Comparison:
     def support(self, day: int, one: int, other: int) -> float:
         """How much a day speaks for one plane against the other."""
         own, others = self.too_bright[[one, other], day]
-        if others >= parameters.WARMING_MINUTES and own <= others / 10:
+        broad_day = self._broad_day[self.scene.timeline.span(day)].sum()
+        if others >= parameters.BEYOND_SHARE * broad_day and own <= others / 10:
             return 1
         near, far, level = self.misfits[[one, other, _LEVEL], day]
         sure, likely, measured = parameters.BETTER_SHAPE
         # Overcast gives any plane the shape of the ground's light.
-        if not near < level and not self.by_pyranometer[day]:
+        if not near < parameters.BETTER_THAN_LEVEL * level and not self.by_pyranometer[day]:
             return 0
         tests = [(sure, 1), (likely, parameters.ONE_OF_TWO)]
         tests += [(measured, parameters.ONE_OF_TWO)] * bool(self.by_pyranometer[day])

@@ -51,6 +51,8 @@ class Verdict:
 
     # An asset, or asset.quantity.
     subject: str
+    # unit, azimuth or place.
+    setting: str
     stands: Mask
     # The days whose figures are suspect, and those that belong to the episode if one opens.
     doubtful: Mask
@@ -58,6 +60,8 @@ class Verdict:
     healthy: Mask
     # The days from which an earlier one has proved the setting right.
     proven: Mask
+    # Whether, after the last day, a slip is suspected that does not stand yet.
+    pending: bool = False
     slips: list[int | None] = field(default_factory=list)
     # By day, the weight and the words of its own evidence.
     notes: dict[int, tuple[float, str]] = field(default_factory=dict)
@@ -90,7 +94,7 @@ def follow(
 ) -> Verdict:
     """`judge` gives a day's evidence, and `digest` a number for the settings that it rests on."""
     days, state = len(site.timeline.days), site.baselines.state(subject, f"set_{setting}", 4)
-    verdict = Verdict(subject, *np.zeros((5, days), bool))
+    verdict = Verdict(subject, setting, *np.zeros((5, days), bool))
     maintained = site.timeline.count(site.maintained[subject.partition(".")[0]]) > 0
     for day in range(days):
         belief = _recall(state, day, digest(day))
@@ -108,4 +112,5 @@ def follow(
         verdict.slips.append(belief.slip if belief.stands else None)
         if today.note:
             verdict.notes[day] = today.weight, today.note
+    verdict.pending = 0 < belief.weight < 1
     return verdict
