@@ -12,11 +12,10 @@ from sunlake.config import questions
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
 from sunlake.ingest.channels import Channel
-from sunlake.quantities import QUANTITIES
 from sunlake.kinds.registry import rule_for
 from sunlake.lake import manifest
 from sunlake.lake.store import Store
-
+from sunlake.quantities import QUANTITIES
 
 
 def explain(config: Config) -> Iterator[str]:

@@ -88,7 +88,7 @@ def _place(site: Site) -> Iterator[str]:
 
 def _direction(asset: Asset, site: Site) -> Iterator[str]:
     mount = asset.mount
-    if not isinstance(mount, Fixed) or mount.tilt < parameters.LEAST_TILT:
+    if not isinstance(mount, Fixed) or not parameters.LEAST_TILT <= mount.tilt <= 90:
         return
     if not asset.follows_sun or not azimuth.faces_the_pole(mount.azimuth, site.latitude):
         return

@@ -519,8 +519,8 @@ RESTING_FLOW = 0.1
 FLOW_KG_H_M2 = (2.0, 6.5, 300.0), (4.0, 110.0)
 # A collector is in full work from this many W/m2. ISO 24194 checks its power from 800. Fitted.
 FULL_HEAT_W_M2 = 600.0
-# In kg/h, the possible and the usual flow of a loop of unknown size: from one collector's to that of
-# the largest fields. Chosen.
+# In kg/h, the possible and the usual flow of a loop of unknown size: from one collector's to that
+# of the largest fields. Chosen.
 ANY_FLOW_KG_H = (12.0, 1e6), (40.0, 30_000.0)
 # A flow that was right before is misread if it needs a factor under this. Chosen.
 FLOW_LEAP = 0.07

@@ -43,10 +43,10 @@ class SiteContext:
                 self.maintained[asset] |= (time >= start) & (time < end)
         # For each asset, the minutes in which its logger's clock was wrong.
         self.clock_wrong = {asset: np.zeros(len(time), bool) for asset in assets}
-        # The minutes in which the site's coordinates are wrong, and those in which an asset's azimuth is.
+        # The minutes in which the site's coordinates are wrong, and an asset's azimuth.
         self.misplaced = np.zeros(len(time), bool)
         self.misdirected = {asset: np.zeros(len(time), bool) for asset in assets}
-        # The minutes in which either is in doubt, by asset, and those in which a unit is, by channel.
+        # The minutes in which either is in doubt, by asset, and a unit, by channel.
         self.misset = {asset: np.zeros(len(time), bool) for asset in assets}
         self.misread: dict[str, Mask] = {}
         # For each channel whose unit is wrong: its readings in the right one, and when that is so.

@@ -192,8 +192,7 @@ def _stands_in_for(cause: Episode, effect: Episode) -> bool:
             s
             for s in cause.intervals
             if s.subject in (interval.subject, asset)
-            or (s.subject.startswith(f"{asset}.")
-            and not quantity)
+            or (s.subject.startswith(f"{asset}.") and not quantity)
             if effect.kind not in parameters.HARMS or ".temp_" in s.subject
         ]
         known = min((s.start for s in own if s.minutes), default=-math.inf)

@@ -61,7 +61,7 @@ def _signal(scene: Scene, name: str) -> _Signal | None:
 
 
 class _Comparison:
-    """Each day's readings beside the irradiance on the set plane, the opposite one, and the ground."""
+    """Each day's readings beside the light on the set plane, the opposite one, and the ground."""
 
     def __init__(self, scene: Scene, name: str, signal: _Signal, mount: Fixed) -> None:
         self.scene, self.name, self.signal = scene, name, signal
@@ -167,7 +167,8 @@ def check(scene: Scene, name: str) -> Verdict | None:
     turned = comparison.mounts[_TURNED].azimuth
     note = (
         f"{signal.name} follows the sun as if {name} faced {compass(turned)}, but"
-        f" `azimuth: {mount.azimuth:g}` means {compass(mount.azimuth)}, so `azimuth: {turned:g}` would fit"
+        f" `azimuth: {mount.azimuth:g}` means {compass(mount.azimuth)}, so"
+        f" `azimuth: {turned:g}` would fit"
     )
     mirrored = any(slip.latitude == -here.latitude for slip in place.elsewhere(here))
     # Few face the pole. Between east and west, a morning's fog or shade can mislead.

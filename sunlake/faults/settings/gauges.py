@@ -1,4 +1,4 @@
-"""Holds a channel's daily levels against what is possible, and finds the slip that explains them."""
+"""Holds a channel's daily levels against what is possible, and finds the slip that fits."""
 
 import math
 import zlib

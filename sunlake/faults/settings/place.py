@@ -80,7 +80,7 @@ def elsewhere(place: Place) -> Iterator[Elsewhere]:
 
 
 class _Daylight:
-    """When one channel shows each day's light to begin and to end, in hours of the set solar time."""
+    """When one channel shows each day's light to begin and to end, in the set solar time."""
 
     def __init__(self, scene: Scene, channel: Channel) -> None:
         self.scene, self.channel = scene, channel
@@ -163,8 +163,8 @@ def check(scene: Scene) -> Verdict | None:
             f", centred {abs(late_h):.1f} hours {'after' if late_h > 0 else 'before'} noon"
             * bool(abs(late_h) >= 1)
         )
-        note = f"{channel.name} shows {length:.1f} hours of daylight{shifted}, where the sun is up for {sun_h:.1f}"
-        note += f", but {slips[best].words(place)} would fit"
+        note = f"{channel.name} shows {length:.1f} hours of daylight{shifted}, where the sun"
+        note += f" is up for {sun_h:.1f}, but {slips[best].words(place)} would fit"
         if (
             slips[best].longitude != place.longitude
             and abs(slips[best].latitude - place.latitude) < 1

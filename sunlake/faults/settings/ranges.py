@@ -41,7 +41,7 @@ def _lively(scene: Scene, values: Array) -> Mask:
 
 
 def _air(scene: Scene) -> tuple[Array, Array]:
-    """For each day, the least that the air may reach by day, and the most that it may keep by night."""
+    """For each day, the least that the air reaches by day, and the most that it keeps by night."""
     place, day = scene.sky.place, scene.peak(scene.sky.sun.day_of_year)
     zenith = abs(place.latitude - almanac.declination(day - parameters.SEASON_LAG_DAYS))
     coldest = np.interp(zenith, *parameters.COLDEST_DAY) - parameters.LAPSE_K_M * place.elevation_m
@@ -75,7 +75,7 @@ def _siphoned(scene: Scene, asset: str, warmest: Array) -> Array:
 
 
 def _outdoors(scene: Scene, channel: Channel, values: Array) -> list[Measure]:
-    """Air, modules and absorbers all cool to about the air's temperature by the end of the night."""
+    """Air, modules and absorbers all cool to about the air's temperature by dawn."""
     coldest, warmest = _air(scene)
     timeline, is_air = scene.timeline, channel.quantity == "temp_air"
     low, _, high = _quantiles(scene, values)

@@ -9,7 +9,7 @@ from sunlake.assets.channels import Channel
 from sunlake.faults.catalogue import SETTINGS_ERROR
 from sunlake.faults.engine.context import SiteContext
 from sunlake.faults.engine.intervals import Detection
-from sunlake.faults.settings import azimuth, gauges, meters, place, ranges, signals, solar
+from sunlake.faults.settings import azimuth, gauges, inverter, meters, place, ranges, signals, solar
 from sunlake.faults.settings.corrections import Correction, declared_on
 from sunlake.faults.settings.gauges import Gauge
 from sunlake.faults.settings.scene import Key, Scene
@@ -21,7 +21,7 @@ _OUTDOORS = ("temp_air", "temp_module", "temp_absorber")
 
 
 def _like(scene: Scene, channel: Channel) -> list[Correction | None]:
-    """For each day, the correction of another thermometer of its asset that is read in the same way."""
+    """For each day, the correction of another of its asset's thermometers that is set alike."""
     days, own = scene.timeline.days, scene.sources[channel.asset, channel.quantity]
     like: list[Correction | None] = [None] * len(days)
     for (asset, quantity), found in scene.corrections.items():
@@ -43,9 +43,9 @@ def _gauge(scene: Scene, channel: Channel) -> Gauge | None:
         return meters.flow(scene, channel)
     is_output = quantity in solar.OUTPUTS.get(asset.kind, ())
     is_generator = asset.kind in meters.GENERATORS and (quantity == "ac_power" or unit == "kWh")
-    if quantity in signals.COUNTERS and not ((is_output or is_generator) and solar.size_of(asset)):
-        if gauge := meters.counter(scene, channel):
-            return gauge
+    sized = (is_output or is_generator) and solar.size_of(asset)
+    if unit == "kWh" and not sized and (gauge := meters.counter(scene, channel)):
+        return gauge
     if is_output:
         return solar.output(scene, channel)
     return meters.machine(scene, channel) if is_generator else ranges.plain(scene, channel)
@@ -74,7 +74,7 @@ class Review:
                 site.clock_wrong[name] |= verdict.stands[day]
                 site.misset[name] |= verdict.doubtful[day]
         keys = sorted((key for key in scene.channels if key[0] in judged), key=_rank)
-        # A direction is told by the GHI, and the level of a plane's light or power by the direction.
+        # A direction is told by the GHI, and a plane's light and power by the direction.
         first = [key for key in keys if key[1] in ("ghi", "dni", "dhi")]
         for key in first:
             self._check_unit(key)
@@ -87,6 +87,10 @@ class Review:
         for key in keys:
             if key not in first:
                 self._check_unit(key)
+        for name in judged:
+            if verdict := inverter.check(scene, name):
+                self.verdicts.append(verdict)
+                site.misset[name] |= verdict.doubtful[day]
         self._report()
 
     def _check_unit(self, key: Key) -> None:

@@ -69,7 +69,7 @@ class Scene:
         return list(cures(channel.name, declared))
 
     def counted(self, channel: Channel) -> tuple[Array, Mask]:
-        """A counter's rate in W or litres an hour, and the days with too few readings to show it."""
+        """A counter's rate in W or litres an hour, and the days with too few readings for it."""
         key = channel.asset, channel.quantity
         if key not in self._rates:
             solar = self.site.assets[channel.asset].follows_sun

@@ -72,7 +72,7 @@ def correlation(timeline: Timeline, one: Array, other: Array, where: Mask | bool
 
 
 def on_envelope(timeline: Timeline, values: Array, model: Array, where: Mask) -> Array:
-    """For each day, the fraction of its minutes in which the values keep their best ratio to a model.
+    """For each day, the share of its minutes in which values keep their best ratio to a model.
 
     Against the clear sky that is the time in full sun, also between clouds. Overcast has no such
     level to return to.
@@ -113,7 +113,7 @@ class SolarSignal:
 
     @cached_property
     def graded(self) -> Mask:
-        """Whether it passes through the levels under its peak, as no standby or stuck value does."""
+        """Whether it passes through the levels under its peak, as no standby value does."""
         low, high = (abs(self.peak[self.timeline.day_index]) * f for f in parameters.GRADED)
         between = self.timeline.count(self.lit & (self.values > low) & (self.values < high))
         return np.asarray(between >= parameters.GRADED_SHARE * self.timeline.count(self.lit))

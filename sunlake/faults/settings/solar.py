@@ -1,4 +1,4 @@
-"""Gauges for what follows the sun: irradiance, and the power and energy of arrays and collectors."""
+"""Gauges for what follows the sun: irradiance, and the output of arrays and collectors."""
 
 from dataclasses import dataclass, replace
 
@@ -42,7 +42,7 @@ def size_of(asset: Asset) -> Size | None:
 
 
 def _since_leap(scene: Scene, channel: Channel, values: Array) -> Array:
-    """Leaves out the part of a day before its readings leapt a thousandfold, as when a unit changes."""
+    """Leaves out the part of a day before a thousandfold leap, as when a unit changes."""
     readings, timeline = scene.readings[channel.asset, channel.quantity], scene.timeline
     step = ratio(abs(readings.value[1:]), abs(readings.value[:-1]))
     low, high = parameters.UNIT_LEAP
@@ -127,7 +127,7 @@ def _output_signal(scene: Scene, channel: Channel) -> tuple[SolarSignal, Mask | 
 
 
 def output(scene: Scene, channel: Channel) -> Gauge:
-    """Against its size in the measured irradiance, if it follows that, and else in a clear sky's."""
+    """Against its size in the measured irradiance, if it follows that, or in a clear sky's."""
     asset = scene.site.assets[channel.asset]
     size, (signal, sparse) = size_of(asset), _output_signal(scene, channel)
     light, least_gain, most_gain, sensor = scene.light(channel.asset)

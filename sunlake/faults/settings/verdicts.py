@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from sunlake.faults import parameters
 from sunlake.faults.engine.baseline_store import DailyState
 from sunlake.faults.engine.context import SiteContext
 from sunlake.timeline import Mask
@@ -51,7 +52,7 @@ class Verdict:
 
     # An asset, or asset.quantity.
     subject: str
-    # unit, azimuth or place.
+    # unit, azimuth, ac_rating or place.
     setting: str
     stands: Mask
     # The days whose figures are suspect, and those that belong to the episode if one opens.
@@ -105,7 +106,8 @@ def follow(
         # Zeros are not stored.
         state.record(day, np.array([number or np.nan for number in row]))
         verdict.stands[day] = belief.stands
-        verdict.doubtful[day] = belief.stands or today.doubtful
+        lingers = belief.weight >= parameters.ONE_OF_TWO and not today.fits
+        verdict.doubtful[day] = belief.stands or today.doubtful or lingers
         verdict.suspected[day] = verdict.doubtful[day] or bool(today.note)
         verdict.healthy[day] = today.fits and not verdict.suspected[day]
         verdict.proven[day] = bool(belief.ruled_out)
