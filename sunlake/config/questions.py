@@ -1,16 +1,17 @@
 """Settings that are valid but unlikely, going by the other settings alone."""
 
 import math
-import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from datetime import date
 
 from sunlake.assets.asset import Asset
 from sunlake.assets.irradiance.mounts import Fixed
 from sunlake.config.site import Site
 from sunlake.faults import parameters
-from sunlake.faults.settings import azimuth, corrections, place
+from sunlake.faults.settings import azimuth, place
 from sunlake.ingest.channels import Channel
+from sunlake.ingest.files import units
 from sunlake.models import cosd
 from sunlake.quantities import QUANTITIES, conversion
 from sunlake.timeline import local, midnight
@@ -23,19 +24,6 @@ _DC_OVER_AC = (0.15, 4.0)
 _LEAST_L_M2 = 5.0
 # From this many kW, a rating may have been given in W. Modules give about 0.2 kW for each m2.
 _LARGE_KW, _KW_M2 = 500.0, 0.2
-# How the names of fields spell units, beside the units' own spelling.
-_SPELLINGS = {
-    "degC": ("°c", "celsius"),
-    "degF": ("°f", "fahrenheit", "tempf", "f"),
-    "K": ("kelvin",),
-    "W": ("watt", "watts"),
-    "%": ("percent", "pct"),
-    "l/min": ("lpm", "lmin"),
-    "l/h": ("lph", "lh"),
-    "m3/h": ("m3h",),
-    "km/h": ("kmh", "kph"),
-    "hPa": ("mbar",),
-}
 
 Confirmed = Collection[tuple[str, str]]
 
@@ -132,18 +120,12 @@ def _sizes(asset: Asset, site: Site) -> Iterator[str]:
         yield f"has `volume_l: {litres:g}` for {area:g} m2 of collector. That is in litres."
 
 
-def _stated_unit(field: str, stored: str) -> str | None:
-    """The unit that a field's name ends in, as in `power_kw`, `flowLpm` or `Temp [°F]`."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", field).casefold().replace("³", "3")
-    name = spaced.replace("²", "2").rstrip(" )]")
-    for unit in sorted(corrections.UNITS.get(stored, ()), key=len, reverse=True):
-        own = unit.casefold()
-        for spelling in (own, own.replace("/", "_"), *_SPELLINGS.get(unit, ())):
-            # A single letter may as well name a phase or a place, unless it stands in brackets.
-            before = r"[(\[] ?" if len(spelling) == 1 and spelling not in "f%" else r"(^|[\W_])"
-            if re.search(f"{before}{re.escape(spelling)}$", name):
-                # In lower case, MW may be mW.
-                return unit if unit[0] != "M" or unit in field else None
+def _stated_unit(field: str, quantity: str) -> str | None:
+    """The unit of that quantity which a field's name states, as `power_kw` and `Temp [°F]` do."""
+    for unit, _ in units.in_header([field]):
+        with suppress(ValueError):
+            conversion(quantity, unit)
+            return unit
     return None
 
 
@@ -156,7 +138,7 @@ def _unit(quantity: str, channel: Channel) -> Iterator[str]:
         yield f"is converted twice: by `unit: {channel.unit}` and by `scale: {channel.scale:g}`."
     if abs(channel.scale) != 1 or channel.offset or channel.exponent_field:
         return
-    stated = _stated_unit(channel.label, stored)
+    stated = _stated_unit(channel.label, quantity)
     if stated and not all(map(math.isclose, conversion(quantity, stated), own)):
         yield f'is read in {read_in}, but is called "{channel.label}". Is it `unit: {stated}`?'
     if stored == "m3/s" and not channel.unit and not stated:

@@ -11,7 +11,8 @@ NO_DATA = Rule(
     severity="warning",
     title="No readings",
     what="No readings from {}",
-    advice="Check the device's power and network, the broker, and that sunlake ingest is running.",
+    advice="Check the device's power and network, the broker, and that sunlake ingest is running."
+    " If the device reports only changes, set on_change: true for its source.",
     limits={"minutes": 30},
 )
 SENSOR_STUCK = Rule(

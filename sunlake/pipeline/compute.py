@@ -43,7 +43,6 @@ def with_settings_checked(
     assets, baselines = site.assets_on(first), BaselineStore(past, timeline, site.renewed(first))
     sky, readings = Sky(site, timeline), stored.around(timeline)
     context = SiteContext(name, sky, assets, site.faults_by_asset, site.maintained, baselines)
-    detector = Detector(context, _channels(readings, site, assets, timeline))
     settings = {
         key: {
             source: fed.channels[channel]
@@ -52,8 +51,7 @@ def with_settings_checked(
         }
         for key in site.channels
     }
-    detector.check_settings(readings, settings)
-    return detector
+    return Detector(context, _channels(readings, site, assets, timeline), readings, settings)
 
 
 def compute(
@@ -140,7 +138,7 @@ def _batches(
     samples = rows.build(table, {**comparison.samples, **names, **minutes}, len(timeline.time))
     yield Batch(table, asset, rows.chosen(samples, comparison.observed))
     # Under a wrong clock or setting the totals may be true, but not what they are compared with.
-    suspect = published.suspect_days | (timeline.count(in_doubt) > 0)
+    suspect = published.suspect_days | comparison.suspect | (timeline.count(in_doubt) > 0)
     quality = np.select([suspect, comparison.partial], ["suspect", "partial"], "ok").tolist()
     state = {"day": days, "quality": quality, "closed": timeline.closed}
     yield Batch(daily, asset, rows.build(daily, {**comparison.daily, **names, **state}, len(days)))

@@ -1,4 +1,4 @@
-"""Judges a site's sensors before its plant, so that no bad reading is blamed on the plant."""
+"""Judges a site's settings, then its sensors, then its plant, so that the first cause is blamed."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -22,7 +22,6 @@ from sunlake.faults.sensors import (
 )
 from sunlake.faults.settings.review import Review
 from sunlake.faults.settings.scene import Scene
-from sunlake.faults.settings.verdicts import Verdict
 from sunlake.ingest.channels import Channel as ChannelSettings
 from sunlake.kinds.registry import KIND_NAMED, variants_for
 from sunlake.quality.align import Readings
@@ -35,16 +34,23 @@ _NO_FEED: dict[str, Array] = {}
 
 
 class Detector:
-    def __init__(self, site: SiteContext, channels: Mapping[Key, Channel]) -> None:
-        self.site, self.channels = site, dict(channels)
-        # What the check of the settings has found.
-        self.verdicts: list[Verdict] = []
+    def __init__(
+        self,
+        site: SiteContext,
+        channels: Mapping[Key, Channel],
+        readings: Mapping[Key, Readings],
+        settings: Mapping[Key, Mapping[str, ChannelSettings]],
+    ) -> None:
+        """Begins by checking the settings, which each channel has by the sources that feed it."""
+        self.site = site
         self.comparisons: dict[str, Comparison] = {}
         self._contexts: dict[str, AssetContext[Asset]] = {}
         self._wired: dict[str | None, wiring.Wiring] = {
             None: wiring.for_sky(site.assets, channels),
             **{name: wiring.for_asset(name, site.assets, channels) for name in site.assets},
         }
+        self.review = Review(Scene(site, channels, readings, settings, self._wired))
+        self.channels = self.review.channels
 
     def sensors(self, asset: str | None = None) -> Sensors:
         """The channels that an asset draws on, or those that describe the sky."""
@@ -53,17 +59,11 @@ class Detector:
         channels = {quantity: self.channels[owner, quantity] for quantity, owner in wired.items()}
         return Sensors(self.site.timeline, channels, feeder.samples if feeder else _NO_FEED)
 
-    def check_settings(
-        self, readings: Mapping[Key, Readings], sources: Mapping[Key, Mapping[str, ChannelSettings]]
-    ) -> None:
-        """Comes first, and masks the channels that are read in a wrong unit or scale."""
-        review = Review(Scene(self.site, self.channels, readings, sources, self._wired))
-        self.channels, self.verdicts = review.channels, review.verdicts
-
     def run(self, sources: Sequence[Sequence[Key]]) -> None:
         """`sources` are the groups of channels that share a clock."""
         self._screen_channels(sources)
         self._cross_check_channels()
+        self.review.report(self.comparisons)
         for channel in self._all():
             sensor_range.report(self.site, channel)
             sensor_stuck.report(self.site, channel)

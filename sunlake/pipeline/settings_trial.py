@@ -72,7 +72,7 @@ def _verdicts(transaction: Transaction, site: Site) -> Iterator[Verdict]:
         past = past.set_column(past.column_names.index("day"), "day", eve)
         timeline = Timeline(first, last, site.timezone, time.time())
         detector = with_settings_checked(transaction.site, site, stored, timeline, past)
-        yield from detector.verdicts
+        yield from detector.review.verdicts
         # What was believed on the last of these days is taken up again on the next that is tried.
         learned = detector.site.baselines.learned(transaction.site)
         past = rows.chosen(learned, rows.integers(learned, "day") == day_number(last))

@@ -28,33 +28,41 @@ def test_each_channel_is_shown_with_its_unit(install):
 
 UNLIKELY = {
     "`azimuth: 180`": settings(roof=ROOF | {"azimuth": 0}),
-    "`azimuth: 0`": settings(place={"latitude": -34, "longitude": 151, "timezone": "Australia/Sydney"}),
+    "`azimuth: 0`": settings(
+        place={"latitude": -34, "longitude": 151, "timezone": "Australia/Sydney"}
+    ),
     "`latitude: 48.2`": settings(place={"latitude": -48.2}, roof={"kind": "pv"}),
     "`longitude: 16.4`": settings(place={"longitude": -16.4}),
-    "`latitude: 48.2` with `longitude: 16.4`": settings(place={"latitude": 16.4, "longitude": 48.2}),
+    "`latitude: 48.2` with `longitude: 16.4`": settings(
+        place={"latitude": 16.4, "longitude": 48.2}
+    ),
     "`tilt: 30` with `azimuth: 180`": settings(roof=ROOF | {"tilt": 180, "azimuth": 30}),
     "radians": settings(roof=ROOF | {"tilt": 0.52, "azimuth": 3.14}),
     "Both are in kW": settings(roof=ROOF | {"dc_rating_kw": 6000, "ac_rating_kw": 5}),
     "`dc_rating_kw: 6`": settings(roof=ROOF | {"dc_rating_kw": 6000}, shed=ROOF),
-    "in litres": settings(field=FIELD, tank={"kind": "water_heater", "collector": "field", "volume_l": 0.5}),
+    "in litres": settings(
+        field=FIELD, tank={"kind": "water_heater", "collector": "field", "volume_l": 0.5}
+    ),
     "has no unit": settings({"field.flow": "flow"}),
     "`unit: kW`": settings({POWER: "pv_power_kw"}),
     "`unit: Wh`": settings({"roof.energy_total": "Yield [Wh]"}),
     "`unit: degF`": settings({"weather.temp_air": "Outside (°F)"}),
     "`unit: l/min`": settings({"field.flow": {"field": "flow_lpm", "unit": "l/h"}}),
     "converted twice": settings({POWER: {"field": "p", "unit": "kW", "scale": 1000}}),
-}  # fmt: skip
+}
 RIGHT = {
     "plain": settings(),
     "both sides of a roof": settings(roof=ROOF | {"azimuth": 0}, front=ROOF),
     "nearly flat": settings(roof=ROOF | {"azimuth": 0, "tilt": 5}),
     "tropics": settings(place={"latitude": -1.3, "longitude": 36.8, "timezone": "Africa/Nairobi"}),
-    "west of its zone": settings(place={"latitude": 42.9, "longitude": -8.5, "timezone": "Europe/Madrid"}),
+    "west of its zone": settings(
+        place={"latitude": 42.9, "longitude": -8.5, "timezone": "Europe/Madrid"}
+    ),
     "kept in UTC": settings(place={"timezone": "UTC"}),
     "utility": settings(roof=ROOF | {"dc_rating_kw": 6000, "ac_rating_kw": 5000}),
     "scaled to fit its name": settings({POWER: {"field": "power_kw", "scale": 1000}}),
     "named for its unit": settings({"roof.energy_total": "total_kwh", POWER: "P_AC (W)"}),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("words", UNLIKELY)
@@ -94,7 +102,9 @@ def test_a_plant_that_worked_and_then_broke_is_no_matter_for_check(install):
 
 
 def test_a_question_that_the_readings_answer_is_not_asked(install):
-    table = lifelike(2, "10min")[["field.poa_global", "field.flow", "field.temp_in", "field.temp_out"]]
+    table = lifelike(2, "10min")[
+        ["field.poa_global", "field.flow", "field.temp_in", "field.temp_out"]
+    ]
     home = install(site(*table))
     assert len(warnings(home)) == 1
     home.load(table)

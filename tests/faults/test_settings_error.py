@@ -91,6 +91,8 @@ TOTAL, TODAY, AIR = "roof.energy_total", "roof.energy_today", "weather.temp_air"
 MILL = {"mill": {"kind": "wind_turbine", "rating_kw": 10}}
 WELL = {"well": {"kind": "pv_pump", "dc_rating_kw": 5, "head_m": 40}}
 ROOM = (19 + SUNNY[AIR] / 8).round(1).to_frame("room.temp_inside")
+NOISE = np.random.default_rng(0).uniform(0, 5, len(SUNNY)).round(1)
+BY_THE_DAY = (DAYS[POWER].resample("D").sum() / 6000).to_frame("roof.energy_interval")
 SLIPS = {
     "kW for W": Case(given([*SKY, POWER], POWER, 0.001), ["`unit: kW`"]),
     "kW for W by power alone": Case(given([POWER], POWER, 0.001), ["`unit: kW`"]),
@@ -103,12 +105,20 @@ SLIPS = {
     "reversed power": Case(given([POWER], POWER, -1, 0.6), ["`scale: -1`"]),
     "reversed kW": Case(given([POWER], POWER, -0.001), ["`unit: kW`", "`scale: -1`"]),
     "Wh for kWh": Case(given([TOTAL], TOTAL, 1000), ["`unit: Wh`"]),
-    "Wh for kWh without a rating": Case(given([TODAY], TODAY, 1000), ["`unit: Wh`"], {"roof": BARE}),
-    "Wh for kWh beside power": Case(given([POWER, TOTAL], TOTAL, 1000), ["`unit: Wh`"], {"roof": BARE}),
+    "Wh for kWh without a rating": Case(
+        given([TODAY], TODAY, 1000), ["`unit: Wh`"], {"roof": BARE}
+    ),
+    "Wh for kWh beside power": Case(
+        given([POWER, TOTAL], TOTAL, 1000), ["`unit: Wh`"], {"roof": BARE}
+    ),
     "rating in W": Case(given(ARRAY), ["`dc_rating_kw: 5`", "`unit: kW`"], roof(dc_rating_kw=5000)),
-    "rating ten times too large": Case(given([*SKY, POWER]), ["`dc_rating_kw: 5`"], roof(dc_rating_kw=50)),
+    "rating ten times too large": Case(
+        given([*SKY, POWER]), ["`dc_rating_kw: 5`"], roof(dc_rating_kw=50)
+    ),
     "the same by power alone": Case(SUNNY[[POWER]], ["`dc_rating_kw: 5`"], roof(dc_rating_kw=50)),
-    "rating ten times too small": Case(given([POWER]), ["`dc_rating_kw: 5`"], roof(dc_rating_kw=0.5)),
+    "rating ten times too small": Case(
+        given([POWER]), ["`dc_rating_kw: 5`"], roof(dc_rating_kw=0.5)
+    ),
     "inverter rating too small": Case(given(ARRAY), ["`ac_rating_kw: 5`"], roof(ac_rating_kw=0.5)),
     "area too large": Case(given(LOOP), ["`area_m2: 10`"], collector(area_m2=100)),
     "area too small": Case(given(LOOP), ["`area_m2: 10`"], collector(area_m2=1)),
@@ -116,9 +126,15 @@ SLIPS = {
     "flow without a unit or an area": Case(
         given(LOOP[1:], FLOW, 3.6e6), ["`unit: l/h`"], {"field": {"kind": "collector"}}
     ),
-    "l/min for l/h": Case(given(LOOP, FLOW, 3.6e6), ["`unit: l/h`"], channels={FLOW: {"unit": "l/min"}}),
-    "l/h for l/min": Case(given(LOOP, FLOW, 60_000), ["`unit: l/min`"], channels={FLOW: {"unit": "l/h"}}),
-    "l/min for m3/h": Case(given(LOOP, FLOW, 3600), ["`unit: m3/h`"], channels={FLOW: {"unit": "l/min"}}),
+    "l/min for l/h": Case(
+        given(LOOP, FLOW, 3.6e6), ["`unit: l/h`"], channels={FLOW: {"unit": "l/min"}}
+    ),
+    "l/h for l/min": Case(
+        given(LOOP, FLOW, 60_000), ["`unit: l/min`"], channels={FLOW: {"unit": "l/h"}}
+    ),
+    "l/min for m3/h": Case(
+        given(LOOP, FLOW, 3600), ["`unit: m3/h`"], channels={FLOW: {"unit": "l/min"}}
+    ),
     "reversed flow": Case(given(LOOP, FLOW, -1), ["`scale: -1`"]),
     "kW/m2": Case(given(ARRAY, ARRAY[0], 0.001), ["`unit: kW/m2`"]),
     "air in degF": Case(given([*SKY, POWER], AIR, 1.8, 32), ["`unit: degF`"]),
@@ -130,24 +146,43 @@ SLIPS = {
     "room in degF": Case(ROOM * 1.8 + 32, ["`unit: degF`"], {"room": {"kind": "building"}}),
     "pump in percent": Case(given(HEATER, "field.pump", 100), ["`unit: %`"]),
     "humidity as a fraction": Case(
-        ROOM.assign(**{"room.humidity_inside": ROOM / 40}), ["`unit: fraction`"], {"room": {"kind": "building"}}
+        ROOM.assign(**{"room.humidity_inside": ROOM / 40}),
+        ["`unit: fraction`"],
+        {"room": {"kind": "building"}},
     ),
-    "pressure in kPa": Case(given([*HEATER, "field.pressure"], "field.pressure", 100), ["`unit: kPa`"]),
+    "pressure in kPa": Case(
+        given([*HEATER, "field.pressure"], "field.pressure", 100), ["`unit: kPa`"]
+    ),
+    "Wh for kWh by the day": Case(BY_THE_DAY * 1000, ["`unit: Wh`"]),
+    "power taken for a counter": Case(SUNNY[POWER].to_frame(TODAY), ["`energy_interval`"]),
+    "a battery behind the meter": Case(
+        np.maximum(SUNNY[POWER], 300 + NOISE).to_frame(POWER), ["`hybrid: true`"]
+    ),
     "turbine in kW": Case(turbine(0.001), ["`unit: kW`"], MILL),
-    "pump flow without a unit": Case((SUNNY[POWER] / 15).to_frame("well.flow"), ["`unit: l/min`"], WELL),
+    "pump flow without a unit": Case(
+        (SUNNY[POWER] / 15).to_frame("well.flow"), ["`unit: l/min`"], WELL
+    ),
     "azimuth 0 for south": Case(given([*SKY, *ARRAY]), ["`azimuth: 180`"], roof(azimuth=0)),
-    "the same in winter by power alone": Case(facing(180, first="2025-12-10"), ["`azimuth: 180`"], roof(azimuth=0)),
+    "the same in winter by power alone": Case(
+        facing(180, first="2025-12-10"), ["`azimuth: 180`"], roof(azimuth=0)
+    ),
     "azimuth 90 for west": Case(facing(270), ["`azimuth: 270`"], roof(azimuth=90)),
     "azimuth of a collector": Case(SUNNY[LOOP], ["`azimuth: 180`"], collector(azimuth=0)),
     "latitude without its sign": Case(
         facing(0, SYDNEY), ["`latitude: -33.9`"], roof(azimuth=0), place=SYDNEY | {"latitude": 33.9}
     ),
-    "latitude with a wrong sign": Case(given(SKY), ["`latitude: 48.2`"], place=FIXED_ZONE | {"latitude": -48.2}),
-    "longitude with a wrong sign": Case(given(ARRAY), ["`longitude: 16.4`"], place={"longitude": -16.4}),
-    "swapped coordinates": Case(
-        given([POWER]), ["`latitude: 48.2` with `longitude: 16.4`"], place={"latitude": 16.4, "longitude": 48.2}
+    "latitude with a wrong sign": Case(
+        given(SKY), ["`latitude: 48.2`"], place=FIXED_ZONE | {"latitude": -48.2}
     ),
-}  # fmt: skip
+    "longitude with a wrong sign": Case(
+        given(ARRAY), ["`longitude: 16.4`"], place={"longitude": -16.4}
+    ),
+    "swapped coordinates": Case(
+        given([POWER]),
+        ["`latitude: 48.2` with `longitude: 16.4`"],
+        place={"latitude": 16.4, "longitude": 48.2},
+    ),
+}
 
 
 def stagnating(table):
@@ -162,28 +197,30 @@ def snowed_in():
 
 
 LATER = ~on(SUNNY, 1)
-NOISE = np.random.default_rng(0).uniform(0, 5, len(SUNNY)).round(1)
 REAL = {
     "healthy": Case(DAYS, []),
     "dead from the start": Case(given(ARRAY, POWER, 0), ["outage"]),
     "noise from the start": Case(SUNNY[ARRAY].assign(**{POWER: NOISE}), ["outage"]),
     "drawing standby power": Case(given(ARRAY, POWER, 0, -4), ["outage"]),
     "a dead string from the start": Case(given(ARRAY, POWER, 0.5, table=SUNNY), ["low_yield"]),
-    "nine strings of ten die": Case(given(ARRAY, POWER, 0.1, table=SUNNY, where=LATER), ["low_yield"]),
+    "nine strings of ten die": Case(
+        given(ARRAY, POWER, 0.1, table=SUNNY, where=LATER), ["low_yield"]
+    ),
     "snow from the start": Case(snowed_in(), []),
     "a roof that does face north": Case(facing(0), [], roof(azimuth=0)),
     "a southern site": Case(facing(0, SYDNEY), [], roof(azimuth=0), place=SYDNEY),
     "stagnation from the start": Case(stagnating(SUNNY), ["no_flow"]),
     "a clock two hours out": Case(SUNNY[SKY].shift(2, "h").loc[:"2025-06-03"], ["clock_offset"]),
     "a thermometer at its open-circuit value": Case(given(SKY, AIR, 0, 888.8), ["sensor_range"]),
-}  # fmt: skip
+}
 MIDWAY = {
     "power at night": Case(given(ARRAY, POWER, 0.001, table=SUNNY, where=LATER), ["`unit: kW`", 2]),
     "power at noon": Case(
-        given([POWER], POWER, 0.001, table=SUNNY, where=on(SUNNY, 2, 12) | on(SUNNY, 3)), ["`unit: kW`", 2]
+        given([POWER], POWER, 0.001, table=SUNNY, where=on(SUNNY, 2, 12) | on(SUNNY, 3)),
+        ["`unit: kW`", 2],
     ),
     "thermometer": Case(given(SKY, AIR, 1.8, 32, SUNNY, LATER), ["`unit: degF`", 2]),
-}  # fmt: skip
+}
 BOILING = Case(stagnating(SUNNY).pipe(lambda t: given(HEATER, HEATER[:2], 1.8, 32, t)), [])
 CASES = SLIPS | REAL | MIDWAY | {"boiling in degF": BOILING}
 SITES = {name: f"s{number}" for number, name in enumerate(CASES)}
@@ -199,7 +236,9 @@ def fleet(tmp_path_factory):
         home.load(case.table, f"{SITES[name]}.logger")
     home.run()
     views = ("sky", "pv", "collector", "climate", "wind", "pump")
-    days = " union all ".join(f"select site, day, quality, '{v}' as view from daily_{v}" for v in views)
+    days = " union all ".join(
+        f"select site, day, quality, '{v}' as view from daily_{v}" for v in views
+    )
     with home.connect() as lake:
         return lake.sql("from faults where severity <> 'info'").df(), lake.sql(days).df()
 
@@ -243,7 +282,13 @@ def test_harm_is_still_told_and_in_the_right_unit(fleet):
 
 
 def test_days_in_pieces_give_what_one_batch_gives(install, monkeypatch):
-    names = ["kW for W by power alone", "heater in degF", "azimuth 90 for west", "Wh for kWh", *MIDWAY]
+    names = [
+        "kW for W by power alone",
+        "heater in degF",
+        "azimuth 90 for west",
+        "Wh for kWh",
+        *MIDWAY,
+    ]
     home = install({SITES[name]: CASES[name].settings for name in names})
     for name in names:
         home.load(CASES[name].table, f"{SITES[name]}.logger")
@@ -271,7 +316,8 @@ def test_it_goes_once_the_setting_is_corrected(install):
     imported = home.load(table)
     home.run()
     evidence = home.value("select evidence from faults")
-    assert "`unit: kW`" in evidence and "`azimuth: 180`" in evidence
+    assert "`unit: kW`" in evidence
+    assert "`azimuth: 180`" in evidence
     home.configure({"site": Case(table, [], channels={POWER: {"unit": "kW"}}).settings})
     home.run()
     assert "stored before its present unit" in home.value("select evidence from faults")
@@ -288,7 +334,8 @@ def test_a_dated_change_is_judged_anew(install):
     home.load(SUNNY[ARRAY])
     home.run()
     evidence = home.value("select evidence from faults")
-    assert "since 2025-06-02" in evidence and "`dc_rating_kw: 5`" in evidence
+    assert "since 2025-06-02" in evidence
+    assert "`dc_rating_kw: 5`" in evidence
 
 
 def test_it_can_be_switched_off(install):

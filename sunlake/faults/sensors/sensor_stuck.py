@@ -116,7 +116,7 @@ def sunlit(site: SiteContext, channels: Iterable[Channel]) -> Mask:
         values = channel.aligned.values
         if channel.quantity in IRRADIANCES:
             lit |= values > parameters.SUNLIT_W_M2
-        elif channel.quantity == "ac_power" and site.assets[channel.asset].follows_sun:
+        elif channel.quantity in power_peaks.POWERS and site.assets[channel.asset].follows_sun:
             peak = windows.daily_quantile(site.timeline, values, 1)[site.timeline.day_index]
             fraction, least_w = parameters.SUNLIT_POWER
             lit |= values > np.maximum(fraction * peak, least_w)

@@ -12,6 +12,7 @@ from sunlake.faults.settings import place, signals, solar, verdicts
 from sunlake.faults.settings.scene import Scene
 from sunlake.faults.settings.verdicts import Belief, Evidence, Verdict
 from sunlake.models import cosd, plane, ratio
+from sunlake.quantities import AMOUNTS
 from sunlake.timeline import Array, Mask
 
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -40,13 +41,13 @@ def _signal(scene: Scene, name: str) -> _Signal | None:
     asset = scene.site.assets[name]
     size, is_heat = solar.size_of(asset), asset.kind == "collector"
     gain = size.watts / 1000 if size else np.nan
-    outputs = solar.OUTPUTS[asset.kind] if asset.follows_sun and asset.kind in solar.OUTPUTS else ()
+    outputs = solar.outputs(asset) if asset.follows_sun else []
     for quantity in ("poa_global", *outputs) if is_heat else (*outputs, "poa_global"):
         if not (channel := scene.channels.get((name, quantity))):
             continue
         if quantity == "poa_global":
             return _Signal(channel.name, abs(signals.as_read(channel)), 1)
-        if quantity not in signals.COUNTERS:
+        if quantity not in AMOUNTS:
             return _Signal(channel.name, abs(signals.as_read(channel)), gain, is_heat)
         rate, sparse = scene.counted(channel)
         shaped = np.where(sparse[scene.timeline.day_index], np.nan, rate)

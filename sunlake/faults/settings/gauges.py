@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -62,13 +62,6 @@ class Gauge:
     harmless_if_large: bool = False
 
 
-@dataclass
-class Finding:
-    verdict: verdicts.Verdict
-    # For each day, the correction that stands, if any.
-    corrections: list[Correction | None] = field(default_factory=list)
-
-
 def number(value: float) -> str:
     """To two or three figures, and without an exponent."""
     rounded = float(f"{value:.3g}" if abs(value) >= 100 else f"{value:.2g}")
@@ -97,6 +90,9 @@ class _Judge:
 
     def slips(self, day: int) -> list[Correction]:
         return list(corrections.cures(self.name, self.declared[day]))
+
+    def slip(self, day: int, place: int | None) -> Correction | None:
+        return None if place is None else dict(enumerate(self.slips(day))).get(place)
 
     def _admitted(self, day: int) -> list[Correction]:
         plain = corrections.by_unit_or_sign(self.name, self.declared[day])
@@ -152,7 +148,7 @@ class _Judge:
         if not self.judged[day]:
             return Evidence()
         gauge, level, slips = self.gauge, self.level[day], self.slips(day)
-        suspected = None if belief.slip is None or belief.slip >= len(slips) else slips[belief.slip]
+        suspected = self.slip(day, belief.slip)
         alive = bool(gauge.alive[day])
         refutes = alive and suspected is not None and not self._possible(day, suspected(level))
         if self.fits[day]:
@@ -222,12 +218,11 @@ def _digest(declared: tuple[Declared, ...]) -> int:
 
 def read(
     site: SiteContext, name: str, gauge: Gauge, sources: Mapping[str, ChannelSettings]
-) -> Finding:
-    """`sources` has the settings of the channel called `name`, by the sources that feed it."""
+) -> tuple[verdicts.Verdict, list[Correction | None]]:
+    """The verdict on a channel, and for each day the correction that stands, if any.
+
+    `sources` has its settings, by the sources that feed it.
+    """
     judge = _Judge(site, name, gauge, sources)
     verdict = verdicts.follow(site, name, "unit", judge, lambda day: _digest(judge.declared[day]))
-    finding = Finding(verdict)
-    for day, slip in enumerate(verdict.slips):
-        slips = [] if slip is None else judge.slips(day)[slip : slip + 1]
-        finding.corrections.append(slips[0] if slips else None)
-    return finding
+    return verdict, [judge.slip(day, slip) for day, slip in enumerate(verdict.slips)]

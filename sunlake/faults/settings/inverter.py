@@ -21,14 +21,19 @@ def check(scene: Scene, name: str) -> Verdict | None:
         return None
     power, up = scene.values(name, "ac_power"), scene.sky.sun.up
     least = parameters.SETTING_MINUTES
-    peak_kw = windows.daily_quantile(scene.timeline, power, parameters.PEAK_QUANTILE, up, least) / 1000
+    peak_kw = (
+        windows.daily_quantile(scene.timeline, power, parameters.PEAK_QUANTILE, up, least) / 1000
+    )
     unit_in_doubt = scene.site.misread.get(f"{name}.ac_power")
 
     def judge(day: int, belief: Belief) -> Evidence:
         if unit_in_doubt is not None and unit_in_doubt[scene.timeline.starts[day]]:
             return Evidence()
         tens = round(math.log10(dc / rating))
-        if not (tens > 0 and rating * parameters.MOST_OF_CLEAR < peak_kw[day] <= dc * parameters.MOST_OF_CLEAR):
+        if not (
+            tens > 0
+            and rating * parameters.MOST_OF_CLEAR < peak_kw[day] <= dc * parameters.MOST_OF_CLEAR
+        ):
             return Evidence(fits=peak_kw[day] > 0)
         note = (
             f"{name}.ac_power reaches {number(peak_kw[day])} kW with `ac_rating_kw: {rating:g}`,"

@@ -11,9 +11,11 @@ from sunlake.faults.settings.gauges import Gauge, Measure
 from sunlake.faults.settings.scene import Scene
 from sunlake.faults.settings.solar import size_of
 from sunlake.models import ratio
+from sunlake.quantities import AMOUNTS
 from sunlake.timeline import Array, Mask
 
 _GRAVITY_M_S2, _EVAPORATION_J_KG = 9.81, 2.35e6
+RUNNING_TOTALS = ("energy_total", "energy_today", "volume_total")
 GENERATORS = ("wind_turbine", "engine")
 
 
@@ -145,7 +147,7 @@ def flow(scene: Scene, channel: Channel) -> Gauge:
             return float(running.runs[day] and moves[day])
         # A pump at its lowest speed, under dumped heat, moves a tenth of its usual flow.
         doubt = proven or correction.factor == 10
-        return alive[day] * (parameters.ONE_OF_TWO if doubt else 1)
+        return float(alive[day]) * (parameters.ONE_OF_TWO if doubt else 1)
 
     def may_begin(day: int, correction: Correction) -> bool:
         """A clogged loop can lose nearly all of its flow, but none gains sixty times as much."""
@@ -165,7 +167,7 @@ def machine(scene: Scene, channel: Channel) -> Gauge | None:
     name, timeline = channel.asset, scene.timeline
     size = size_of(scene.site.assets[name])
     size = size if size and size.key == "rating_kw" else None
-    counts = channel.quantity in signals.COUNTERS
+    counts = channel.quantity in AMOUNTS
     values = scene.counted(channel)[0] if counts else signals.as_read(channel)
     running = _Running(scene, values)
     wind = scene.values(name, "wind_speed")
@@ -205,7 +207,7 @@ def machine(scene: Scene, channel: Channel) -> Gauge | None:
         [measure],
         weight,
         alive=windy | (running.runs & moves),
-        size=size and (size.key, size.value),
+        size=(size.key, size.value) if size else None,
         may_scale=lambda day, correction: bool(size),
     )
 

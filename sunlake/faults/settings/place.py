@@ -13,14 +13,15 @@ from sunlake import windows
 from sunlake.assets.channels import Channel
 from sunlake.assets.irradiance.sky import Place
 from sunlake.faults import parameters
-from sunlake.faults.settings import signals, verdicts
+from sunlake.faults.settings import signals, solar, verdicts
 from sunlake.faults.settings.scene import Scene
 from sunlake.faults.settings.verdicts import Belief, Evidence, Verdict
 from sunlake.models import almanac, cosd, sind
 from sunlake.timeline import Array, local, midnight
 
 # The quantities that show when the day begins and ends, the most exact first.
-_SIGNALS = ("ghi", "poa_global", "dhi", "ac_power", "dc_power")
+_LIGHTS = ("ghi", "poa_global", "dhi")
+_SIGNALS = (*_LIGHTS, "ac_power", "dc_power")
 
 
 @dataclass(frozen=True)
@@ -120,17 +121,18 @@ class _Daylight:
         return np.array([short + late, short - late])
 
 
+def _shows_daylight(scene: Scene, channel: Channel) -> bool:
+    asset = scene.site.assets[channel.asset]
+    is_output = asset.follows_sun and channel.quantity in solar.outputs(asset)
+    return channel.quantity in _LIGHTS or (is_output and channel.quantity in _SIGNALS)
+
+
 def check(scene: Scene) -> Verdict | None:
     """Compares the length and the middle of the lit days with the sun's, here and elsewhere."""
     site, place = scene.site, scene.sky.place
-    lit = (
-        c
-        for c in scene.channels.values()
-        if c.quantity in _SIGNALS[:3] or site.assets[c.asset].kind == "pv"
-    )
     ranked = sorted(
-        (c for c in lit if c.quantity in _SIGNALS),
-        key=lambda c: (not c.on_site, _SIGNALS.index(c.quantity)),
+        (channel for channel in scene.channels.values() if _shows_daylight(scene, channel)),
+        key=lambda channel: (not channel.on_site, _SIGNALS.index(channel.quantity)),
     )
     if not ranked or not (slips := list(elsewhere(place))):
         return None
@@ -156,7 +158,7 @@ def check(scene: Scene) -> Verdict | None:
             return Evidence(fits=fits, refutes=sure, rules_out=sure)
         # Light in the dark cannot be. A short day can, under dark clouds or behind hills.
         weight = 1 if own.min() < early or slips[best].backed else parameters.ONE_OF_TWO
-        if weight < 1 and channel.quantity not in _SIGNALS[:3] and own.min() <= late:
+        if weight < 1 and channel.quantity not in _LIGHTS and own.min() <= late:
             return Evidence()
         sun_h, late_h = length + own.sum(), (own[0] - own[1]) / 2
         shifted = (

@@ -248,7 +248,7 @@ def plain(scene: Scene, channel: Channel) -> Gauge | None:
     )
 
     def weight(day: int, correction: Correction, proven: bool) -> float:
-        return lively[day] * (parameters.ONE_OF_TWO if proven else 1)
+        return float(lively[day]) * (parameters.ONE_OF_TWO if proven else 1)
 
     return Gauge(
         [measure], weight, may_begin=lambda day, correction: bool(lively[day]), alive=lively

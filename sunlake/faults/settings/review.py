@@ -1,15 +1,16 @@
 """Checks a site's settings against its readings, before any other rule can blame the hardware."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from sunlake.assets.channels import Channel
+from sunlake.assets.irradiance.sky import Comparison
 from sunlake.faults.catalogue import SETTINGS_ERROR
 from sunlake.faults.engine.context import SiteContext
 from sunlake.faults.engine.intervals import Detection
-from sunlake.faults.settings import azimuth, gauges, inverter, meters, place, ranges, signals, solar
+from sunlake.faults.settings import azimuth, gauges, inverter, meters, mix_ups, place, ranges, solar
 from sunlake.faults.settings.corrections import Correction, declared_on
 from sunlake.faults.settings.gauges import Gauge
 from sunlake.faults.settings.scene import Key, Scene
@@ -17,6 +18,7 @@ from sunlake.faults.settings.verdicts import Verdict
 from sunlake.quality.marks import Mark
 from sunlake.quantities import IRRADIANCES, QUANTITIES
 
+_HORIZONTAL = ("ghi", "dni", "dhi")
 _OUTDOORS = ("temp_air", "temp_module", "temp_absorber")
 
 
@@ -41,7 +43,7 @@ def _gauge(scene: Scene, channel: Channel) -> Gauge | None:
         return ranges.temperature(scene, channel, _like(scene, channel))
     if unit in ("m3/s", "kg/s", "m3"):
         return meters.flow(scene, channel)
-    is_output = quantity in solar.OUTPUTS.get(asset.kind, ())
+    is_output = quantity in solar.outputs(asset)
     is_generator = asset.kind in meters.GENERATORS and (quantity == "ac_power" or unit == "kWh")
     sized = (is_output or is_generator) and solar.size_of(asset)
     if unit == "kWh" and not sized and (gauge := meters.counter(scene, channel)):
@@ -59,60 +61,79 @@ def _rank(key: Key) -> tuple[int, bool]:
 
 
 class Review:
-    """Its findings go into the site's context. `channels` are without the misread samples."""
+    """Notes its findings in the site's context. `channels` are without the misread samples."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene, self.site, self.channels = scene, scene.site, dict(scene.channels)
         self.verdicts: list[Verdict] = []
-        day, site = scene.timeline.day_index, scene.site
-        judged = [name for name in site.assets if site.limits(SETTINGS_ERROR, name) is not None]
-        if (verdict := place.check(scene)) and verdict.subject in judged:
-            scene.misplaced, scene.placed = verdict.doubtful, verdict.proven
-            self.verdicts.append(verdict)
-            site.misplaced |= verdict.stands[day]
-            for name in site.assets:
-                site.clock_wrong[name] |= verdict.stands[day]
-                site.misset[name] |= verdict.doubtful[day]
-        keys = sorted((key for key in scene.channels if key[0] in judged), key=_rank)
+        site = scene.site
+        self._judged = [
+            name for name in site.assets if site.limits(SETTINGS_ERROR, name) is not None
+        ]
+        keys = sorted((key for key in scene.channels if key[0] in self._judged), key=_rank)
+        self._check_place()
+        for key in (key for key in keys if key[1] in meters.RUNNING_TOTALS):
+            self._check_counter(key)
         # A direction is told by the GHI, and a plane's light and power by the direction.
-        first = [key for key in keys if key[1] in ("ghi", "dni", "dhi")]
-        for key in first:
+        for key in (key for key in keys if key[1] in _HORIZONTAL):
             self._check_unit(key)
-        for name in judged:
-            if verdict := azimuth.check(scene, name):
-                scene.misdirected[name] = verdict.doubtful
-                self.verdicts.append(verdict)
-                site.misdirected[name] |= verdict.stands[day]
-                site.misset[name] |= verdict.doubtful[day]
-        for key in keys:
-            if key not in first:
-                self._check_unit(key)
-        for name in judged:
+        for name in self._judged:
+            self._check_azimuth(name)
+        for key in (key for key in keys if key[1] not in _HORIZONTAL):
+            self._check_unit(key)
+        for name in self._judged:
             if verdict := inverter.check(scene, name):
-                self.verdicts.append(verdict)
-                site.misset[name] |= verdict.doubtful[day]
-        self._report()
+                self._note(verdict, [name])
+
+    def _note(self, verdict: Verdict, assets: Iterable[str]) -> None:
+        """`assets` are those whose figures it makes suspect."""
+        self.verdicts.append(verdict)
+        for name in assets:
+            self.site.misset[name] |= verdict.doubtful[self.site.timeline.day_index]
+
+    def _check_place(self) -> None:
+        scene, site = self.scene, self.site
+        if (verdict := place.check(scene)) and verdict.subject in self._judged:
+            self._note(verdict, site.assets)
+            scene.misplaced, scene.placed = verdict.doubtful, verdict.proven
+            site.misplaced |= verdict.stands[site.timeline.day_index]
+            for name in site.assets:
+                site.clock_wrong[name] |= site.misplaced
+
+    def _check_azimuth(self, name: str) -> None:
+        if verdict := azimuth.check(self.scene, name):
+            self._note(verdict, [name])
+            self.scene.misdirected[name] = verdict.doubtful
+            self.site.misdirected[name] |= verdict.stands[self.site.timeline.day_index]
+
+    def _check_counter(self, key: Key) -> None:
+        verdict = mix_ups.no_counter(self.site, self.channels[key])
+        self._note(verdict, key[:1])
+        self.scene.unsure[key] = verdict.doubtful
 
     def _check_unit(self, key: Key) -> None:
-        scene, channel = self.scene, self.channels[key]
+        scene, channel, day = self.scene, self.channels[key], self.site.timeline.day_index
         if not (gauge := _gauge(scene, channel)):
             return
-        finding = gauges.read(self.site, channel.name, gauge, scene.sources[key])
-        self.verdicts.append(finding.verdict)
-        day = scene.timeline.day_index
-        if finding.verdict.doubtful.any():
-            self.site.misread[channel.name] = finding.verdict.doubtful[day]
-            scene.unsure[key] = finding.verdict.doubtful & ~finding.verdict.stands
-        if finding.verdict.stands.any():
-            scene.corrections[key] = finding.corrections
-            harmful = [
-                c is not None and not (gauge.harmless_if_large and 0 < c.factor < 1)
-                for c in finding.corrections
-            ]
-            self.site.mended[channel.name] = scene.values(*key), finding.verdict.stands[day]
-            self.channels[key] = channel.without(np.array(harmful)[day], Mark.BIASED)
+        verdict, found = gauges.read(self.site, channel.name, gauge, scene.sources[key])
+        self.verdicts.append(verdict)
+        if verdict.doubtful.any():
+            self.site.misread[channel.name] = verdict.doubtful[day]
+            scene.unsure[key] = verdict.doubtful & ~verdict.stands
+        if verdict.stands.any():
+            scene.corrections[key] = found
+            self.site.mended[channel.name] = scene.values(*key), verdict.stands[day]
+            harmless = [c is None or (gauge.harmless_if_large and 0 < c.factor < 1) for c in found]
+            self.channels[key] = channel.without(~np.array(harmless)[day], Mark.MISREAD)
 
-    def _report(self) -> None:
+    def report(self, comparisons: Mapping[str, Comparison]) -> None:
+        """Comes after the assets' own comparisons, which may show a battery behind a meter."""
+        for name in self._judged:
+            samples = comparisons[name].samples if name in comparisons else {}
+            if "behind_battery" in samples:
+                measured = self.site.timeline.count(samples["measured_power"] > 0) > 0
+                shows = samples["behind_battery"]
+                self.verdicts.append(mix_ups.behind_battery(self.site, name, shows, measured))
         by_subject = defaultdict(list)
         for verdict in self.verdicts:
             by_subject[verdict.subject].append(verdict)

@@ -75,6 +75,8 @@ class Scene:
             solar = self.site.assets[channel.asset].follows_sun
             weight = self.sky.clear.ghi if solar else np.ones(len(self.timeline.time))
             rate, sparse = signals.counter_rate(channel, self.sky, weight)
+            if key in self.unsure:
+                rate[self.unsure[key][self.timeline.day_index]] = np.nan
             self._rates[key] = 1000 * rate, sparse
         return self._rates[key]
 

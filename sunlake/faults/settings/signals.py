@@ -14,8 +14,6 @@ from sunlake.quality.limits import impossible
 from sunlake.quality.marks import Mark
 from sunlake.timeline import STEP_S, Array, Mask, Timeline
 
-COUNTERS = ("energy_total", "energy_today", "energy_interval", "volume_total")
-
 
 def as_read(channel: Channel) -> Array:
     """With the readings that are out of range, which a wrong unit gives, but no logger's codes."""

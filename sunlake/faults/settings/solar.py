@@ -13,15 +13,22 @@ from sunlake.faults.settings.gauges import Gauge, Measure
 from sunlake.faults.settings.scene import Scene
 from sunlake.faults.settings.signals import SolarSignal
 from sunlake.models import ratio
+from sunlake.quantities import AMOUNTS
 from sunlake.timeline import Array, Mask
 
 _ENERGIES = ("energy_total", "energy_today", "energy_interval")
 # By kind of asset, the channels of its output, the most telling first.
-OUTPUTS = {
+_OUTPUTS = {
     "pv": ("ac_power", "dc_power", *_ENERGIES),
     "pv_pump": ("dc_power", "ac_power", *_ENERGIES),
     "collector": ("heat_power", *_ENERGIES),
 }
+
+
+def outputs(asset: Asset) -> list[str]:
+    """A hybrid inverter's AC power follows the house's load, and not the sun."""
+    skipped = "ac_power" if getattr(asset, "hybrid", False) else None
+    return [quantity for quantity in _OUTPUTS.get(asset.kind, ()) if quantity != skipped]
 
 
 @dataclass(frozen=True)
@@ -98,8 +105,8 @@ def irradiance(scene: Scene, channel: Channel) -> Gauge:
     expected = signal.peak_of(clear)
     most = scene.brightest if quantity in ("poa_global", "dni") else scene.peak(sky.clear.ghi)
     # A beam may be absent all day, and diffuse light is smooth under any sky.
-    least = 0 if quantity == "dni" else parameters.DARKEST_DAY
-    least = np.where(signal.sunny & (quantity != "dhi"), parameters.LEAST_IN_SUN, least)
+    darkest = 0 if quantity == "dni" else parameters.DARKEST_DAY
+    least = np.where(signal.sunny & (quantity != "dhi"), parameters.LEAST_IN_SUN, darkest)
     low, high = parameters.USUAL_DIFFUSE if quantity == "dhi" else parameters.USUAL_LIGHT
     unmounted = quantity == "poa_global" and not scene.site.assets[channel.asset].mount
     judged = (expected >= parameters.COMPARED_FROM_W_M2) & ~scene.misplaced
@@ -118,10 +125,12 @@ def irradiance(scene: Scene, channel: Channel) -> Gauge:
 def _output_signal(scene: Scene, channel: Channel) -> tuple[SolarSignal, Mask | bool]:
     """In W, with the days on which a counter was read too seldom to show their shape."""
     sparse: Mask | bool = False
-    if channel.quantity in signals.COUNTERS:
+    if channel.quantity in AMOUNTS:
         values, sparse = scene.counted(channel)
     else:
         values = _since_leap(scene, channel, signals.as_read(channel))
+    # Curtailed output tells nothing about the plant's size.
+    values = np.where(scene.values(channel.asset, "power_limit") < 1, np.nan, values)
     snow = scene.snow_may_lie(channel.asset)
     return SolarSignal(scene.sky, values, scene.clear(channel.asset), snow), sparse
 
@@ -151,7 +160,7 @@ def output(scene: Scene, channel: Channel) -> Gauge:
     floor = np.where(sunny, least, parameters.DARKEST_DAY)
     usual_top = np.where(by_sensor, measured * most_gain, clear if asset.mount else scene.brightest)
     judged = (clear >= parameters.COMPARED_FROM_W_M2) & ~scene.misplaced
-    counts = channel.quantity in signals.COUNTERS
+    counts = channel.quantity in AMOUNTS
     sized = f" with `{size.key}: {size.value:g}`" if size else ""
     if size:
         bounds = floor * dim * smallest, parameters.MOST_OF_CLEAR * full * largest
@@ -178,7 +187,7 @@ def output(scene: Scene, channel: Channel) -> Gauge:
 
     return replace(
         gauge,
-        size=size and (size.key, size.value),
+        size=(size.key, size.value) if size else None,
         may_scale=lambda day, correction: bool(size),
         remark=remark,
         harmless_if_large=not size,

@@ -52,7 +52,7 @@ class Verdict:
 
     # An asset, or asset.quantity.
     subject: str
-    # unit, azimuth, ac_rating or place.
+    # Such as unit, azimuth or place.
     setting: str
     stands: Mask
     # The days whose figures are suspect, and those that belong to the episode if one opens.
