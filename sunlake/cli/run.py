@@ -94,6 +94,9 @@ def compute_sites(
             say(f"{name} is held back: {outcome.held_back}")
         elif outcome.days:
             print(f"{name}: {counted(outcome.days, 'day')} computed")
+        if outcome.failed_days:
+            failed = f"{counted(outcome.failed_days, 'day')} failed an expectation"
+            say(f'{name}: {failed}. See: sunlake sql "from validations where not success"')
     if any(outcome.held_back for outcome in outcomes.values()):
         raise typer.Exit(1)
     if not any(outcome.days for outcome in outcomes.values()):

@@ -54,6 +54,8 @@ class Outcome:
     # Why nothing was published.
     held_back: str | None = None
     warnings: tuple[str, ...] = ()
+    # Of the computed days, how many failed an expectation.
+    failed_days: int = 0
 
 
 class _Refused(SunlakeError):
@@ -140,7 +142,8 @@ class _Draft:
             kept = f" A copy is kept as {copy}." if copy else ""
             self._warnings.append(f"{damage.finding} Its figures were computed again.{kept}")
         self.transaction.commit()
-        return Outcome(self.transaction.site, self._days, warnings=tuple(self._warnings))
+        failed = {result.day for of_batch in by_batch for result in of_batch if result.day}
+        return Outcome(self.transaction.site, self._days, None, tuple(self._warnings), len(failed))
 
 
 def _begin(store: Store, name: str, site: Site) -> Transaction:

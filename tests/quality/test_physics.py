@@ -130,7 +130,9 @@ def test_a_failing_day_is_kept_marked_and_explained_however_its_readings_arrive(
     table = with_a_wrong_counter()
     whole, pieces = install(site(*table)), install(site(*table))
     whole.load(table)
-    assert whole.run() == "site: 3 days computed\n"
+    done = whole.call("run", "--jobs", 1)
+    assert done.out == "site: 3 days computed\n"
+    assert "site: 1 day failed an expectation" in done.err
     days = whole.rows("from daily_pv order by day")
     assert [day["quality"] for day in days] == ["ok", "suspect", "ok"]
     assert days[1]["energy_kwh"] == approx(2 * days[0]["energy_kwh"], rel=0.01)
