@@ -52,6 +52,11 @@ class Days:
     def setting(self, name: str) -> float:
         return getattr(self.asset, name) or np.nan
 
+    @property
+    def faces(self) -> float:
+        """The rear of an upright bifacial module may get as much light as the front."""
+        return 1 + getattr(self.asset, "bifaciality", 0.0)
+
     def highest(self, column: str) -> float:
         """The upper end of the column's declared range."""
         return (self.table.column(column).plausible or (0, np.nan))[1]
@@ -73,7 +78,7 @@ class Days:
     def possible_kwh_m2(self) -> Array:
         """What a plane would get above the atmosphere if it faced the sun from sunrise to sunset.
 
-        The air takes a third of that or more, which no ground reflection gives back.
+        The air takes more of that than the ground, even under snow, reflects onto one face.
         """
         return self._facing_sun_kwh_m2 + _OFFSET_KWH_M2
 
@@ -91,12 +96,8 @@ def _most_clearness(days: Days) -> Array:
 
 
 def _most_performance(days: Days) -> Array:
-    """At -0.4 %/K, cells at -35 degC give 1.25 times their rating, which is for 25 degC.
-
-    The rear of an upright bifacial module may get as much light as the front, which is measured.
-    """
-    most = days.highest("performance_ratio") * (1 + days.asset.bifaciality)
-    return np.full(len(days.rows), most)
+    """At -0.4 %/K, cells at -35 degC give 1.25 times their rating, which is for 25 degC."""
+    return np.full(len(days.rows), days.highest("performance_ratio") * days.faces)
 
 
 def _inverter_kwh(days: Days) -> Array:
@@ -149,7 +150,7 @@ _BY_DC_RATING = Bound(
     "energy_kwh",
     "Modules of this dc_rating_kw would give no more if they faced the sun all day above the"
     " atmosphere.",
-    lambda days: days.setting("dc_rating_kw") * days.possible_kwh_m2,
+    lambda days: days.setting("dc_rating_kw") * days.faces * days.possible_kwh_m2,
 )
 _SKY = (
     Bound(

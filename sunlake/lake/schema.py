@@ -142,9 +142,10 @@ def daily_table(
         Column("coverage", coverage, plausible=(0, 1), if_implausible=Consequence.HOLD_BACK),
         Column(
             "quality",
-            "suspect when doubted readings went into the figures, a clock was wrong (see faults)"
-            " or a validation found them odd (see validations); else partial when over 5 % of the"
-            " day is missing or masked, by the clear sky for totals that follow the sun; else ok.",
+            "suspect when doubted readings went into the figures, a clock or a setting was wrong"
+            " (see faults) or they failed an expectation (see validations); else partial when over"
+            " 5 % of the day is missing or masked, by the clear sky for totals that follow the sun;"
+            " else ok.",
             type="label",
         ),
         Column(

@@ -121,7 +121,7 @@ def test_what_reads_two_ways_is_warned_of(typed, monkeypatch, old, new, line, do
     assert [load(typed(old, cure)).doubts for cure in cures] == [()] * len(cures)
 
 
-@pytest.mark.parametrize("command", ["run"])
+@pytest.mark.parametrize("command", ["check", "run"])
 def test_the_commands_give_the_warning(typed, command):
     done = call(command, "--config", typed("350", "1.350"))
     assert done.status == 0

@@ -57,6 +57,7 @@ CASES = {
         day_of(FENCE, energy_kwh=36, irradiation_kwh_m2=4, performance_ratio=1.8),
         None,
     ),
+    "a bifacial tracker on polar ice": (day_of(FENCE, DECEMBER, -85, energy_kwh=190), None),
     "DC power into a battery": (
         day_of(ROOF | {"ac_rating_kw": 2}, energy_kwh=42, energy_from="dc_power"),
         None,
