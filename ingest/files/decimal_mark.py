@@ -35,7 +35,7 @@ def find(chunks: Iterable[DataRows], plan: Layout, wanted: Collection[int]) -> s
     others = set(range(plan.widest)) - {*wanted, *plan.parts.columns}
     example = None
     for data in chunks:
-        if mark := _shown(data, wanted, _UNIT) or _shown(data, others, "$"):
+        if mark := _shown(data, wanted, _UNIT) or _shown(data, _varying(data, others), "$"):
             return mark
         for column in () if example else wanted:
             texts = data.column(column)
@@ -49,6 +49,11 @@ def find(chunks: Iterable[DataRows], plan: Layout, wanted: Collection[int]) -> s
             ' Set file.decimal to the decimal mark, "," or "."'
         )
     return "."
+
+
+def _varying(data: DataRows, columns: Collection[int]) -> list[int]:
+    """A column that never changes may hold a version number such as 1.06."""
+    return [at for at in columns if len(data) == 1 or len(data.column(at).unique()) > 1]
 
 
 def _shown(data: DataRows, columns: Collection[int], ending: str) -> str | None:

@@ -1,6 +1,7 @@
-"""The date in a file's name, for rows that have only the rest of their stamp."""
+"""The date in a file's name or title, for rows that have only the rest of their stamp."""
 
 import re
+from collections.abc import Sequence
 
 from sunlake.ingest import dates
 from sunlake.ingest.settings import Order
@@ -9,6 +10,7 @@ _YEAR = r"(?:19|20)\d\d"
 _YEAR_FIRST = re.compile(rf"(?<!\d)({_YEAR})([-_./ ]?)(\d\d)\2(\d\d)(?:\d{{4}}|\d{{6}})?(?!\d)")
 _YEAR_LAST = re.compile(rf"(?<!\d)(\d\d?)([-_. ])(\d\d?|[a-z]{{3,9}})\2({_YEAR})(?!\d)")
 _MONTH = re.compile(rf"(?<!\d)({_YEAR})[-_./ ]?(0[1-9]|1[0-2])(?![-_./ ]?\d)")
+_LABELLED = re.compile(r"\W*(?:date|day|datum|tag|fecha|data)\W+([\d./-]{8,10})", re.IGNORECASE)
 
 
 def _ends(name: str) -> list[str]:
@@ -35,6 +37,18 @@ def day_in(name: str, order: Order | None) -> str | None:
         if found:
             return found.pop() if len(found) == 1 else None
     return None
+
+
+def day_in_title(rows: Sequence[Sequence[str]], order: Order | None) -> str | None:
+    """From a row such as "Date: 2026-05-13"."""
+    for row in rows:
+        if match := _LABELLED.fullmatch(" ".join(row)[:100].strip()):
+            return day_in(match[1].replace("/", "-"), order)
+    return None
+
+
+def is_same_day(one: str, other: str) -> bool:
+    return sorted(re.findall(r"[1-9]\d*", one)) == sorted(re.findall(r"[1-9]\d*", other))
 
 
 def month_in(name: str) -> str | None:

@@ -21,6 +21,8 @@ from sunlake.ingest.payloads import documents
 from sunlake.ingest.settings import Source
 
 _BEGINNING = re.compile(r'\s*(\{\s*["}]|\[\s*(\{|\[|\]\s*$))')
+# Serial numbers key objects too, so of counts only milliseconds pass for stamps here.
+_STAMP_KEY = re.compile(r"\d{4}-\d\d-\d\d|1\d{12}$")
 _ROWS_A_CHUNK, _MOST_COLUMNS, _FEW_ITEMS = 5000, 200, 20
 # A document is held whole, and takes ten times its size. JSON Lines are streamed.
 _LARGEST_DOCUMENT_BYTES = 200_000_000
@@ -112,17 +114,16 @@ def _records(document: Any, source: Source, wanted: Sequence[str], one_line: boo
         raise ValueError("the payload is a bare value")
     if isinstance(document, list):
         is_one_row = one_line and not all(isinstance(item, dict) for item in document)
-        items = [document] if is_one_row else document
-        return [
-            fields
-            for item in items
-            if isinstance(item, dict | list)
-            for fields in (
-                _records(item, source, wanted, True)
-                if isinstance(item, dict)
-                else [_flat(item, source.root)]
-            )
-        ]
+        found = []
+        for item in [document] if is_one_row else document:
+            if isinstance(item, dict):
+                found += _records(item, source, wanted, True)
+            elif isinstance(item, list) and item and all(isinstance(i, dict) for i in item):
+                # Home Assistant's API gives an array of records for each entity.
+                found += (_flat(inner, source.root) for inner in item)
+            elif isinstance(item, list):
+                found.append(_flat(item, source.root))
+        return found
     shared: Fields = {}
     arrays = dict(_arrays(document, "", shared))
     shared = _rooted(shared, source.root)
@@ -155,6 +156,12 @@ def _arrays(node: Any, prefix: str, shared: Fields) -> Iterator[tuple[str, list[
     """Each array of records, by its path. Single values are put into `shared`."""
     if prefix.count(".") > documents.MAX_DEPTH:
         raise ValueError(f"the payload is nested deeper than {documents.MAX_DEPTH} levels")
+    path = prefix.removesuffix(".")
+    if node and all(map(_STAMP_KEY.match, node)):
+        name = path.rpartition(".")[2] or "value"
+        items = ((key, v if isinstance(v, dict) else {name: v}) for key, v in node.items())
+        yield path, [{"time": key} | fields for key, fields in items]
+        return
     columns = {}
     for key, value in node.items():
         if isinstance(value, dict):
@@ -173,7 +180,7 @@ def _arrays(node: Any, prefix: str, shared: Fields) -> Iterator[tuple[str, list[
     # Some services give an array for each column.
     if len(columns) > 1 and len(set(map(len, columns.values()))) == 1:
         rows = zip(*columns.values(), strict=True)
-        yield prefix.removesuffix("."), [dict(zip(columns, row, strict=True)) for row in rows]
+        yield path, [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def _flat(item: Any, root: str | None) -> Fields:

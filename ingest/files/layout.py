@@ -9,13 +9,13 @@ from itertools import islice
 from sunlake.errors import suggest
 from sunlake.ingest import stamps
 from sunlake.ingest.feed import fold
-from sunlake.ingest.files import Unreadable
+from sunlake.ingest.files import Unreadable, file_names
 from sunlake.ingest.files.stamp_columns import Row, Search
 from sunlake.ingest.files.stamp_parts import Parts
 from sunlake.ingest.numbers import shown
 from sunlake.ingest.settings import Time
 
-HEAD_ROWS = 500
+HEAD_ROWS, _TITLE_ROWS = 500, 30
 # The row of names and those below it, which hold units and the like.
 _HEADING_ROWS = 6
 
@@ -70,6 +70,9 @@ def find(rows: list[Row], time: Time, names: Sequence[str], file_name: str) -> L
     header_length, last_way = 0, None
     width = Counter(len(row) for row in rows[len(rows) // 2 :] if extent(row)).most_common(1)
     columns = _Columns([*time.field, *names], width[0][0] if width else 0)
+    titled = file_names.day_in_title(rows[:_TITLE_ROWS], time.order)
+    if titled and not file_names.day_in(file_name, time.order):
+        file_name = titled
     search = columns.search(time, file_name, header)
     for index, row in enumerate(rows):
         if not (search and last_way and not search.problem(last_way.text(row))):
@@ -91,7 +94,14 @@ def find(rows: list[Row], time: Time, names: Sequence[str], file_name: str) -> L
         if absent := [name for name in time.field if name not in columns.found]:
             raise Unreadable(f'has no time column "{absent[0]}". {_hint(absent[0], rows[:5])}')
         raise _without_time(search, rows)
-    return _checked(rows, header[:header_length], names, columns.source, *best)
+    plan = _checked(rows, header[:header_length], names, columns.source, *best)
+    named = plan.parts.from_name if plan.parts.day is None else None
+    if titled and named and not file_names.is_same_day(titled, named):
+        raise Unreadable(
+            f"has the date {named} in its name and {titled} in its title. Put the day of its"
+            " readings into both"
+        )
+    return plan
 
 
 def _way(search: Search, rows: list[Row], index: int) -> Parts | None:

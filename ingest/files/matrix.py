@@ -3,12 +3,13 @@
 import re
 from collections.abc import Generator, Sequence
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 
 from sunlake.ingest import stamps
-from sunlake.ingest.files import Chunk, Sheet, Wanted
+from sunlake.ingest.files import Chunk, Sheet, Wanted, units
 from sunlake.ingest.files.layout import extent
 from sunlake.ingest.files.stamp_columns import Row
 from sunlake.ingest.files.stamp_parts import MIDNIGHT
@@ -72,6 +73,8 @@ def _chunks(
                     # The corner may name either direction.
                     names = ["time"]
                 rows.append((place, [*names, heading, field]))
+                stated = (unit for unit, is_sure in units.in_header(row[:1]) if is_sure)
+                rows += [(place, [*[""] * len(names), "", unit]) for unit in islice(stated, 1)]
             elif place in chunk.broken or (extent(row) and not max(across) < len(row)):
                 broken[place] = chunk.broken.get(place) or _torn(row, header)
             elif extent(row) > len(header):

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from sunlake.ingest import stamps, zone_names
 from sunlake.ingest.files import file_names, headings, stamp_parts
-from sunlake.ingest.files.stamp_parts import MIDNIGHT, NUMBER, Parts
+from sunlake.ingest.files.stamp_parts import MIDNIGHT, NUMBER, TO_THE_MINUTE, Parts
 from sunlake.ingest.numbers import shown
 from sunlake.ingest.settings import Order, Time
 from sunlake.ingest.stamps import DAY_US, SECOND_US, Habits, Stamp
@@ -117,7 +117,7 @@ class Search:
     def _by_look(self, row: Row) -> Iterator[Parts]:
         for dated in self._dates(row):
             timed = list(self._clocks(row, dated)) if self._lacks_clock(dated.text(row)) else []
-            sure = [parts for parts in timed if self._is_surely_clock(parts.clock)]
+            sure = [parts for parts in timed if self._is_surely_clock(parts, row)]
             for parts in (*sure, *[dated] * bool(dated.columns), *timed):
                 yield from self._completed(row, parts)
         # A number that is no time of day above must not pass for an hour here.
@@ -166,11 +166,12 @@ class Search:
         """In any zone."""
         return abs(self._read(one).wall_us - self._read(other).wall_us) < DAY_US
 
-    def _is_surely_clock(self, column: int | None) -> bool:
-        """Otherwise it could be the time of sunrise, or hours of sunshine."""
-        assert column is not None
-        is_headed = self._roles.get(column) in ("hour", "time")
-        return is_headed or column in self.named or not self.heading(column)
+    def _is_surely_clock(self, parts: Parts, row: Row) -> bool:
+        """Otherwise it could be the time of some event, or hours of sunshine."""
+        assert parts.clock is not None
+        column, is_headed = parts.clock, self._roles.get(parts.clock) in ("hour", "time")
+        follows_date = column - 1 in parts.joined and ":" in _cell(row, column)
+        return is_headed or follows_date or column in self.named or not self.heading(column)
 
     def _clocks(self, row: Row, dated: Parts) -> Iterator[Parts]:
         beside = [column + step for column in dated.columns for step in (1, -1)]
@@ -181,7 +182,8 @@ class Search:
                 continue
             if expected and NUMBER.fullmatch(stamps.plain(cell)):
                 minute = self._with_role("minute")
-                if minute != column + 1 and minute not in self.named:
+                # Elsewhere, "min" is a minimum and "minutes" a duration.
+                if minute not in (None, column + 1, *self.named) and not self._is_unit(minute):
                     minute = None
                 second = self._with_role("second") if minute is not None else None
                 # The whole column says more of this later.
@@ -192,6 +194,25 @@ class Search:
                 column in beside or self.heading(column) or not beside
             ):
                 yield replace(dated, clock=column)
+
+    def _is_unit(self, column: int | None) -> bool:
+        return column is not None and self.heading(column).lower() in ("minute", "second")
+
+    def _refined(self, parts: Parts, rows: Sequence[Row]) -> Parts:
+        """With a column of minutes or seconds, if the written times have none."""
+        written = [
+            TO_THE_MINUTE.fullmatch(parts.text(row)) for row in _spread(rows, _ROWS_COMPARED)
+        ]
+        matches = list(filter(None, written))
+        minute, second = (
+            at if self._is_unit(at) else None for at in map(self._with_role, ("minute", "second"))
+        )
+        if any(int(match[2] or 0) for match in matches):
+            minute = None
+        is_numbered = parts.clock is not None and NUMBER.fullmatch(_cell(rows[0], parts.clock))
+        if is_numbered or 2 * len(matches) <= len(written) or (minute, second) == (None, None):
+            return parts
+        return replace(parts, minute=minute, second=second, counting="written")
 
     def _completed(self, row: Row, parts: Parts) -> Iterator[Parts]:
         """With AM or PM, the interval's end and the zone, where those have columns."""
@@ -216,7 +237,9 @@ class Search:
         if role == "zone" or column in self.named:
             return True
         if _BARE_NUMBER.fullmatch(cell):
-            return follows_stamp and self.heading(column).lower() == "offset"
+            heading = self.heading(column).lower()
+            is_named = heading in ("utc", "gmt") or (heading == "offset" and follows_stamp)
+            return is_named and len(cell) < 6
         if not zone_names.is_zone(cell):
             return False
         # WEST may be a roof, and MET a mast.
@@ -224,10 +247,15 @@ class Search:
         return not is_word or (cell.isupper() and follows_stamp and not self.heading(column))
 
     def has_unread_zone(self, parts: Parts) -> bool:
-        return self._with_role("zone") not in (None, parts.zone)
+        offsets = (at for at in self._roles if self.heading(at).lower() == "offset")
+        return parts.zone is None and (self._with_role("zone") is not None or any(offsets))
 
     def best(self, rows: Sequence[Row]) -> Parts | None:
         """The way that suits the table's first rows."""
+        parts = self._likeliest_way(rows)
+        return self._refined(parts, rows) if parts and not self.time.format else parts
+
+    def _likeliest_way(self, rows: Sequence[Row]) -> Parts | None:
         ways = dict.fromkeys(way for row in _spread(rows, 3) for way in self.ways(row))
         some = _spread(rows, _ROWS_COMPARED)
         readable: dict[Parts, list[str]] = {}
@@ -243,7 +271,7 @@ class Search:
         first = fitting[0]
         for parts in fitting:
             is_fuller = set(parts.columns) > set(first.columns) and parts.clock is not None
-            if is_fuller and (self._is_surely_clock(parts.clock) or len(rows) == 1):
+            if is_fuller and (self._is_surely_clock(parts, rows[len(rows) // 2]) or len(rows) == 1):
                 first = parts
         is_daily = all(map(self._lacks_clock, readable[first]))
         if not is_daily and len(set(readable[first])) > 1:
@@ -264,7 +292,8 @@ class Search:
         on_the_hour = parts.half is None and not parts.end and minutes <= {"", "0", "00", "60"}
         periods = stamp_parts.periods(cells) if on_the_hour else None
         counting = stamp_parts.counting(cells, role == "hour")
-        ending = headings.edge(self.heading(parts.clock)) == "end"
+        heading = self.heading(parts.clock)
+        ending = headings.edge(heading) == "end" or re.search(r"(?<!\d)0?1\W{1,3}24\b", heading)
         if counting == "hours" and on_the_hour and ending and "0" not in cells:
             periods = 1, 60
         # Hours from 0 are times of day, and so are minutes from 0000 to 0047.

@@ -12,13 +12,14 @@ import pyarrow.compute as pc
 
 from sunlake.ingest import stamps
 
-# How a bare number gives the time of day.
-Counting = Literal["hours", "hh.mm", "hhmm", "hhmmss", "days", "periods"]
+# How a bare number gives the time of day. A `written` time lacks only its minutes or seconds.
+Counting = Literal["hours", "hh.mm", "hhmm", "hhmmss", "days", "periods", "written"]
 # How many periods a day may be cut into, and their minutes.
 _PERIOD_MINUTES = {24: 60, 48: 30, 96: 15, 144: 10, 288: 5}
 
 NUMBER = re.compile(r"\d{1,6}(?:[.,]\d{1,20})?", re.ASCII)
 MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$")
+TO_THE_MINUTE = re.compile(r"((?:.*[ T])?\d\d?)(?: ?h|:(\d\d)(?::00)?)")
 # A row with a date and no time beside it is often the day's total, so it must not read as 00:00.
 _NO_TIME = "(no time)"
 _SIGNED = re.compile(r"[+-]?\d{1,5}(?:[.,]\d{1,2})?", re.ASCII)
@@ -75,6 +76,8 @@ class Parts:
             words = [self._date(cells)]
             if self.clock is not None:
                 words = [_written_out(MIDNIGHT.sub("", words[0])), self._clock(cells)]
+            if self.counting == "written":
+                words[-1] = self._refined(words[-1], cells)
             if self.half is not None:
                 words.append(cells[self.half])
             if self.end and cells[self.end[0]]:
@@ -104,6 +107,15 @@ class Parts:
         month = cells[self.month]
         month = month if month.isalpha() else f"{_whole(month):02}"
         return f"{year}-{month}-{_whole(cells[self.day]):02}"
+
+    def _refined(self, text: str, cells: dict[int, str]) -> str:
+        """A written time, with the minutes or seconds that stand beside it."""
+        match = TO_THE_MINUTE.fullmatch(text)
+        if match is None:
+            raise ValueError
+        minute = int(match[2] or 0) if self.minute is None else _whole(cells[self.minute])
+        second = 0 if self.second is None else _whole(cells[self.second])
+        return f"{match[1]}:{minute:02}:{second:02}"
 
     def _clock(self, cells: dict[int, str]) -> str:
         assert self.clock is not None

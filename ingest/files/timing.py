@@ -85,7 +85,8 @@ class Timing:
         if text.endswith("-00:00") and min(spans) <= HOUR_US:
             return True
         own = zone_names.seasons(self._feed.zone, zone_names.year_of(stamp.wall_us))
-        steady = sum(bool(_BARE_OFFSET.search(text)) for text in set(plain)) > len(tails)
+        clocks = {text.rpartition(":")[0][-8:] for text in plain if _BARE_OFFSET.search(text)}
+        steady = len(clocks) > len(tails)
         if stamp.offset_s in own or re.search(r"\dt\d", text) or (steady or min(spans) > HOUR_US):
             return False
         raise Unreadable(

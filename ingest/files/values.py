@@ -1,5 +1,6 @@
 """The cells of one file as the values that its channels store."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, cached_property
 
@@ -48,6 +49,10 @@ class Values:
         if tap.channel.unit_field in plan.columns:
             return plan.columns[tap.channel.unit_field]
         headed = [at for at, above in enumerate(plan.above) if "unit" in map(headings.role, above)]
+        own = re.compile(rf"{re.escape(name)}[ _.]unit|.*units\.{re.escape(name)}", re.IGNORECASE)
+        for column, above in enumerate(plan.above):
+            if any(map(own.fullmatch, above)):
+                return column
         if plan.columns[name] + 1 in headed:
             return plan.columns[name] + 1
         return headed[0] if len(headed) == len(self._columns) == 1 else None

@@ -123,6 +123,9 @@ def lines(records):
         (lines({"data": [record]} for record in RECORDS), {"records": "data"}),
         (json.dumps({"created": "2026-06-01T00:00:00", "a": {"b": RECORDS}, "c": [{"d": 1}]}), {}),
         (json.dumps({"a": RECORDS, "b": RECORDS[:1]}), {"records": "a"}),
+        (json.dumps([RECORDS]), {}),
+        (json.dumps({r["time"]: {"power": r["power"]} for r in RECORDS}), {}),
+        (json.dumps({"power": {r["time"]: r["power"] for r in RECORDS}}), {}),
         (json.dumps({"meters": [{"type": "Production", "values": RECORDS}]}), {}),
         (json.dumps({"hourly": {key: [r[key] for r in RECORDS] for key in RECORDS[0]}}), {}),
     ],
@@ -179,6 +182,10 @@ def test_a_matrix_of_days_by_times(labels, marks, transposed):
     times = (starts + pd.Timedelta(hours=int(marks == "end"))).strftime("%m-%d %H:%M")
     assert result.readings == list(zip(times, [*range(24), *range(100, 124)], strict=True))
     assert result.is_clean
+
+
+def test_a_matrix_may_have_its_unit_in_the_corner():
+    assert read("Day (Wh),1:00,2:00,3:00\n2026-05-13,0,500,0\n", ENERGY).values == [0, 0.5, 0]
 
 
 def test_a_matrix_with_labels_gaps_and_a_torn_row():

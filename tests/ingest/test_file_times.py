@@ -92,6 +92,10 @@ def test_naming_some_parts_or_counting_the_time_gives_the_same(content, field):
     [
         ("date;time;half", "05/13/2026;12:30;AM", "05/13/2026;1:15;PM"),
         ("date;hour;minute;AM/PM", "05/13/2026;12;30;am", "05/13/2026;1;15;pm"),
+        ("date;minute;hour", "2026-05-13;30;0", "2026-05-13;15;13"),
+        ("date;hour;minute", "2026-05-13;0h;30", "2026-05-13;13h;15"),
+        ("time;minute", "2026-05-13 00:00;30", "2026-05-13 13:00;15"),
+        ("time;minute;second", "2026-05-13 00:30;30;0", "2026-05-13 13:15;15;0"),
         ("stamp;", "05/13/2026 12:30;AM", "05/13/2026 01:15;PM"),
         ("date;hour", "2026-05-13;0.5", "2026-05-13;13.25"),
         ("date;time", "2026-05-13;0.30", "2026-05-13;13.15"),
@@ -144,6 +148,7 @@ RANGES = [
     ("date;interval", "2026-05-13;{}:00 - {}:00"),
     ("date;hour", "2026-05-13;{}-{}"),
     ("date;hour ending", "2026-05-13;{1}"),
+    ("date;hour (1-24)", "2026-05-13;{1}"),
     ("Datum;von;bis", "13.05.2026;{}:00;{}:00"),
     ("DATE;START TIME;END TIME", "2026-05-13;{0}:00;{0}:59"),
     ("interval_start;interval_end", "2026-05-13 {}:00;2026-05-13 {}:00"),
@@ -197,6 +202,7 @@ def test_a_western_offset_is_no_range_and_what_could_be_both_is_refused():
     alone = "time;power\n2026-05-13 04:00-05:00;1\n"
     assert read(alone, site_zone="America/Chicago").readings == [("05-13 09:00", 1)]
     assert "time.format" in refusal(alone)
+    assert "time.format" in refusal(alone + "2026-05-14 04:00-05:00;1\n")
 
 
 @pytest.mark.parametrize(("marks", "first"), [("start", "05-12 22:00"), ("end", "05-12 23:00")])
@@ -286,6 +292,7 @@ def test_months_are_not_taken_for_days():
         ("time;tz", "2026-05-13 {:02}:00;UTC", (8, 9)),
         ("time;zone", "2026-05-13 {:02}:00;Europe/London", (9, 10)),
         ("time;offset", "2026-05-13 {:02}:00;+03:00", (11, 12)),
+        ("time;UTC", "2026-05-13 {:02}:00;+3", (11, 12)),
         ("time;offset", "2026-05-13 {:02}:00;0", (8, 9)),
         ("time;utc_offset", "2026-05-13 {:02}:00;-4", (4, 5)),
         ("time;utc_offset_min", "2026-05-13 {:02}:00;180", (11, 12)),
@@ -378,6 +385,17 @@ def test_a_year_of_two_digits_on_a_single_day_is_told():
 )
 def test_the_date_may_stand_in_the_files_name(name, heading, pattern):
     assert read(each(heading, pattern), name=name).readings == WANTED
+
+
+def test_the_date_may_stand_in_the_title_but_must_agree_with_the_name():
+    content = "Date:;13.05.2026\n" + each("time", "{}:00")
+    assert read(content).readings == read(content, name="2026-05-13.csv").readings == WANTED
+    assert "in its title" in refusal(content, name="export_2026-06-01.csv")
+
+
+def test_one_row_a_day_keeps_the_time_beside_its_date():
+    content = "päivä;kello;power\n13.05.2026;10:00;5\n14.05.2026;10:00;6\n"
+    assert read(content).readings == [("05-13 08:00", 5), ("05-14 08:00", 6)]
 
 
 def test_what_a_files_name_cannot_settle():

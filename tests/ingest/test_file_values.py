@@ -55,7 +55,8 @@ def test_other_numbers_in_the_file_settle_the_mark(content, first):
     assert read(content).values[0] == first
 
 
-def test_a_time_with_a_point_does_not_settle_the_mark():
+def test_a_time_or_a_version_with_a_point_does_not_settle_the_mark():
+    assert "file.decimal" in refusal(column("950;1.06", "1.250;1.06", heading="power;firmware"))
     assert "file.decimal" in refusal("date;time;power\n13.05.2026;10.15;1.250\n")
 
 
@@ -148,6 +149,7 @@ def test_a_column_of_units():
     assert "`unit: kW`" in read(content, power(unit="W")).warnings
     named = read(content.replace("unit", "u"), power(unit="W", unit_field="u"))
     assert (named.values, named.is_clean) == ([512, 1200], True)
+    assert read(column("kW;7;1.2", heading="power_unit;id;power")).values == [1200]
     assert read(column("512;1", "600;2", heading="power;unit")).values == [512, 600]
 
 
