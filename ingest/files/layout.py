@@ -9,7 +9,7 @@ from itertools import islice
 from sunlake.errors import suggest
 from sunlake.ingest import stamps
 from sunlake.ingest.feed import fold
-from sunlake.ingest.files import Unreadable, file_names
+from sunlake.ingest.files import Unreadable, file_names, stamp_choice
 from sunlake.ingest.files.stamp_columns import Row, Search
 from sunlake.ingest.files.stamp_parts import Parts
 from sunlake.ingest.numbers import shown
@@ -204,7 +204,7 @@ def _checked(
         )
     narrowest = min(usual, max(map(extent, naming), default=usual))
     places = {name: columns[0] for name, columns in located.items()}
-    parts = search.best(data)
+    parts = stamp_choice.best(search, data)
     if parts is None:
         raise _without_time(search, rows)
     # A row with numbers where readings stand, just above the first good one, is a bad line.
