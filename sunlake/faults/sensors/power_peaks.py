@@ -38,8 +38,12 @@ def standby(site: SiteContext, power: Channel) -> Array:
     by_day = np.split(at_twilight, np.searchsorted(readings.time, site.timeline.edges))[1:-1]
     # A slow logger has fewer readings in the same time.
     interval = windows.daily_quantile(site.timeline, power.aligned.cadence, 0.5, site.sky.sun.up)
-    least = np.fmin(parameters.STILL_READINGS, 60 * parameters.STANDBY_MINUTES / interval)
-    for day, values in enumerate(by_day):
+    whole_days = np.split(readings.value, np.searchsorted(readings.time, site.timeline.edges))[1:-1]
+    for day, asked in enumerate(by_day):
+        # A meter that is asked more often than it measures repeats every value.
+        times = _usual_repeats(whole_days[day])
+        values, minutes = asked[::times], interval[day] * times / 60
+        least = np.fmin(parameters.STILL_READINGS, parameters.STANDBY_MINUTES / minutes)
         past = np.sort(state.past(day)[~np.isnan(state.past(day))])
         usual = past[-parameters.LEAST_DAYS] if len(past) >= parameters.LEAST_DAYS else np.nan
         # In a dark winter the peak shrinks, and the standby power does not.
@@ -47,10 +51,17 @@ def standby(site: SiteContext, power: Channel) -> Array:
             (values > 0) & (values < np.fmax(parameters.MOST_STANDBY * peak[day], 2 * usual))
         ]
         repeated = small[1:][np.diff(small) == 0]
-        today = np.median(repeated) if len(repeated) >= least[day] else 0
+        today = np.median(repeated) if len(repeated) >= least else 0
         state.record(day, today if len(values) else np.nan)
         levels[day] = today if np.isnan(usual) else usual
     return levels
+
+
+def _usual_repeats(watts: Array) -> int:
+    """How many readings in a row usually show the same power, while there is any."""
+    firsts = np.flatnonzero(np.diff(watts, prepend=np.nan) != 0)
+    lengths = np.diff(firsts, append=len(watts))[watts[firsts] > 0]
+    return int(np.median(lengths)) if len(lengths) >= parameters.LIVELY_STEPS else 1
 
 
 def _irradiance(sensors: Sensors) -> Array:
