@@ -62,13 +62,13 @@ def _gives_in_the_dark(sky: Sky, watts: Array, rating_w: float, dc: Array | floa
 
 
 def _outlasts_the_daylight(sky: Sky, watts: Array, candidates: Mask) -> Mask:
-    """Of those days, the ones whose output no wrong clock could fit between dawn and dusk."""
+    """Of those days, the ones without a whole night's rest. A wrong clock only moves the night."""
     timeline, outlasts = sky.timeline, candidates.copy()
     for day in np.flatnonzero(candidates):
-        today = np.nan_to_num(watts[timeline.span(day)])
-        length = min(sky.sun.up[timeline.span(day)].sum() + _LONGER_DAY_MINUTES, len(today))
-        so_far = np.cumsum(np.tile(today, 2))
-        outlasts[day] = (so_far[length:] - so_far[:-length]).max() < (1 - _DARK_SHARE) * today.sum()
+        today = timeline.span(day)
+        giving = np.flatnonzero(watts[today] > _OFFSET_W)
+        longest_rest = np.diff(giving, append=giving[0] + timeline.lengths[day]).max()
+        outlasts[day] = longest_rest < (~sky.sun.up[today]).sum() - _LONGER_DAY_MINUTES
     return outlasts
 
 
