@@ -174,9 +174,10 @@ def plan(
     span, skipped, clock, latest = None, tuple[Span, ...](), now, None
     if parts:
         latest = times(parts[-1])[1]
-        earliest = times(parts[0])[0] - _marks_end_of_amounts(site)
+        back_s = 1 if _marks_end_of_amounts(site) else 0
         held = (min(now, source.held_until()) for source in on_change)
-        span = local(earliest, zone).date(), local(max([latest, *held]), zone).date()
+        ends = times(parts[0])[0] - back_s, max([latest - back_s, *held])
+        span = local(ends[0], zone).date(), local(ends[1], zone).date()
         skipped = tuple(
             (
                 local(times(before)[1], zone).date() + timedelta(1),

@@ -1,6 +1,6 @@
 """Energy that is known for a span of time, and how it comes onto the minutes and days."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 import numpy as np
@@ -67,7 +67,9 @@ class Counted:
 
     def or_else(self, other: "Counted", timeline: Timeline) -> "Counted":
         """The other counter's figures on the days on which this one did not advance."""
-        return self.on((self.kwh > 0) | np.isnan(other.kwh), other, timeline)
+        advanced = self.kwh > 0
+        chosen = self.on(advanced | np.isnan(other.kwh), other, timeline)
+        return replace(chosen, doubted=self.doubted | (other.doubted & ~advanced))
 
     def on(self, days: Mask, otherwise: "Counted", timeline: Timeline) -> "Counted":
         minutes = days[timeline.day_index]
@@ -91,7 +93,7 @@ def on_timeline(timeline: Timeline, spans: Spans) -> Counted:
     doubted = np.bincount(day[inside & spans.doubted], minlength=days) > 0
     inside &= ~np.isnan(spans.kwh)
     if not inside.any():
-        return nothing(timeline)
+        return replace(nothing(timeline), doubted=doubted)
     starts, gains, day = spans.start[inside], spans.kwh[inside], day[inside]
     ends = np.minimum(spans.end[inside], timeline.edges[day + 1])
     kwh = np.where(np.bincount(day, minlength=days) > 0, np.bincount(day, gains, days), np.nan)

@@ -41,8 +41,8 @@ def test_energy_by_interval_of_any_length_gives_the_daily_totals(install, table,
     assets = {name.split(".")[0]: ROOF for name in columns}
     home = computed(install, columns, assets, time={"marks": marks})
     for asset in assets:
-        assert days(home, asset=asset)[:8] == approx([*kwh_by(watts)], rel=0.001), asset
-        assert days(home, "quality", asset=asset)[:8] == ["ok"] * 8, asset
+        assert days(home, asset=asset) == approx([*kwh_by(watts)], rel=0.001), asset
+        assert days(home, "quality", asset=asset) == ["ok"] * 8, asset
     assert alarms(home) == []
 
 
@@ -87,6 +87,7 @@ def test_a_meter_that_is_read_once_a_day_raises_nothing(install, table):
 def test_amounts_of_the_wrong_kind_are_never_wrong_and_ok(install, table):
     watts = table["roof.ac_power"]
     quarters, daily = kwh_by(watts, "15min").round(3), kwh_by(watts)
+    midnights = daily.index.union(daily.index.shift(1))
     columns = {
         "a.energy_today": quarters,
         "b.energy_total": quarters,
@@ -98,15 +99,12 @@ def test_amounts_of_the_wrong_kind_are_never_wrong_and_ok(install, table):
         "g.energy_interval": daily.iloc[[0, 7]] * 7,
         "h.energy_interval": -quarters,
         "i.energy_interval": quarters[quarters > 0].combine_first(daily),
-        "j.energy_total": 9000 + daily.cumsum().shift(1, "D"),
+        "j.energy_total": 9000 + daily.cumsum().shift(1, "D").reindex(midnights, fill_value=0),
         "j.ac_power": 0 * watts,
     }
     assets = {name[0]: UNRATED for name in columns}
     home = computed(install, columns, assets, time={"marks": "start"})
-    assert home.rows("select asset, day, energy_kwh from daily_pv where quality = 'ok'") == [
-        # It has no reading of the counter from its start.
-        {"asset": "j", "day": daily.index[0].date(), "energy_kwh": 0}
-    ]
+    assert home.rows("select asset, day, energy_kwh from daily_pv where quality = 'ok'") == []
 
 
 def test_intervals_show_an_outage_unless_they_are_too_coarse(install, table):

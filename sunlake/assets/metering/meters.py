@@ -69,8 +69,8 @@ class Counter:
         # The counter's own rate serves on the days without a measured one.
         self.rate: Array = np.where(measured, rate, counted.watts)
         self.daily: Array = np.where(by_counter, counted.kwh + beyond_counter, integrated)
-        # The days whose total rests on a step of the counter that may be wrong.
-        self.doubted: Mask = counted.doubted & by_counter
+        # The days whose total rests on a doubt about a step of the counter.
+        self.doubted: Mask = counted.doubted
         # The minutes whose energy the counter has put into the total, also those of a gap.
         self.counted: Mask = counted.covers & by_counter[timeline.day_index]
         # Those among them that lack a rate only because the counter is read once a day or so.
