@@ -60,7 +60,7 @@ def _hint(name: str, header: Sequence[Row]) -> str:
 
 def extent(row: Row) -> int:
     """Cells up to the last that holds something."""
-    return max((column + 1 for column, cell in enumerate(row) if cell.strip()), default=0)
+    return next((count for count in range(len(row), 0, -1) if row[count - 1].strip()), 0)
 
 
 def find(rows: list[Row], time: Time, names: Sequence[str], file_name: str) -> Layout:

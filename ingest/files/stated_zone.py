@@ -47,7 +47,7 @@ def find(plan: Layout, feed: Feed, year: int) -> tuple[str, int | str] | None:
         return area, area
     own = zone_names.seasons(feed.zone, year)
     if len(set(meant)) == 1 and not _WITH_CITY.search(text):
-        return names[0], meant[0]
+        return None if feed.source.time.zone and own == set(meant) else (names[0], meant[0])
     if set(meant) <= own or feed.source.time.zone:
         return None
     raise Unreadable(
