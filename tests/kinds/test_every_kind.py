@@ -15,7 +15,9 @@ def test_the_cases_and_the_demo_cover_every_kind_of_asset_and_of_fault():
     assert {case.settings["kind"] for case in CASES.values()} == KIND_NAMED.keys()
     faults = {case.fault for case in CASES.values()}.union(*DEMO_FAULTS.values())
     # Soiling takes weeks to show, so it has a longer recording in tests/faults/test_monitor.py.
-    assert faults - {None} == RULES.keys() - {"soiling"}
+    # Wrong settings leave no sound day, and curtailment sends no alert. Their way to the pages is
+    # in tests/dashboards/test_homes.py.
+    assert faults - {None} == RULES.keys() - {"soiling", "settings_error", "curtailment"}
 
 
 def test_each_kind_from_message_to_figures_fault_alert_and_page(install, mosquitto, webhook):
