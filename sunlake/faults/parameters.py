@@ -429,8 +429,8 @@ HEATER_ON_W = 100.0
 ONE_OF_TWO, ONE_OF_THREE, DOUBTFUL_WEIGHT = 0.5, 0.34, 0.3
 # Minutes of readings that a day's level needs. Chosen, to come before an `outage` does.
 SETTING_MINUTES = 25
-# A reading under minus this is a logger's code in any unit.
-CODE = 9e8
+# A reading outside these is garbled, or a logger's code, in any unit. Chosen.
+ANY_READING = -9e8, 1e15
 # The quantile of the daylight that stands for a day's peak. Chosen, to skip spikes and cloud edges.
 PEAK_QUANTILE = 0.95
 # A counter with fewer readings in a day gives only the day's total. Chosen.
@@ -512,8 +512,11 @@ PLAIN_RANGES = {
     "bar": ((0.0, 13.0), (0.6, 6.0)),
     "m/s": ((0.0, 33.0), (1.0, 12.0)),
 }
-# A meter rests under this fraction of its day's flow. Chosen.
-RESTING_FLOW = 0.1
+# A meter rests under the first fraction of its day's top, and runs from the second. Chosen.
+RESTING_FLOW, RUNNING_FLOW = 0.1, 0.33
+# The least usual efficiency of a running loop: in measured light, and against the clear sky, which
+# clouds may have dimmed. Fitted.
+LEAST_EFFICIENCY = 0.12, 0.06
 # In kg/h for each m2 of collector: the least by itself, the least where the heat bears that out,
 # and the most; then the usual range. Low-flow loops have 10 to 15, and pool absorbers up to 200.
 FLOW_KG_H_M2 = (2.0, 6.5, 300.0), (4.0, 110.0)
@@ -528,6 +531,8 @@ FLOW_LEAP = 0.07
 # lifts a pump's water over its rating, and of a counter's energy over its power's. Chosen.
 STILL_OF_SUN, LIFT_OF_RATING = ((0.002, 1.5), (0.08, 0.7)), ((0.01, 1.2), (0.08, 0.7))
 COUNTER_OF_POWER = (0.2, 5.0), (0.7, 1.4)
+# A machine usually gives up to this much of its rating, or without one up to so many W. Chosen.
+MOST_OF_MACHINE, LARGEST_MACHINE_W = 1.1, 1e7
 # Turbines reach their rating at about this many m/s. From this fraction of it they must run.
 RATED_WIND_M_S, WINDY = 11.0, 0.1
 # The faults of harm, which only a thermometer's wrong unit can explain.

@@ -187,7 +187,8 @@ def check(scene: Scene, name: str) -> Verdict | None:
                 fits=True, refutes=right == 1 or not belief.stands, rules_out=right == 1
             )
         weight = comparison.support(day, _TURNED, _AS_SET)
-        if not weight:
+        # A level sensor, and heat that the load shapes, can look like a plane that faces the pole.
+        if not weight or (faces_the_pole(turned, here.latitude) and (weight < 1 or signal.is_heat)):
             return Evidence()
         # Around an equinox the days are as long in either hemisphere, and cannot tell which it is.
         either = likely and mirrored and not scene.placed[day]

@@ -84,7 +84,7 @@ class _Judge:
                 *((m.level, *m.possible, *m.usual, m.shown) for m in gauge.measures), strict=True
             )
         )
-        self.level = np.where(np.isnan(self.low + self.high), np.nan, self.level)
+        self.level = np.where(np.isnan(self.low) | np.isnan(self.high), np.nan, self.level)
         self.judged = ~np.isnan(self.level).all(axis=1)
         self.fits = self.judged & self._possible(slice(None), self.level)
 

@@ -161,7 +161,7 @@ def _enclosed(scene: Scene, channel: Channel, values: Array) -> list[Measure] | 
 
 def _leaps(scene: Scene, channel: Channel) -> Mask:
     """The days on which it leapt from one reading to the next just as a change of unit makes it."""
-    readings, timeline = scene.readings[channel.asset, channel.quantity], scene.timeline
+    readings, timeline = scene.readings(channel), scene.timeline
     near, far = parameters.UNIT_LEAP_K
     at = np.flatnonzero(
         (abs(np.diff(readings.value)) > far) & (np.diff(readings.time) <= parameters.TOGETHER_S)
@@ -234,7 +234,7 @@ def plain(scene: Scene, channel: Channel) -> Gauge | None:
     is_switch = unit == "fraction"
     level = scene.peak(values) if is_switch else middle if unit == "m/s" else high
     lively = _lively(scene, values) | (unit == "m/s") & (high > middle)
-    lively |= is_switch & (scene.peak(-values) > -level)
+    lively |= is_switch & ((scene.peak(-values) > -level) | (level > 1))
     hot = (
         unit == "bar"
         and _design_c(scene.site.assets[channel.asset]) > parameters.ENCLOSED_C["pipe"][1][1]
@@ -251,5 +251,10 @@ def plain(scene: Scene, channel: Channel) -> Gauge | None:
         return float(lively[day]) * (parameters.ONE_OF_TWO if proven else 1)
 
     return Gauge(
-        [measure], weight, may_begin=lambda day, correction: bool(lively[day]), alive=lively
+        [measure],
+        weight,
+        alive=lively,
+        may_begin=lambda day, correction: bool(lively[day]),
+        # A switch in another scale is fully on at a power of ten.
+        may_scale=lambda day, correction: not is_switch or np.isclose(correction(level)[day], 1),
     )

@@ -10,7 +10,17 @@ from sunlake.assets.irradiance.sky import Comparison
 from sunlake.faults.catalogue import SETTINGS_ERROR
 from sunlake.faults.engine.context import SiteContext
 from sunlake.faults.engine.intervals import Detection
-from sunlake.faults.settings import azimuth, gauges, inverter, meters, mix_ups, place, ranges, solar
+from sunlake.faults.settings import (
+    azimuth,
+    flows,
+    gauges,
+    inverter,
+    machines,
+    mix_ups,
+    place,
+    ranges,
+    solar,
+)
 from sunlake.faults.settings.corrections import Correction, declared_on
 from sunlake.faults.settings.gauges import Gauge
 from sunlake.faults.settings.scene import Key, Scene
@@ -18,6 +28,7 @@ from sunlake.faults.settings.verdicts import Verdict
 from sunlake.quality.marks import Mark
 from sunlake.quantities import IRRADIANCES, QUANTITIES
 
+_RUNNING_TOTALS = ("energy_total", "energy_today", "volume_total")
 _HORIZONTAL = ("ghi", "dni", "dhi")
 _OUTDOORS = ("temp_air", "temp_module", "temp_absorber")
 
@@ -42,15 +53,15 @@ def _gauge(scene: Scene, channel: Channel) -> Gauge | None:
     if unit == "degC":
         return ranges.temperature(scene, channel, _like(scene, channel))
     if unit in ("m3/s", "kg/s", "m3"):
-        return meters.flow(scene, channel)
+        return flows.flow(scene, channel)
     is_output = quantity in solar.outputs(asset)
-    is_generator = asset.kind in meters.GENERATORS and (quantity == "ac_power" or unit == "kWh")
+    is_generator = asset.kind in machines.GENERATORS and (quantity == "ac_power" or unit == "kWh")
     sized = (is_output or is_generator) and solar.size_of(asset)
-    if unit == "kWh" and not sized and (gauge := meters.counter(scene, channel)):
+    if unit == "kWh" and not sized and (gauge := machines.counter(scene, channel)):
         return gauge
     if is_output:
         return solar.output(scene, channel)
-    return meters.machine(scene, channel) if is_generator else ranges.plain(scene, channel)
+    return machines.machine(scene, channel) if is_generator else ranges.plain(scene, channel)
 
 
 def _rank(key: Key) -> tuple[int, bool]:
@@ -72,7 +83,7 @@ class Review:
         ]
         keys = sorted((key for key in scene.channels if key[0] in self._judged), key=_rank)
         self._check_place()
-        for key in (key for key in keys if key[1] in meters.RUNNING_TOTALS):
+        for key in (key for key in keys if key[1] in _RUNNING_TOTALS):
             self._check_counter(key)
         # A direction is told by the GHI, and a plane's light and power by the direction.
         for key in (key for key in keys if key[1] in _HORIZONTAL):

@@ -32,7 +32,8 @@ class Scene:
     ) -> None:
         """`readings` include those that the channels have refused. `sources` has their settings."""
         self.site, self.sky, self.timeline = site, site.sky, site.timeline
-        self.channels, self.readings, self.sources, self._wired = channels, readings, sources, wired
+        self.channels, self.sources, self._wired = channels, sources, wired
+        self._readings = readings
         # For each channel that is misread, each day's correction.
         self.corrections: dict[Key, list[Correction | None]] = {}
         # And the days on which it is in doubt, with no correction yet.
@@ -61,6 +62,13 @@ class Scene:
                 values * factor[self.timeline.day_index] + offset[self.timeline.day_index]
             )
         return values
+
+    def readings(self, channel: Channel) -> Readings:
+        """At their own times, with those that are out of range, but without garbled ones."""
+        readings = self._readings[channel.asset, channel.quantity]
+        low, high = parameters.ANY_READING
+        sane = (readings.value >= low) & (readings.value <= high)
+        return readings if sane.all() else readings.only(sane)
 
     def slips(self, channel: Channel, day: int) -> list[Correction]:
         declared = declared_on(

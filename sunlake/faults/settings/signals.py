@@ -21,7 +21,7 @@ def as_read(channel: Channel) -> Array:
     if not refused.any():
         return channel.aligned.values
     values = channel.raw[refused]
-    codes = impossible(Readings(values, values), "ac_power", (-parameters.CODE, np.inf))
+    codes = impossible(Readings(values, values), "ac_power", parameters.ANY_READING)
     restored = channel.aligned.values.copy()
     restored[refused] = np.where(codes, np.nan, values)
     return restored

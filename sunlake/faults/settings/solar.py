@@ -50,10 +50,10 @@ def size_of(asset: Asset) -> Size | None:
 
 def _since_leap(scene: Scene, channel: Channel, values: Array) -> Array:
     """Leaves out the part of a day before a thousandfold leap, as when a unit changes."""
-    readings, timeline = scene.readings[channel.asset, channel.quantity], scene.timeline
+    readings, timeline = scene.readings(channel), scene.timeline
     step = ratio(abs(readings.value[1:]), abs(readings.value[:-1]))
     low, high = parameters.UNIT_LEAP
-    leapt = ((step > low) & (step < high)) | ((step * high > 1) & (step * low < 1))
+    leapt = ((step > low) & (step < high)) | ((step > 1 / high) & (step < 1 / low))
     time = readings.time[1:][leapt]
     minutes = np.searchsorted(timeline.time, time[timeline.day_of(time) >= 0])
     for minute in minutes[minutes < len(values)]:
@@ -78,8 +78,9 @@ def _gauge(
         too_small = abs(correction.factor) > 1
         if seldom[day]:
             # A day's total has no shape that would tell a dull day or a counter's jump from a slip.
-            sure = correction.is_gross and not (too_small and proven)
-            return parameters.ONE_OF_THREE if sure or not too_small else 0
+            if too_small:
+                return parameters.ONE_OF_THREE * (correction.is_gross and not proven)
+            return parameters.ONE_OF_THREE if proven else parameters.ONE_OF_TWO
         if not too_small:
             works = by_sensor[day] or signal.by_day[day]
             return float(works) * (parameters.ONE_OF_TWO if proven and not by_sensor[day] else 1)
@@ -97,9 +98,8 @@ def _gauge(
 def irradiance(scene: Scene, channel: Channel) -> Gauge:
     """Against the clear sky. Clouds take up to 99 % of it, and their edges add half."""
     sky, quantity = scene.sky, channel.quantity
-    clear = {"poa_global": scene.clear(channel.asset), "dni": sky.clear.dni}.get(
-        quantity, sky.clear.ghi
-    )
+    on_the_ground = sky.clear.dni if quantity == "dni" else sky.clear.ghi
+    clear = scene.clear(channel.asset) if quantity == "poa_global" else on_the_ground
     values = _since_leap(scene, channel, signals.as_read(channel))
     signal = SolarSignal(sky, values, clear, scene.snow_may_lie(channel.asset))
     expected = signal.peak_of(clear)
@@ -130,7 +130,8 @@ def _output_signal(scene: Scene, channel: Channel) -> tuple[SolarSignal, Mask | 
     else:
         values = _since_leap(scene, channel, signals.as_read(channel))
     # Curtailed output tells nothing about the plant's size.
-    values = np.where(scene.values(channel.asset, "power_limit") < 1, np.nan, values)
+    curtailed = scene.values(channel.asset, "power_limit") < parameters.POWER_OF_RATING[1]
+    values = np.where(curtailed, np.nan, values)
     snow = scene.snow_may_lie(channel.asset)
     return SolarSignal(scene.sky, values, scene.clear(channel.asset), snow), sparse
 
@@ -148,7 +149,7 @@ def output(scene: Scene, channel: Channel) -> Gauge:
     bright = by_sensor & (measured >= parameters.LEAST_LIGHT_W_M2)
     is_heat = asset.kind == "collector"
     # Heat falls to nothing in light that would still run an array.
-    bright &= not is_heat or measured >= parameters.SWAP_LIGHT_W_M2
+    bright &= not is_heat or measured >= parameters.FULL_HEAT_W_M2
     sunny = bright | (signal.sunny & ~np.asarray(sparse) & ~by_sensor)
     # The least and the most irradiance that its plane may have had at the peak.
     dim = np.where(by_sensor, measured * least_gain, clear)
