@@ -4,7 +4,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from datetime import date, datetime, time, timedelta
+from datetime import MAXYEAR, date, datetime, time, timedelta
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -120,7 +120,7 @@ def as_text(value: object) -> str:
         return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
     if isinstance(value, datetime):
         # Excel keeps times as fractions of a day, which come back a few microseconds off.
-        value += timedelta(microseconds=5000)
+        value += timedelta(microseconds=5000 * (value.year < MAXYEAR))
         return value.replace(microsecond=value.microsecond // 10_000 * 10_000).isoformat(" ")
     if isinstance(value, time):
         return value.isoformat()

@@ -100,6 +100,10 @@ def test_workbooks_of_every_kind(install, save):
     assert read(days, ENERGY, time={"zone": "UTC"}).readings[0] == ("05-12 22:00", 21.5)
 
 
+def test_a_damaged_xls_is_named():
+    assert "not a readable xls" in refusal(xls(ROWS)[:700])
+
+
 def test_24_hours_in_a_workbook():
     rows = [["day", "at", "power"], [date(2026, 5, 13), timedelta(hours=24), 1]]
     assert read(xlsx(rows)).readings == [("05-13 22:00", 1)]
