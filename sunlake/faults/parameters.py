@@ -471,6 +471,9 @@ REAL_SIZES = {"kw": (0.02, 1e6), "m2": (0.5, 2e5)}
 UNIT_LEAP, UNIT_LEAP_K = (500.0, 2000.0), (4.0, 15.0)
 # A thermometer's mean step in a minute is under this fraction of its day's range. Fitted.
 SMOOTH_STEP = 0.15
+# A sensor has broken if one step is over these fractions of its reading and of the day's range. A
+# pump that starts makes up to two thirds of the first. Fitted.
+BREAK = 0.7, 0.6
 # The air's seasons follow the sun by about a month. By the zenith angle of that noon, the degC that
 # it reaches by day at least, and keeps by night at most. They are chosen to lie beyond the records,
 # and in winter above a room, where such a sensor may hang.

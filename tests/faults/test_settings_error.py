@@ -211,6 +211,9 @@ REAL = {
     "a southern site": Case(facing(0, SYDNEY), [], roof(azimuth=0), place=SYDNEY),
     "stagnation from the start": Case(stagnating(SUNNY), ["no_flow"]),
     "a clock two hours out": Case(SUNNY[SKY].shift(2, "h").loc[:"2025-06-03"], ["clock_offset"]),
+    "a thermometer that is open for hours": Case(
+        given(LOOP, "field.temp_out", 0, 888.8, SUNNY, on(SUNNY, 1, 12, 15)), ["sensor_range"]
+    ),
     "a thermometer at its open-circuit value": Case(given(SKY, AIR, 0, 888.8), ["sensor_range"]),
 }
 MIDWAY = {

@@ -15,6 +15,7 @@ from sunlake.models import ratio
 from sunlake.timeline import Array
 
 _GRAVITY_M_S2, _EVAPORATION_J_KG = 9.81, 2.35e6
+_VENTILATED = ("dryer", "building", "greenhouse", "cold_store", "silo")
 
 
 def _collector_measures(
@@ -64,7 +65,7 @@ def flow(scene: Scene, channel: Channel) -> Gauge:
     fluid = getattr(asset, "fluid", None)
     # Those of its main loop, and not of a load or a heater.
     own = quantity in ("flow", "mass_flow", "volume_total")
-    is_air = asset.kind == "dryer" or bool(own and fluid and fluid.air)
+    is_air = own and (asset.kind in _VENTILATED or bool(fluid and fluid.air))
     density, capacity = parameters.ROUGH_AIR if is_air else parameters.ROUGH_WATER
     if quantity == "volume_total":
         kg_s = scene.counted(channel)[0] / 3600

@@ -12,6 +12,7 @@ from sunlake.faults import parameters
 from sunlake.faults.settings import signals
 from sunlake.faults.settings.corrections import Correction
 from sunlake.faults.settings.gauges import Gauge, Measure
+from sunlake.faults.settings.running import Running
 from sunlake.faults.settings.scene import Scene
 from sunlake.models import almanac
 from sunlake.quantities import PROBES, QUANTITIES
@@ -28,16 +29,29 @@ def _quantiles(scene: Scene, values: Array, where: Mask | bool = True) -> list[A
     return [windows.quantile(table, level, parameters.SETTING_MINUTES) for level in levels]
 
 
-def _lively(scene: Scene, values: Array) -> Mask:
-    """The days on which it moves by small steps, as neither a stuck sensor nor a loose one does."""
-    timeline = scene.timeline
+def _lively(
+    scene: Scene, channel: Channel, values: Array, changed_unit: Mask | bool = False
+) -> Mask:
+    """The days on which it moves by small steps, as a stuck, loose or open sensor does not."""
+    timeline, readings = scene.timeline, scene.readings(channel)
     step = abs(values - timeline.shifted(values, -1))
     low, _, high = _quantiles(scene, values)
     moves = timeline.count(step > 0) >= parameters.LIVELY_STEPS
-    return np.asarray(
-        moves
-        & (timeline.mean(step) < parameters.SMOOTH_STEP * np.maximum(high - low, abs(high) / 20))
+    moves &= timeline.mean(step) < parameters.SMOOTH_STEP * np.maximum(high - low, abs(high) / 20)
+    # A wrong unit changes all readings alike. A sensor that fails leaps away from its own.
+    of_value, of_range = parameters.BREAK
+    leap, larger = (
+        abs(np.diff(readings.value)),
+        np.maximum(abs(readings.value[1:]), abs(readings.value[:-1])),
     )
+    day = timeline.day_of(readings.time[1:])
+    at = (leap > of_value * larger) & (np.diff(readings.time) <= parameters.TOGETHER_S)
+    at &= (day >= 0) & (day < len(moves))
+    leap, larger, day = leap[at], larger[at], day[at]
+    # A lone spike has no part in the day's range.
+    lasts = of_value * larger < np.maximum(abs(low), abs(high))[day]
+    whole = ~np.isin(np.arange(len(moves)), day[lasts & (leap > of_range * (high - low)[day])])
+    return np.asarray(moves & (whole | changed_unit))
 
 
 def _air(scene: Scene) -> tuple[Array, Array]:
@@ -141,16 +155,9 @@ def _enclosed(scene: Scene, channel: Channel, values: Array) -> list[Measure] | 
     ]
     if place == "pipe" and asset.kind == "collector":
         # Only a meter shows that fluid moves: a pump may run against steam.
-        flow = abs(
-            first_known(
-                scene.values(channel.asset, "flow"), scene.values(channel.asset, "mass_flow")
-            )
-        )
-        running = flow > scene.peak(flow)[scene.timeline.day_index] / 2
-        running &= scene.timeline.on_days_with(
-            np.where(flow < scene.peak(flow)[scene.timeline.day_index] / 10, 0, np.nan)
-        )
-        middle = _quantiles(scene, values, running)[1]
+        flows = (scene.values(channel.asset, name) for name in ("flow", "mass_flow"))
+        running = Running(scene, first_known(*flows))
+        middle = np.where(running.rests, running.median(values), np.nan)
         measures.append(
             Measure(
                 middle, (-np.inf, lasting + hotter), usual, "is at {} degC while the fluid moves"
@@ -169,9 +176,8 @@ def _leaps(scene: Scene, channel: Channel) -> Mask:
     days, leapt = timeline.day_of(readings.time[at + 1]), np.zeros(len(timeline.days), bool)
     for day in np.unique(days[(days >= 0) & (days < len(leapt))]).tolist():
         before, after = (readings.value[at[days == day] + step] for step in (0, 1))
-        leapt[day] = any(
-            (abs(slip(after) - before) < near).any() for slip in scene.slips(channel, day)
-        )
+        units = (slip for slip in scene.slips(channel, day) if slip.offset)
+        leapt[day] = any((abs(unit(after) - before) < near).any() for unit in units)
     return leapt
 
 
@@ -193,7 +199,8 @@ def temperature(
             replace(m, possible=(m.possible[0], np.where(led, m.usual[1], m.possible[1])))
             for m in measures
         ]
-    lively, (low, _, high) = _lively(scene, values), _quantiles(scene, values)
+    leaps = _leaps(scene, channel)
+    lively, (low, _, high) = _lively(scene, channel, values, leaps), _quantiles(scene, values)
     lasting = scene.timeline.count(~np.isnan(values)) >= parameters.CLOCK_MINUTES
     limits = QUANTITIES[channel.quantity]
 
@@ -207,7 +214,6 @@ def temperature(
         )
 
     state = scene.site.baselines.state(channel.name, "unit_leap")
-    leaps = _leaps(scene, channel)
     yesterday = state.record_daily(np.where(leaps, 1, np.nan))[:, -1] == 1
 
     def may_scale(day: int, correction: Correction) -> bool:
@@ -233,7 +239,7 @@ def plain(scene: Scene, channel: Channel) -> Gauge | None:
     # A switch has no steps between its ends, and may be on for minutes only.
     is_switch = unit == "fraction"
     level = scene.peak(values) if is_switch else middle if unit == "m/s" else high
-    lively = _lively(scene, values) | (unit == "m/s") & (high > middle)
+    lively = _lively(scene, channel, values) | (unit == "m/s") & (high > middle)
     lively |= is_switch & ((scene.peak(-values) > -level) | (level > 1))
     hot = (
         unit == "bar"
