@@ -14,6 +14,7 @@ from sunlake.tuning import without_pandas
 if TYPE_CHECKING:
     from sunlake.ingest.files.importer import Report
     from sunlake.lake.store import Store
+    from sunlake.lake.transaction import Transaction
 
 
 @without_pandas()
@@ -45,7 +46,9 @@ def import_(
         print("Dry run: nothing was stored.")
     elif any(report.error is None for report in reports):
         _absorb(store, feed.site)
-        for hint in on_change.hints(Transaction(store, feed.site), settings.site(feed.site)):
+        stored = Transaction(store, feed.site)
+        _tell_overwritten(stored, job.id, reports, feed.site_zone)
+        for hint in on_change.hints(stored, settings.site(feed.site)):
             say(f"warning: {hint}")
         print(f"Next: sunlake run. To take this import back: sunlake undo {job.id}")
     if any(report.error for report in reports):
@@ -77,6 +80,24 @@ def _tell(report: "Report", zone: str) -> None:
     if report.rejected:
         lines = counted(report.rejected, "line")
         say(f"warning: {report.file}: {lines} rejected. The first is {report.first_problem}.")
+
+
+def _tell_overwritten(
+    stored: "Transaction", import_id: str, reports: Sequence["Report"], zone: str
+) -> None:
+    from sunlake.lake.undo import overwritten
+    from sunlake.timeline import day_number, local
+
+    days = [day_number(at.date()) for report in reports for at in report.span]
+    if len(changed := overwritten(stored, import_id, range(min(days), max(days) + 1))):
+        (first,) = changed.slice(0, 1).to_pylist()
+        say(
+            f"warning: This import gave another value to {counted(len(changed), 'stored reading')}."
+            f" {first['asset']}.{first['quantity']} at"
+            f" {local(first['time'].timestamp(), zone):%Y-%m-%d %H:%M} was {first['value']} and is"
+            f" {first['new']}. If the files are of another device, undo the import and give that"
+            " an asset of its own."
+        )
 
 
 def _absorb(store: "Store", site: str) -> None:

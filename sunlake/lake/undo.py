@@ -1,5 +1,6 @@
 """Takes readings out of the lake again, and brings back those that they had overwritten."""
 
+import numpy as np
 import pyarrow as pa
 
 from sunlake.lake import rows
@@ -18,6 +19,24 @@ def undo_import(store: Store, site: str, import_id: str) -> None:
         restore(transaction)
 
     transact(store, site, change)
+
+
+def overwritten(transaction: Transaction, import_id: str, days: range) -> pa.Table:
+    """The readings of those days to which an import gave another value, beside it as `new`."""
+    found = [rows.concat(READINGS, []).append_column("new", pa.array([], pa.float64()))]
+    for part in transaction.parts(REPLACED):
+        if part.last < days.start or part.first >= days.stop:
+            continue
+        standing = transaction.read_days(READINGS, range(part.first, part.last + 1))
+        standing = standing.filter(rows.matching(standing, "via", import_id))
+        both = rows.concat(READINGS, [transaction.load(REPLACED, [part]), standing])
+        ordered, _, last = rows.sort(both, READINGS.key)
+        value, ours = ordered["value"].to_numpy(), rows.matching(ordered, "via", import_id)
+        # A file may give fewer digits than the broker did.
+        differs = ~np.isclose(value, np.roll(value, -1), rtol=1e-3, equal_nan=True)
+        at = np.flatnonzero(~last & np.roll(last & ours, -1) & differs)
+        found.append(ordered.take(at).append_column("new", pa.array(value[at + 1])))
+    return pa.concat_tables(found)
 
 
 def withdraw(transaction: Transaction, via: str, from_day: int | None = None) -> None:
