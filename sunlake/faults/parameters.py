@@ -505,6 +505,9 @@ ENCLOSED_C = {
     "chilled": ((-45, -10), (30, 38, 70)),
     "cooling": ((-25, 4), (50, 60, 100)),
 }
+# A pipe's usual least follows the season within these degC, and a collector's loop runs at the last
+# figure or more. Chosen.
+PIPE_NIGHT_C, RUNNING_C = (-15.0, 4.0), 18.0
 # An asset that is built to be hotter has those raised, to so many K above its design. Chosen.
 ABOVE_DESIGN_K = 20.0
 # By unit, the possible and the usual range of a day's level. Loops have relief valves of 3 to 10
@@ -522,7 +525,7 @@ RESTING_FLOW, RUNNING_FLOW = 0.1, 0.33
 LEAST_EFFICIENCY = 0.12, 0.06
 # In kg/h for each m2 of collector: the least by itself, the least where the heat bears that out,
 # and the most; then the usual range. Low-flow loops have 10 to 15, and pool absorbers up to 200.
-FLOW_KG_H_M2 = (2.0, 6.5, 300.0), (4.0, 110.0)
+FLOW_KG_H_M2 = (2.0, 6.5, 300.0), (3.0, 110.0)
 # A collector is in full work from this many W/m2. ISO 24194 checks its power from 800. Fitted.
 FULL_HEAT_W_M2 = 600.0
 # In kg/h, the possible and the usual flow of a loop of unknown size: from one collector's to that

@@ -191,6 +191,11 @@ def stagnating(table):
     return table.assign(**heated, **{"field.pump": 0.0})[HEATER]
 
 
+def cold_nights(table):
+    """Its pipes cool to the air while the pump rests."""
+    return table.assign(**{p: table[p].where(table[FLOW] > 0, SUNNY[AIR]) for p in LOOP[2:]})
+
+
 def snowed_in():
     table = lifelike(3, "10min", "2025-01-10")
     return table.assign(**{AIR: table[AIR] - 27, POWER: table[POWER].round(-2) / 50})[[AIR, *ARRAY]]
@@ -210,6 +215,9 @@ REAL = {
     "a roof that does face north": Case(facing(0), [], roof(azimuth=0)),
     "a southern site": Case(facing(0, SYDNEY), [], roof(azimuth=0), place=SYDNEY),
     "stagnation from the start": Case(stagnating(SUNNY), ["no_flow"]),
+    "a loop that runs at 115 degC": Case(
+        given(LOOP, LOOP[2:], 1, 70, SUNNY, SUNNY[FLOW] > 0).pipe(cold_nights), []
+    ),
     "a clock two hours out": Case(SUNNY[SKY].shift(2, "h").loc[:"2025-06-03"], ["clock_offset"]),
     "a thermometer that is open for hours": Case(
         given(LOOP, "field.temp_out", 0, 888.8, SUNNY, on(SUNNY, 1, 12, 15)), ["sensor_range"]

@@ -170,8 +170,8 @@ class _Judge:
         doubtful = weight >= parameters.DOUBTFUL_WEIGHT or (
             not proven and alive and (too_large or (bool(named) and named[0].is_gross))
         )
-        # A standing slip gives way only to one that is as sure.
-        if not weight or (belief.stands and named[0] != suspected and weight < 1):
+        # A standing slip gives way only once it is disproved, and to one that is as sure.
+        if not weight or (belief.stands and named[0] != suspected and (weight < 1 or not refutes)):
             return Evidence(doubtful=doubtful, refutes=refutes and not belief.stands)
         return Evidence(slips.index(named[0]), weight, self._note(day, named, proven), doubtful)
 
@@ -180,7 +180,7 @@ class _Judge:
         odd = int(((level < self.low[day]) | (level > self.high[day])).argmax())
         seen, low, high = (
             number(part[day, odd] * self.shown[day, odd])
-            for part in (self.level, self.usual_low, self.usual_high)
+            for part in (self.level, np.fmax(self.low, self.usual_low), self.usual_high)
         )
         cures = [corrections.cures(self.name, declared)[c] for c in named[:_MOST_NAMED]]
         # A size that was right before has not changed by itself.

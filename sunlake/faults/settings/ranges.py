@@ -143,7 +143,9 @@ def _enclosed(scene: Scene, channel: Channel, values: Array) -> list[Measure] | 
             if scene.channel(channel.asset, name)
         ]
         low = np.fmin.reduce([_quantiles(scene, other)[0] for other in probes]) + 0 * low
-    usual = usual_low, usual_high + hotter
+    # A pipe on a roof cools with the season.
+    coolest = np.clip(_air(scene)[0], *parameters.PIPE_NIGHT_C) if place == "pipe" else usual_low
+    usual = coolest, usual_high + hotter
     measures = [
         Measure(low, (-np.inf, lasting + hotter), usual, "falls no lower than {} degC"),
         Measure(
@@ -160,7 +162,10 @@ def _enclosed(scene: Scene, channel: Channel, values: Array) -> list[Measure] | 
         middle = np.where(running.rests, running.median(values), np.nan)
         measures.append(
             Measure(
-                middle, (-np.inf, lasting + hotter), usual, "is at {} degC while the fluid moves"
+                middle,
+                (-np.inf, lasting + hotter),
+                (parameters.RUNNING_C, usual[1]),
+                "is at {} degC while the fluid moves",
             )
         )
     return measures
