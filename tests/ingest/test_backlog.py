@@ -84,6 +84,21 @@ def test_a_backlog_ends_on_a_broker_that_is_never_quiet(install, mosquitto, vers
 
 
 @pytest.mark.system
+def test_a_backlog_ends_over_websockets_for_a_user_who_may_only_read(install, mosquitto):
+    (rules := mosquitto.folder / "rules").write_text("topic read roof\n")
+    port = free_port()
+    listener = [f"listener {port} 127.0.0.1", "protocol websockets", "socket_domain ipv4"]
+    restart(mosquitto, *listener, "allow_anonymous true", f"acl_file {rules}")
+    home = timeless(install, {"url": f"ws://127.0.0.1:{port}"})
+    mosquitto.publish(waiting(3000))
+    with Talker(mosquitto.port, BURST):
+        ingestor = home.ingestor()
+        until(lambda: is_live_again(home), 180)
+    assert ingestor.stop() == 0
+    assert clocks_of_the_backlog(home) == {"queued": 3000}
+
+
+@pytest.mark.system
 def test_a_backlog_ends_on_the_broker_of_the_demo(install):
     port = free_port()
     with Broker(port=port, listen="127.0.0.1"):

@@ -55,8 +55,10 @@ class Mosquitto:
         self.start()
 
     def start(self, *more_lines):
+        # With settings for each listener, Mosquitto 2.0.20 queues nothing for an absent client.
+        has_own_listener = any(line.startswith("listener") for line in more_lines)
         lines = [
-            "per_listener_settings true",
+            f"per_listener_settings {str(has_own_listener).lower()}",
             f"user {getpass.getuser()}",
             SHIPPED.read_text(),
             f"persistence_location {self.folder}/",
