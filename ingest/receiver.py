@@ -171,7 +171,6 @@ class Receiver:
         else:
             if connection.wait(_TURN_S):
                 self._read(connection)
-            self._commit()
             self._acknowledge(connection)
         before_us, self._turn_began_us = self._turn_began_us, time.time_ns() // 1000
         if self._turn_began_us - before_us > _STALL_US:
@@ -192,7 +191,10 @@ class Receiver:
             backlog.waited(time.monotonic() - began)
         if readable:
             self._read(connection)
-        self._commit()
+        # What is stored long before its acknowledgement would be stored twice after a crash. So
+        # the batch waits for the round's end, unless it is full or would not be sent again.
+        if self._is_batch_full or not all(qos for _, qos in self._receipts):
+            self._commit()
         if backlog.is_round_full:
             self._next_round(connection, backlog)
         elif answered and not readable and backlog.is_through:
@@ -226,9 +228,13 @@ class Receiver:
             "5" if connection.version_5 else "3.1.1",
         )
 
+    @property
+    def _is_batch_full(self) -> bool:
+        return len(self._batch) >= WINDOW or self._bytes >= _BATCH_BYTES
+
     def _read(self, connection: Connection) -> None:
         """Until the socket is empty. Waiting for more would stall the broker's window."""
-        while len(self._batch) < WINDOW and self._bytes < _BATCH_BYTES:
+        while not self._is_batch_full:
             count = len(self._batch)
             connection.client.loop_read()
             if len(self._batch) == count:
@@ -243,6 +249,8 @@ class Receiver:
         self._owed += [receipt for receipt in receipts if receipt[1]]
 
     def _acknowledge(self, connection: Connection) -> None:
+        """All that has come, after storing it."""
+        self._commit()
         owed, self._owed = self._owed, []
         for mid, qos in owed:
             connection.client.ack(mid, qos)
