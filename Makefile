@@ -3,8 +3,10 @@ PYTHON ?= $(or $(shell for p in python3 python3.11 python3.12 python3.13; do \
 	$$p -c '$(SUPPORTED)' 2>/dev/null && break; done),$(error Python 3.11 to 3.13 is needed))
 UV := .tools/bin/uv
 BIN := .venv/bin
+ORDINARY := not system and not package and not cluster
+PLANTS := tests/faults tests/kinds
 
-.PHONY: install demo test test-detection test-system test-cluster test-package bench bench-faults bench-pages lint format
+.PHONY: install demo test test-plants test-detection test-system test-cluster test-package bench bench-faults bench-pages lint format
 
 install: $(UV)
 	$(UV) sync --locked --all-extras --compile-bytecode --quiet --python $(PYTHON)
@@ -14,7 +16,10 @@ demo: install
 	$(BIN)/sunlake demo --no-serve
 
 test: install
-	$(BIN)/pytest -n 2 --dist worksteal -m "not system and not package and not cluster"
+	$(BIN)/pytest -n 2 --dist worksteal -m "$(ORDINARY)" $(addprefix --ignore=,$(PLANTS))
+
+test-plants: install
+	$(BIN)/pytest -n 2 --dist worksteal -m "$(ORDINARY)" $(PLANTS)
 
 test-detection: install
 	$(BIN)/python -m benchmarks.detection quick
