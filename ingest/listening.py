@@ -24,8 +24,9 @@ class Listening(msgspec.Struct, frozen=True):
     topic: str
     # For each channel, when an ingestor first started with it, in seconds since 1970.
     since: dict[str, int]
-    # The broker's latest answer to the subscription.
-    answer: Literal["none", "granted", "refused"]
+    # The broker's latest answer to the subscription. A run gives "unasked" to a source that no
+    # ingestor has started with.
+    answer: Literal["unasked", "none", "granted", "refused"]
 
     @property
     def began(self) -> int:

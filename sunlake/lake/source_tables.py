@@ -19,6 +19,7 @@ SOURCE_SETTINGS = Table(
         *(SITE, _SOURCE),
         Column("topic", "Its topic filter. NULL if it has only files.", type="label"),
         Column("listening_since", "When an ingestor first started with it.", type="time"),
+        Column("live_since", "The time of the first run at which it had a topic.", type="time"),
     ),
     ("source",),
     view=None,

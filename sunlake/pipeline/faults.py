@@ -20,14 +20,13 @@ from sunlake.kinds.registry import RULES, rule_for
 from sunlake.lake import rows
 from sunlake.lake.tables import FAULT_INTERVALS, FAULTS, LOSSES
 from sunlake.lake.transaction import Transaction
-from sunlake.pipeline import silences, sources
+from sunlake.pipeline import silences
 from sunlake.pipeline.detect import MAINTENANCE
 
 Stored = dict[str, dict[str, list[FaultInterval]]]
 
 
 def update(transaction: Transaction, site: Site, now: float) -> None:
-    sources.update(transaction, site)
     stored: Stored = defaultdict(dict)
     for interval in _deciding(transaction.read(FAULT_INTERVALS)):
         if interval.subject.partition(".")[0] in site.assets:

@@ -54,14 +54,21 @@ def episodes(
 
 
 def _awaited(transaction: Transaction, site: Site) -> Iterator[never_heard.Awaited]:
-    """The live sources that an ingestor has started with."""
+    """The live sources that an ingestor has started with, or that have nothing stored at all."""
     live = {name: source for name, source in site.sources.items() if source.topic}
     listened = listening.load(transaction.store, transaction.site) if live else {}
     totals = cache(partial(sources.totals, transaction, site))
-    for name in (name for name in live if name in listened):
+    for name, source in live.items():
         stored = {f"{c.asset}.{c.quantity}" for c in transaction.channels() if c.source == name}
-        traffic = partial(_traffic, transaction, name, str(live[name].topic), totals)
-        yield never_heard.Awaited(name, live[name], listened[name], stored, traffic)
+        if name not in listened:
+            if stored:
+                continue
+            since = sources.live_since_us(transaction)[name] // 1_000_000
+            listened[name] = listening.Listening(
+                str(source.topic), dict.fromkeys(source.channels, since), "unasked"
+            )
+        traffic = partial(_traffic, transaction, name, str(source.topic), totals)
+        yield never_heard.Awaited(name, source, listened[name], stored, traffic)
 
 
 def _traffic(

@@ -20,7 +20,7 @@ from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
 from sunlake.lake.tables import BASELINES
 from sunlake.lake.transaction import Conflict, Transaction, transact
-from sunlake.pipeline import faults, preparing, records
+from sunlake.pipeline import faults, preparing, records, sources
 from sunlake.pipeline.compute import compute
 from sunlake.pipeline.plan import Plan, days_from, plan
 from sunlake.pipeline.readings import Stored
@@ -99,6 +99,7 @@ class _Draft:
             if learns and (changed := before ^ _baselines(transaction, first, last)):
                 work.learned_anew(max(changed)[0], last)
         self._days, self._dropped = len(work.days), work.dropped
+        sources.update(transaction, site, now)
         faults.update(transaction, site, now)
         records.save_settings(transaction, site)
         transaction.record(work.computed)

@@ -35,18 +35,26 @@ class Counts:
     last_reading_at: int | None = None
 
 
-def update(transaction: Transaction, site: Site) -> None:
+def live_since_us(transaction: Transaction) -> dict[str, int]:
+    """For each source with a topic, the time of the first run that knew of that."""
+    known = transaction.read(SOURCE_SETTINGS)
+    times = known["live_since"].cast(pa.int64()).to_pylist()
+    by_name = zip(known["source"].to_pylist(), times, strict=True)
+    return {name: at for name, at in by_name if at is not None}
+
+
+def update(transaction: Transaction, site: Site, now: float) -> None:
     live = any(source.topic for source in site.sources.values())
     listened = listening.load(transaction.store, transaction.site) if live else {}
     since_us = {name: heard.began * 1_000_000 for name, heard in listened.items()}
     before = transaction.read(SOURCE_SETTINGS).select(["source", "topic"]).to_pylist()
-    transaction.replace_all(
-        SOURCE_SETTINGS,
-        [
-            (transaction.site, name, source.topic, since_us.get(name) if source.topic else None)
-            for name, source in site.sources.items()
-        ],
-    )
+    live_since, listed = live_since_us(transaction), []
+    for name, source in site.sources.items():
+        times = since_us.get(name), live_since.get(name, int(now) * 1_000_000)
+        listed.append(
+            (transaction.site, name, source.topic, *(times if source.topic else [None] * 2))
+        )
+    transaction.replace_all(SOURCE_SETTINGS, listed)
     # Messages belong to a source by its topic, so under other topics all are counted again.
     unchanged = {row["source"]: row["topic"] for row in before} == _topics(site)
     is_there = bool(transaction.parts(SOURCE_DAYS))

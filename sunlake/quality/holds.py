@@ -72,7 +72,8 @@ def look_like_changes(time: Array, value: Array, silence_s: Array) -> bool:
     A logger that asks at intervals repeats a value now and then, and keeps to its interval.
     `silence_s` is the time between each two readings in which a reading was due.
     """
-    steps, intervals = np.abs(np.diff(value)), np.diff(time)
+    with np.errstate(over="ignore"):
+        steps, intervals = np.abs(np.diff(value)), np.diff(time)
     if len(steps) < _LEAST_CHANGES or np.mean(steps == 0) > _REPEATS:
         return False
     gaps = silence_s > np.maximum(_GAP_INTERVALS * np.median(intervals), _GAP_S)

@@ -92,7 +92,17 @@ def test_when_a_source_should_have_spoken(install, sites, quiet_hours, due_hours
     assert (len(silences(home, quiet_hours)), len(silences(home, due_hours))) == (0, 1)
 
 
-def test_nothing_is_awaited_of_files_of_a_new_source_or_without_an_ingestor(install):
+def test_a_source_that_no_ingestor_starts_with_is_named_after_a_day(install):
+    home, imported = install(thermometer()), install(thermometer())
+    imported.load("time,weather.temp_air\n2025-06-10 20:00,18\n")
+    assert [silences(home, hours) for hours in (0, 25)] == [[], []]
+    (fault,) = silences(home, 27)
+    assert (fault["start"], fault["severity"]) == (EVENING, "warning")
+    assert "No ingestor has started with it" in fault["evidence"]
+    assert not any("ingestor has" in f["evidence"] for h in (0, 27) for f in silences(imported, h))
+
+
+def test_nothing_is_awaited_of_files_or_of_a_new_source(install):
     sites = thermometer()
     sources = sites["site"]["sources"]
     sources["archive"] = {"channels": {"weather.ghi": "G"}}

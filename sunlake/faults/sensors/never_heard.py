@@ -1,7 +1,7 @@
 """no_data for a live source, or one of its channels, that has not given its first reading.
 
 A silence is otherwise measured from the last reading. Here it is measured from the moment at which
-an ingestor began to listen.
+an ingestor began to listen, or else from the first run that knew of the source.
 """
 
 import math
@@ -67,13 +67,13 @@ class SiteHistory:
         if not watched:
             return
         began, spoke = min(since[n] for n in watched), min(heard.values(), default=math.inf)
-        if (start := self._overdue(source, watched, began, spoke)) is not None:
+        if (start := self._overdue(awaited, watched, began, spoke)) is not None:
             yield from self._whole_source(awaited, watched, start, spoke)
         late: dict[tuple[float, float], list[str]] = defaultdict(list)
         for name in watched:
             # Another source may feed the channel, and rows may be stored that are not computed yet.
             end = self.first_heard.get(name, -math.inf if name in awaited.stored else math.inf)
-            start = self._overdue(source, [name], max(since[name], spoke), end)
+            start = self._overdue(awaited, [name], max(since[name], spoke), end)
             if start is not None:
                 late[start, end].append(name)
         for (start, end), channels in late.items():
@@ -82,8 +82,11 @@ class SiteHistory:
     def _limit_minutes(self, channel: str) -> float:
         return self.channels[channel].lasting_minutes(local(self.now, self.zone).date())
 
-    def _overdue(self, source: Source, names: list[str], start: float, end: float) -> float | None:
+    def _overdue(
+        self, awaited: Awaited, names: list[str], start: float, end: float
+    ) -> float | None:
         """The start of a wait that was too long. Maintenance begins the wait anew."""
+        source = awaited.source
         maintenance = [span for name in names for span in self.channels[name].maintenance]
         waits = list(outside(start, end, maintenance, self.now)) if start < end else []
         if not waits:
@@ -93,7 +96,8 @@ class SiteHistory:
         allowed_s = 60 * (minutes + min(_TIMES_THE_LIMIT * minutes, _SLOW_LOGGER_MINUTES))
         # A value may stay the same for a day, and energy may be reported once a day.
         is_seldom = source.on_change or all(name.endswith(".energy_interval") for name in names)
-        start_of_count = start + DAY_S * is_seldom
+        # Someone who is still setting sunlake up has a day to start the ingestor.
+        start_of_count = start + DAY_S * (is_seldom or awaited.listening.answer == "unasked")
         if until <= start_of_count:
             return None
         # A device that feeds a PV asset may be an inverter, which sleeps with all its channels.
@@ -143,6 +147,12 @@ def _cause_and_advice(awaited: Awaited, traffic: Traffic) -> tuple[str, str]:
         return (
             f"The ingestor still listens on its former topic {topic}.",
             "Restart sunlake ingest.",
+        )
+    if listening.answer == "unasked":
+        return (
+            "No ingestor has started with it.",
+            "Start sunlake ingest or sunlake up, or restart it after adding a source. If the source"
+            " has only files, take out its topic.",
         )
     if listening.answer == "none":
         return (
