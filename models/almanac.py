@@ -34,7 +34,7 @@ def hour_angle(solar_hours: Values) -> Array:
     return np.asarray(15 * (solar_hours - 12))
 
 
-def sunset_hour_angle(latitude: float, declination: Values, altitude: float = 0.0) -> Array:
+def sunset_hour_angle(latitude: Values, declination: Values, altitude: float = 0.0) -> Array:
     """The hour angle at which the sun sinks to `altitude`: 180 in polar day, 0 in polar night."""
     cosine = (sind(altitude) - sind(latitude) * sind(declination)) / (
         cosd(latitude) * cosd(declination)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sunlake.models.almanac import Daylight
 from sunlake.quality.align import LONGEST_BRIDGE_S, Readings
-from sunlake.quality.spans import Spans, day_among, slow_days
+from sunlake.quality.spans import DAYS_BEFORE, Spans, day_among, slow_days
 from sunlake.timeline import Array, Mask
 
 # Some counters step in whole kWh.
@@ -80,7 +80,7 @@ def days_that_do_not_count(readings: Readings, edges: Array, resets_daily: bool)
     if not resets_daily:
         # Daily totals go up and down with the weather. A day can move a lifetime's count by such a
         # share only while the meter is new, and then it rises.
-        last_week = np.convolve(falls * slow, np.ones(7))[: len(slow)]
+        last_week = np.convolve(falls * slow, np.ones(DAYS_BEFORE))[: len(slow)]
         wrong |= slow & (last_week >= 2)
     return wrong
 
@@ -114,6 +114,20 @@ def _across_midnight(
         (start, dawn, kwh * share, True, 0 < share < 1),
         (dawn, end, kwh * (1 - share), True, 0 < share < 1),
     ]
+
+
+def may_be_daily_amounts(readings: Readings, edges: Array, most_a_day_kwh: float) -> Mask:
+    """The days on which a lifetime counter that is read once a day may be each day's own total.
+
+    That shows for certain only after two falls. Until then, one fall or a small value is a doubt.
+    """
+    day, values, days = day_among(edges, readings.time), readings.value, len(edges) - 1
+    # The fall belongs to the day whose energy it hides. After a reset, little is left.
+    fell = (values[1:] < (1 - _FALL) * values[:-1]) & (values[1:] > _FALL * values[:-1])
+    fell &= np.diff(day) <= 1
+    lately = np.convolve(np.bincount(day[:-1][fell], minlength=days), np.ones(DAYS_BEFORE))[:days]
+    small = np.bincount(day[values <= most_a_day_kwh], minlength=days) > 0
+    return np.asarray(slow_days(readings.time, edges) & ((lately > 0) | small))
 
 
 def count(readings: Readings, edges: Array, daylight: Daylight, resets_daily: bool) -> Spans:

@@ -171,6 +171,9 @@ SLIPS = {
     "latitude without its sign": Case(
         facing(0, SYDNEY), ["`latitude: -33.9`"], roof(azimuth=0), place=SYDNEY | {"latitude": 33.9}
     ),
+    "mistyped latitude": Case(
+        given(SKY), ["a `latitude` of about 4"], place=VIENNA | {"latitude": 4.82}
+    ),
     "latitude with a wrong sign": Case(
         given(SKY), ["`latitude: 48.2`"], place=FIXED_ZONE | {"latitude": -48.2}
     ),

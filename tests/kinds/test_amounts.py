@@ -101,8 +101,9 @@ def test_amounts_of_the_wrong_kind_are_never_wrong_and_ok(install, table):
         "i.energy_interval": quarters[quarters > 0].combine_first(daily),
         "j.energy_total": 9000 + daily.cumsum().shift(1, "D").reindex(midnights, fill_value=0),
         "j.ac_power": 0 * watts,
+        "k.energy_total": daily,
     }
-    assets = {name[0]: UNRATED for name in columns}
+    assets = {name[0]: UNRATED for name in columns} | {"k": ROOF}
     home = computed(install, columns, assets, time={"marks": "start"})
     assert home.rows("select asset, day, energy_kwh from daily_pv where quality = 'ok'") == []
 

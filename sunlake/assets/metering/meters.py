@@ -20,6 +20,8 @@ SUN_ALTITUDE, ANY_ALTITUDE = 2.0, -90.0
 _TWILIGHT = -6.0
 # Cloud edges lift power to 1.3 times the rating. Three times is a bad reading.
 MOST_OF_RATING = 3.0
+# The best day of a fixed solar plant gives about this many hours at its rating.
+_FULL_LOAD_HOURS = 8.0
 # One m3/s as the rate of `litres`.
 M3_S = 3.6e9
 
@@ -119,6 +121,12 @@ def _counted(
             found = intervals.count(readings, edges, light)
         else:
             found = counters.count(readings, edges, daylight, quantity == "energy_today")
+        if quantity == "energy_total":
+            most_a_day = _FULL_LOAD_HOURS * most_kw / MOST_OF_RATING if np.isfinite(most_kw) else -1
+            unsure = counters.may_be_daily_amounts(readings, edges, most_a_day)
+            found = replace(
+                found, doubted=found.doubted | unsure[spans.day_among(edges, found.start)]
+            )
         found = jumps.without_jumps(found, edges, daylight, timeline, watts, most_kw)
         best = best.or_else(spans.on_timeline(timeline, found), timeline)
     return best

@@ -1,4 +1,4 @@
-"""A latitude or longitude that lacks its sign, or stands in the other's place."""
+"""A latitude or longitude that lacks its sign, stands in the other's place, or is mistyped."""
 
 import math
 from collections.abc import Iterator
@@ -120,6 +120,24 @@ class _Daylight:
         late = (middle[day] + (longitude - sky.place.longitude) / 15) % 24 - 12
         return np.array([short + late, short - late])
 
+    def latitude_of_longer_day(self, day: int) -> float | None:
+        """The latitude that fits, if there is light beyond the twilight at both ends of the day.
+
+        A wrong clock moves a day, and clouds and hills shorten it. Only the place lengthens it.
+        """
+        sky, (_, length, interval) = self.scene.sky, (part[day] for part in self.edges)
+        place, declination = sky.place, sky.sun.declination[self.scene.timeline.span(day)].mean()
+        lit = almanac.sunset_hour_angle(place.latitude, declination, parameters.TWILIGHT_ALTITUDE)
+        lags = self.lags(day, place.latitude, place.longitude)
+        if length - 2 * interval <= 2 * lit / 15 or np.ptp(lags) > parameters.ON_TIME_H + interval:
+            return None
+        latitudes = np.arange(-66.0, 67.0)
+        sun_h = 2 * almanac.sunset_hour_angle(latitudes, declination) / 15
+        misfit_h = abs(sun_h - (length + 2 * parameters.DAWN_LAG_H - interval))
+        return (
+            float(latitudes[misfit_h.argmin()]) if misfit_h.min() < parameters.DAWN_LAG_H else None
+        )
+
 
 def _shows_daylight(scene: Scene, channel: Channel) -> bool:
     asset = scene.site.assets[channel.asset]
@@ -134,8 +152,9 @@ def check(scene: Scene) -> Verdict | None:
         (channel for channel in scene.channels.values() if _shows_daylight(scene, channel)),
         key=lambda channel: (not channel.on_site, _SIGNALS.index(channel.quantity)),
     )
-    if not ranked or not (slips := list(elsewhere(place))):
+    if not ranked:
         return None
+    slips = list(elsewhere(place))
     channel, daylight = ranked[0], _Daylight(scene, ranked[0])
 
     def judge(day: int, belief: Belief) -> Evidence:
@@ -153,8 +172,14 @@ def check(scene: Scene) -> Verdict | None:
         fitting = [n for n, lags in enumerate(others) if early <= lags.min() and lags.max() <= late]
         best = max(fitting, key=lambda n: gains[n] + slips[n].backed, default=None)
         if best is None or gains[best] < parameters.BETTER_PLACE_H[slips[best].backed]:
+            if (latitude := daylight.latitude_of_longer_day(day)) is not None:
+                note = (
+                    f"{channel.name} shows {length:.1f} hours of daylight, where the sun is up for"
+                    f" {length + own.sum():.1f}, but a `latitude` of about {latitude:g} would fit"
+                )
+                return Evidence(len(slips), 1, note, doubtful=True)
             fits = early <= own.min() and own.max() <= late
-            sure = fits and max(gains) <= -parameters.BETTER_PLACE_H[False]
+            sure = fits and max(gains, default=-np.inf) <= -parameters.BETTER_PLACE_H[False]
             return Evidence(fits=fits, refutes=sure, rules_out=sure)
         # Light in the dark cannot be. A short day can, under dark clouds or behind hills.
         weight = 1 if own.min() < early or slips[best].backed else parameters.ONE_OF_TWO
