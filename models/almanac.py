@@ -5,6 +5,8 @@ import numpy as np
 from sunlake.models import Array, Values, cosd, sind
 
 DAY_S = 86_400
+# The sun's altitude in degrees at the end of civil twilight.
+CIVIL_TWILIGHT = -6.0
 
 
 def day_of_year(time: Array) -> Array:

@@ -548,8 +548,6 @@ HARMS = ("stagnation", "tank_too_hot", "freeze_risk", "pressure_loss")
 NEARER_TO_ZONE, ZONE_REACH = 8.0, 40.0
 # The hours after sunrise between which the first light shows, and likewise before sunset. Fitted.
 DAWN_H = (-0.6, 1.3)
-# Civil twilight ends with the sun this many degrees below the horizon. No sensor sees light beyond.
-TWILIGHT_ALTITUDE = -6.0
 # Hours by which another place must fit dawn and dusk better, without and with the zone's word.
 BETTER_PLACE_H = {False: 2.0, True: 0.7}
 # Under this many degrees of tilt, opposite directions are too much alike to tell. Fitted.

@@ -37,6 +37,7 @@ class Stored:
         far = tuple(spans.midnights(timeline)[[0, -1]])
         reach = {key: far if key[1] in AMOUNTS else near for key in self._site.channels}
         start, end = far if far in reach.values() else near
+        next_start = start + timeline.edges[-1] - timeline.edges[0]
         earlier, self._files = self._files, {}
         pieces: dict[Key, list[list[Array]]] = defaultdict(list)
         for part in self._transaction.parts(READINGS):
@@ -45,7 +46,7 @@ class Stored:
             file = earlier.get(part) or self._split(
                 self._transaction.some(READINGS, part, _COLUMNS)
             )
-            if part.last >= (end - timeline.edges[0] + start) // DAY_S - spans.DAYS_AFTER - 1:
+            if part.last >= next_start // DAY_S - 1:
                 self._files[part] = file
             for key in file.keys() & reach.keys():
                 within = slice(*np.searchsorted(file[key][0], reach[key]))

@@ -8,6 +8,7 @@ import numpy as np
 from sunlake.assets.channels import Sensors, first_known, known
 from sunlake.assets.irradiance.sky import MOST_MISSING, Sky
 from sunlake.models import collector, ratio
+from sunlake.models.almanac import CIVIL_TWILIGHT
 from sunlake.models.fluids import Fluid
 from sunlake.quality import counters, intervals, jumps, spans
 from sunlake.timeline import STEP_S, Array, Mask, Timeline
@@ -16,8 +17,6 @@ COUNTERS = ("energy_total", "energy_today", "energy_interval")
 POWER_OR_COUNTER = " or ".join(["ac_power", *COUNTERS])
 # A solar counter cannot advance while the sun is below the first altitude, in degrees.
 SUN_ALTITUDE, ANY_ALTITUDE = 2.0, -90.0
-# Diffuse light still gives a little until the end of civil twilight.
-_TWILIGHT = -6.0
 # Cloud edges lift power to 1.3 times the rating. Three times is a bad reading.
 MOST_OF_RATING = 3.0
 # The best day of a fixed solar plant gives about this many hours at its rating.
@@ -117,7 +116,8 @@ def _counted(
         readings = replace(readings, value=readings.value * scales[quantity])
         daylight = sky.place.daylight(edges[0], edges[-1], altitude)
         if quantity == "energy_interval":
-            light = sky.place.daylight(edges[0], edges[-1], min(altitude, _TWILIGHT))
+            # Diffuse light still gives a little in the twilight.
+            light = sky.place.daylight(edges[0], edges[-1], min(altitude, CIVIL_TWILIGHT))
             found = intervals.count(readings, edges, light)
         else:
             found = counters.count(readings, edges, daylight, quantity == "energy_today")

@@ -127,7 +127,7 @@ class _Daylight:
         """
         sky, (_, length, interval) = self.scene.sky, (part[day] for part in self.edges)
         place, declination = sky.place, sky.sun.declination[self.scene.timeline.span(day)].mean()
-        lit = almanac.sunset_hour_angle(place.latitude, declination, parameters.TWILIGHT_ALTITUDE)
+        lit = almanac.sunset_hour_angle(place.latitude, declination, almanac.CIVIL_TWILIGHT)
         lags = self.lags(day, place.latitude, place.longitude)
         if length - 2 * interval <= 2 * lit / 15 or np.ptp(lags) > parameters.ON_TIME_H + interval:
             return None
