@@ -7,7 +7,7 @@ from sunlake.demo.show import SIMULATED
 from support.plants import DEMO_FAULTS
 
 
-@pytest.mark.parametrize("now", ["2026-06-23T03:00Z", "2026-12-19T14:00Z"])
+@pytest.mark.parametrize("now", ["2026-06-23T03:00Z", "2026-12-19T14:00Z", "2026-12-24T19:35Z"])
 def test_the_simulated_sites_show_their_faults_in_any_season(install, now):
     plants = [site.plant(pd.Timestamp(now).timestamp()) for site in SIMULATED]
     home = install({plant.name: plant.settings for plant in plants})

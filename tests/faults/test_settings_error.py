@@ -217,6 +217,11 @@ REAL = {
     "snow from the start": Case(snowed_in(), []),
     "a roof that does face north": Case(facing(0), [], roof(azimuth=0)),
     "a southern site": Case(facing(0, SYDNEY), [], roof(azimuth=0), place=SYDNEY),
+    "thermal oil": Case(
+        given(LOOP, "field.flow", 3, table=SUNNY),
+        [],
+        collector(fluid={"density_kg_m3": {20: 800}, "heat_capacity_j_kg_k": {20: 1667}}),
+    ),
     "stagnation from the start": Case(stagnating(SUNNY), ["no_flow"]),
     "a loop that runs at 115 degC": Case(
         given(LOOP, LOOP[2:], 1, 70, SUNNY, SUNNY[FLOW] > 0).pipe(cold_nights), []

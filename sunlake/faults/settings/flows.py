@@ -67,6 +67,11 @@ def flow(scene: Scene, channel: Channel) -> Gauge:
     own = quantity in ("flow", "mass_flow", "volume_total")
     is_air = own and (asset.kind in _VENTILATED or bool(fluid and fluid.air))
     density, capacity = parameters.ROUGH_AIR if is_air else parameters.ROUGH_WATER
+    if own and fluid and asset.kind == "collector":
+        # A thermal oil carries less than half the heat of as much water.
+        properties = fluid.properties(scene.sky.place.elevation_m)
+        working_c = np.array([getattr(asset, "working_temp_c", np.nan)])
+        density, capacity = properties.density(working_c)[0], properties.heat_capacity(working_c)[0]
     if quantity == "volume_total":
         kg_s = scene.counted(channel)[0] / 3600
     else:
