@@ -10,6 +10,7 @@ import typing
 from pathlib import Path
 
 import typer
+from fastapi.dependencies.utils import get_flat_dependant
 from pydantic import BaseModel
 
 import sunlake
@@ -90,7 +91,8 @@ def addresses():
     with tempfile.TemporaryDirectory() as folder:
         routes = app.create(load_operations(_empty_installation(folder))).routes
     for route in routes:
-        fields = (*route.dependant.query_params, *route.dependant.body_params)
+        wanted = get_flat_dependant(route.dependant)
+        fields = (*wanted.query_params, *wanted.body_params)
         for method in route.methods:
             yield f"{method} {route.path}"
             yield from (f"{method} {route.path} {field.alias}" for field in fields)

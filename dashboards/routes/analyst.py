@@ -1,0 +1,5 @@
+"""The pages of the analyses."""
+
+from fastapi import APIRouter
+
+router = APIRouter()
