@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sunlake.timeline import local
 from sunlake.weather import CREDIT, CREDIT_URL
+from sunlake.wording import typeset, zone_label
 
 _MISSING = "\N{EN DASH}"
 
@@ -49,5 +50,6 @@ def templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "percent": _percent, "age": _age, "when": _when}
+    environment.filters |= {"unit": typeset, "zone": zone_label}
     environment.globals |= {"address": address, "credit": CREDIT, "credit_url": CREDIT_URL}
     return environment

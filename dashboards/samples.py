@@ -8,12 +8,13 @@ from statistics import median
 
 from sunlake.assets.irradiance import sky_tables
 from sunlake.charts.chart import Band, Chart, Columns, Series
-from sunlake.charts.plots import Plot, typeset
+from sunlake.charts.plots import Plot
 from sunlake.dashboards.source import Lake, Row, Site
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.lake.schema import Table
 from sunlake.quantities import QUANTITIES
 from sunlake.timeline import local, midnight
+from sunlake.wording import typeset
 
 
 def plots_of(asset: Row | None) -> tuple[Table, Mapping[str, Plot]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from sunlake.charts.chart import Series
 from sunlake.lake.schema import Column, Table
+from sunlake.wording import typeset
 
 # The factor from a stored unit to another that charts use.
 _FACTORS = {
@@ -20,12 +21,6 @@ _FACTORS = {
 _ADDITIVE = ("kWh", "kWh/m2", "kg", "kg/m2", "m3", "l", "h", "K h")
 # The CSV headings of columns that several kinds have.
 _HEADINGS = {"poa_global": "poa_w_m2", "clear_sky_poa": "clear_sky_w_m2"}
-
-
-def typeset(unit: str) -> str:
-    for stored, shown in (("degC", "°C"), ("m2", "m²"), ("m3", "m³"), ("uS", "µS")):
-        unit = unit.replace(stored, shown)
-    return unit
 
 
 def _in_unit(column: Column, unit: str, formula: str | None = None) -> str:
