@@ -1,15 +1,10 @@
 """What a page can ask of the lake. Values are always bound, never written into a query."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from sunlake import views
 from sunlake.alerts import state
 from sunlake.config.operations import Operations
 from sunlake.errors import SunlakeError
@@ -18,24 +13,14 @@ from sunlake.lake import manifest
 from sunlake.lake.damage import Damaged
 from sunlake.lake.transaction import Transaction
 from sunlake.lake.weather_tables import WEATHER, WEATHER_FORECAST
-from sunlake.timeline import day_number, local
-
-Row = dict[str, Any]
+from sunlake.timeline import local
+from sunlake.views.queries import Lake as Lake
+from sunlake.views.queries import Row as Row
+from sunlake.views.queries import open_views
 
 
 class NotFound(SunlakeError):
     pass
-
-
-@dataclass(frozen=True)
-class Lake:
-    connection: DuckDBPyConnection
-
-    def table(self, query: str, **values: Any) -> pa.Table:
-        return self.connection.sql(query, params=values).to_arrow_table()
-
-    def rows(self, query: str, **values: Any) -> list[Row]:
-        return list(self.table(query, **values).to_pylist())
 
 
 @dataclass(frozen=True)
@@ -72,15 +57,11 @@ class Source:
     settings: Operations
     now: float
 
-    @contextmanager
     def open(
         self, names: str, sites: Collection[str] | None, days: tuple[date, date] | None = None
-    ) -> Iterator[Lake]:
+    ) -> AbstractContextManager[Lake]:
         """Only the named views, for those sites and roughly those days."""
-        span = days and range(day_number(days[0]), day_number(days[1]) + 1)
-        scope = views.Scope(names.split(), sites, span)
-        with views.glimpse(self.settings.store(create=False), scope) as connection:
-            yield Lake(connection)
+        return open_views(self.settings.store(create=False), names, sites, days)
 
     def alerts(self) -> state.State:
         """While the state is damaged no alert is sent, which pages show as failing routes."""

@@ -9,11 +9,8 @@ from sunlake.dashboards.source import Row
 from sunlake.faults.engine.rule import SEVERITIES
 from sunlake.kinds.registry import KINDS
 from sunlake.lake.money import Money, money, total
+from sunlake.views.status import FAULTS as FAULTS
 
-# The rows of the faults view, with plain seconds beside the times. An open fault stops now.
-FAULTS = """
-select *, epoch(started_at) as start, coalesce(epoch(ended_at), $now) as stop from faults
-"""
 _COMPARED = {kind: kind.compared_energy for kind in KINDS if kind.compared_energy}
 _DAYS = " union all ".join(
     f"""select site, asset, day, '{energy.form}' as gives, {energy.column} as kwh,
