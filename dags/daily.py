@@ -7,7 +7,7 @@ from datetime import timedelta
 
 from airflow.sdk import DAG, CronDataIntervalTimetable, get_current_context, task
 
-from sunlake.dags.shared import DEFAULTS, alert, collect, publish, site_batches
+from sunlake.dags.shared import DEFAULTS, alert, collect, outputs, publish, site_batches
 
 
 @task
@@ -29,4 +29,6 @@ with DAG(
     collected = collect()
     closed = close.expand(names=site_batches())
     collected >> closed
-    alert(publish(collected, closed))
+    published = publish(collected, closed)
+    alert(published)
+    published >> outputs()

@@ -62,9 +62,22 @@ def publish(from_collect: Any, from_batches: Any) -> dict[str, list[str]]:
     return {"held_back": tasks.publish([from_collect, *(from_batches or [])[:]])}
 
 
+# Where slots are scarce, the alerts go first.
+@task(priority_weight=0)
+def outputs() -> None:
+    """Refresh the database file and Home Assistant's sensors, if sunlake.yaml asks for them."""
+    from sunlake.pipeline.outputs import are_wanted
+
+    if are_wanted():
+        from sunlake.pipeline import tasks
+
+        if errors := tasks.refresh_outputs():
+            raise AirflowFailException("\n".join(errors))
+
+
 @task(trigger_rule="all_done")
 def alert(published: Any) -> None:
-    """Send alerts, also about this run. As the last task, it then gives the run its state."""
+    """Send alerts, also about this run. It then fails the run if anything went wrong."""
     from sunlake.pipeline import tasks
 
     # Without a result, `publish` has failed or never ran.

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from airflow.sdk import DAG, task
 
-from sunlake.dags.shared import DEFAULTS, alert, collect, publish, site_batches
+from sunlake.dags.shared import DEFAULTS, alert, collect, outputs, publish, site_batches
 
 
 @task
@@ -24,4 +24,6 @@ with DAG(
     collected = collect()
     updated = update.expand(names=site_batches())
     collected >> updated
-    alert(publish(collected, updated))
+    published = publish(collected, updated)
+    alert(published)
+    published >> outputs()

@@ -77,7 +77,7 @@ def compute_sites(
     jobs: int | None = None,
 ) -> None:
     """Runs all steps, and says how each site fared."""
-    from sunlake.pipeline import preparing, steps
+    from sunlake.pipeline import outputs, preparing, steps
 
     with progress("Computing", len(names), in_steps=True) as advance:
         steps_done = list(steps.run(settings, names, now, only, jobs, advance))
@@ -97,7 +97,10 @@ def compute_sites(
         if outcome.failed_days:
             failed = f"{counted(outcome.failed_days, 'day')} failed an expectation"
             say(f'{name}: {failed}. See: sunlake sql "from validations where not success"')
-    if any(outcome.held_back for outcome in outcomes.values()):
+    refreshed = outputs.refresh(settings)
+    for line in (*(f"warning: {warning}" for warning in refreshed.warnings), *refreshed.errors):
+        say(line)
+    if refreshed.errors or any(outcome.held_back for outcome in outcomes.values()):
         raise typer.Exit(1)
     if not any(outcome.days for outcome in outcomes.values()):
         print("Nothing new to compute.")

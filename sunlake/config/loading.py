@@ -1,11 +1,12 @@
 """Loads and checks the whole of sunlake.yaml."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from sunlake.config import document
 from sunlake.config.document import Document
@@ -25,8 +26,23 @@ from sunlake.weather.settings import EXAMPLE, PROVIDER, WeatherService
 WORK = ".sunlake"
 
 
+def _is_off(given: Any) -> bool:
+    return str(given).casefold() in ("false", "no", "off")
+
+
+def _database_path(given: Any) -> Path | None:
+    if _is_off(given):
+        return None
+    if not isinstance(given, str) or Path(given).suffix.lower() != ".duckdb" or "\0" in given:
+        raise ValueError("should be a file's name that ends in .duckdb, such as sunlake.duckdb.")
+    if "://" in given:
+        raise ValueError("should be a file on this machine, also where the lake is on S3.")
+    return Path(given)
+
+
 class _File(Sections, WithExpectations):
     lake: str = "lake"
+    database_file: Annotated[Path | None, BeforeValidator(_database_path)] = None
     mqtt: Mqtt | None = None
     retention: Retention = Retention()
     weather: WeatherService | None = None
@@ -44,8 +60,7 @@ class _File(Sections, WithExpectations):
                     f"can only be true or false in a site. To fetch weather, write {EXAMPLE} at the"
                     " top of the file. A weather station belongs under assets.",
                 )
-        is_off = str(given.get("weather")).casefold() in ("false", "no", "off")
-        return given | {"weather": None} if is_off else given
+        return given | {"weather": None} if _is_off(given.get("weather")) else given
 
     @model_validator(mode="after")
     def _weather_has_a_provider(self) -> Self:
@@ -102,6 +117,7 @@ class Config:
     # Warnings about values that can be read in two ways.
     doubts: tuple[str, ...] = ()
     weather: WeatherService | None = None
+    database_file: Path | None = None
 
     @property
     def work(self) -> Path:
@@ -152,6 +168,10 @@ def load(path: Path | None = None) -> Config:
     if mqtt:
         files = {key: getattr(mqtt, key) for key in ("ca_file", "cert_file", "key_file")}
         mqtt = mqtt.model_copy(update={k: file.beside(v) for k, v in files.items() if v})
+    database = settings.database_file and file.beside(settings.database_file)
+    if database and isinstance(lake, Path) and _real(database).is_relative_to(_real(lake)):
+        text = "is inside the lake, whose folder holds only its own files. Put it beside the lake."
+        raise file.error(("database_file",), text)
     return Config(
         file.path.absolute(),
         lake,
@@ -162,4 +182,10 @@ def load(path: Path | None = None) -> Config:
         settings.retention,
         tuple(file.doubts),
         settings.weather,
+        database,
     )
+
+
+def _real(path: Path) -> Path:
+    """Unlike `resolve`, this does not raise for symbolic links that form a loop."""
+    return Path(os.path.realpath(path))

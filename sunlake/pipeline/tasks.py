@@ -9,7 +9,7 @@ from sunlake import views
 from sunlake.alerts import alarms, sending
 from sunlake.config.loading import load
 from sunlake.config.operations import load_operations
-from sunlake.pipeline import preparing, steps, weather
+from sunlake.pipeline import outputs, preparing, steps, weather
 from sunlake.pipeline.site_run import Outcome
 
 log = logging.getLogger(__name__)
@@ -60,6 +60,14 @@ def publish(problems: Iterable[list[str] | None]) -> list[str]:
     """Write views.sql. Returns the earlier tasks' problems."""
     views.publish(load().store())
     return list(dict.fromkeys(problem for of_task in problems for problem in of_task or []))
+
+
+def refresh_outputs() -> list[str]:
+    """Returns the errors. A broker that is away is only logged."""
+    report = outputs.refresh(load())
+    for warning in report.warnings:
+        log.warning("%s", warning)
+    return report.errors
 
 
 def fetch_weather() -> list[str]:
