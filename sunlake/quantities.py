@@ -105,6 +105,74 @@ QUANTITIES = {
     "fuel_flow": replace(_FLOW, other_units="l/h or m3/h"),
     "fuel_total": _VOLUME,
 }
+# What each quantity is called in a sentence such as "the outlet temperature of field".
+_LOOPS_IN_WORDS = {
+    "load": "load",
+    "aux": "auxiliary heater",
+    "chilled": "chilled water",
+    "cooling": "cooling water",
+}
+_LOOP_IN_WORDS = {
+    "power": "power",
+    "flow": "flow",
+    "temp_in": "inlet temperature",
+    "temp_out": "outlet temperature",
+}
+IN_WORDS = {
+    "ghi": "global horizontal irradiance",
+    "dni": "direct normal irradiance",
+    "dhi": "diffuse irradiance",
+    "poa_global": "in-plane irradiance",
+    "temp_air": "air temperature",
+    "temp_absorber": "absorber temperature",
+    "temp_tank": "tank temperature",
+    "temp_tank_top": "upper tank temperature",
+    "temp_module": "module temperature",
+    "temp_mass": "thermal mass temperature",
+    "temp_supply": "supply air temperature",
+    "temp_inside": "inside temperature",
+    **{probe: f"temperature at probe {number}" for number, probe in enumerate(PROBES[1:], 2)},
+    **_LOOP_IN_WORDS,
+    **{
+        f"{loop}_{part}": f"{loop_words} {part_words}"
+        for loop, loop_words in _LOOPS_IN_WORDS.items()
+        for part, part_words in _LOOP_IN_WORDS.items()
+    },
+    "wind_speed": "wind speed",
+    "relative_humidity": "relative humidity",
+    "humidity_inside": "inside humidity",
+    "humidity_in": "inlet humidity",
+    "humidity_out": "outlet humidity",
+    "pressure": "pressure",
+    "mass_flow": "mass flow",
+    "pump": "pump signal",
+    "vent": "vent position",
+    "ac_power": "AC power",
+    "dc_power": "DC power",
+    "heat_power": "thermal power",
+    "power_limit": "power limit",
+    "energy_total": "energy counter",
+    "energy_today": "daily energy counter",
+    "energy_interval": "energy per interval",
+    "tracker_angle": "tracker angle",
+    "tracker_tilt": "tracker tilt",
+    "tracker_azimuth": "tracker azimuth",
+    "mass": "mass",
+    "volume_total": "volume counter",
+    "head": "pumping head",
+    "level": "water level",
+    "conductivity": "conductivity",
+    "grid_power": "grid power",
+    "storage_power": "storage power",
+    **{name: f"{name.removeprefix('energy_')} energy" for name in _ONE_WAY_COUNTERS},
+    **{
+        f"{name}_interval": f"{name.removeprefix('energy_')} energy per interval"
+        for name in _ONE_WAY_COUNTERS
+    },
+    "state_of_charge": "state of charge",
+    "fuel_flow": "fuel flow",
+    "fuel_total": "fuel counter",
+}
 # The quantities that are amounts, which are counted and not averaged.
 AMOUNTS = (
     *("energy_total", "energy_today", "volume_total", "fuel_total"),

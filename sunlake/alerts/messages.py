@@ -7,7 +7,6 @@ from itertools import groupby
 from sunlake.alerts.policy import Event, News
 from sunlake.alerts.state import Alarm
 from sunlake.config.operations import OWN_FAULTS, Dashboard
-from sunlake.faults.engine.episodes import list_subjects
 from sunlake.faults.engine.rule import SEVERITIES
 from sunlake.kinds.registry import RULES
 from sunlake.lake.money import money
@@ -54,7 +53,7 @@ def title_of(kind: str) -> str:
 
 def _what(alarm: Alarm) -> str:
     title = title_of(alarm.kind)
-    assets = f" ({list_subjects(alarm.assets)})" if alarm.assets else ""
+    assets = f" ({', '.join(alarm.assets)})" if alarm.assets else ""
     return title[0].lower() + title[1:] + assets
 
 

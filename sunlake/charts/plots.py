@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from sunlake.charts.chart import Series
 from sunlake.lake.schema import Column, Table
-from sunlake.wording import typeset
+from sunlake.wording import typeset, volume
 
 # The factor from a stored unit to another that charts use.
 _FACTORS = {
@@ -112,4 +112,4 @@ class Figure:
 
     def readable(self, value: float) -> tuple[float, str]:
         """The value and its unit. Many litres, such as a day's gas, are given in cubic metres."""
-        return (value / 1000, "m³") if self.unit == "l" and value >= 10_000 else (value, self.unit)
+        return volume(value) if self.unit == "l" else (value, self.unit)

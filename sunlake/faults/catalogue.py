@@ -10,9 +10,9 @@ NO_DATA = Rule(
     "no_data",
     severity="warning",
     title="No readings",
-    what="No readings from {}",
-    advice="Check the device's power and network, the broker, and that sunlake ingest is running."
-    " If the device reports only changes, set on_change: true for its source.",
+    what="No readings of {}",
+    advice="Check the device's power and network, and that the broker and sunlake are running."
+    " In sunlake.yaml, set `on_change: true` for its source if the device reports only changes.",
     limits={"minutes": 30},
 )
 SENSOR_STUCK = Rule(
@@ -31,7 +31,7 @@ SENSOR_RANGE = Rule(
     severity="warning",
     title="A sensor gives impossible readings",
     what="{} gave impossible readings",
-    advice="Check the sensor and its wiring, and the channel's unit in sunlake.yaml.",
+    advice="Check the sensor and its wiring. In sunlake.yaml, check the channel's `unit`.",
     limits={"minutes": 5},
     recurs=True,
     shared=True,
@@ -41,8 +41,8 @@ SENSOR_BIAS = Rule(
     severity="warning",
     title="A pyranometer reads wrongly",
     what="{} read wrongly",
-    advice="Clean and level the pyranometer, look for shade on it, and check its sensitivity in"
-    " sunlake.yaml. If it was replaced, declare maintenance with relearn: true.",
+    advice="Clean and level the pyranometer, and look for shade on it. In sunlake.yaml, check its"
+    " sensitivity, and declare maintenance with `relearn: true` if it was replaced.",
     limits={"error": 0.07},
     explains=("sensor_stuck",),
     shared=True,
@@ -52,17 +52,17 @@ SENSORS_SWAPPED = Rule(
     severity="warning",
     title="Inlet and outlet sensors are swapped",
     what="The inlet and outlet sensors of {} look swapped",
-    advice="Exchange temp_in and temp_out, at the logger or in sunlake.yaml. If they are right,"
-    " the fluid runs backwards.",
+    advice="Check which sensor sits on which pipe. If both are right, the fluid runs backwards."
+    " In sunlake.yaml, you can exchange `temp_in` and `temp_out` instead of rewiring.",
     limits={"minutes": 20, "drop_k": 2},
 )
 CLOCK_OFFSET = Rule(
     "clock_offset",
     severity="warning",
     title="A logger's clock is wrong",
-    what="The clock of {} was wrong",
-    advice="Set the logger's clock. If it is right, check daylight saving, the source's time.zone"
-    " and the site's longitude in sunlake.yaml.",
+    what="The clock that times {} was wrong",
+    advice="Check the logger's clock, and whether it follows daylight saving. In sunlake.yaml,"
+    " check the source's `time.zone` and the site's `longitude` if the clock is right.",
     limits={"offset_minutes": 25},
     shared=True,
 )
@@ -70,9 +70,9 @@ SETTINGS_ERROR = Rule(
     "settings_error",
     severity="warning",
     title="A setting is probably wrong",
-    what="The settings of {} did not fit the readings",
-    advice="Correct it in sunlake.yaml. After changing a channel, also run `sunlake replay` for"
-    " readings that came by MQTT, or `sunlake undo` and import the files again.",
+    what="The settings for {} did not fit the readings",
+    advice="In sunlake.yaml, correct the setting; if it is a channel's, then run `sunlake replay`"
+    " for readings that came by MQTT, or run `sunlake undo` and import the files again.",
     limits={},
     shared=True,
     stands_in=True,
@@ -86,7 +86,7 @@ LOW_YIELD = Rule(
     "low_yield",
     severity="warning",
     title="Output is low",
-    what="{} gave too little",
+    what="{} gave too little output",
     advice="Look for dirt, new shade or broken glass, air or a closed valve in a row, and check"
     " the flow meter and both temperature sensors.",
     limits={"loss": 0.06},
@@ -151,7 +151,8 @@ NEEDLESS_AUXILIARY = Rule(
     severity="warning",
     title="The auxiliary heater runs needlessly",
     what="The auxiliary heater of {} ran when it was not needed",
-    advice="Check its thermostat, timer and relay. If it disinfects the tank, raise target_c.",
+    advice="Check its thermostat, timer and relay. In sunlake.yaml, raise `target_c` if it heats"
+    " the tank further on purpose, to disinfect it.",
     limits={"minutes": 30, "margin_k": 5},
     recurs=True,
 )
@@ -170,7 +171,8 @@ ENERGY_BALANCE = Rule(
     severity="warning",
     title="The meters do not add up",
     what="The meters of {} did not add up",
-    advice="Check its flow meters, their temperature sensors, and their units in sunlake.yaml.",
+    advice="Check its flow meters and their temperature sensors. In sunlake.yaml, check the"
+    " `unit` of each.",
     limits={"minutes": 60, "error": 0.1},
     explains=("low_yield",),
     recurs=True,

@@ -14,6 +14,6 @@ def heating_above(aux_power: Array, temp: Array, limit_c: float) -> Detection:
     return Detection(
         faulty,
         healthy=known(aux_power, temp) & ~faulty,
-        note=median_note(": {:.3g} kW at {:.0f} degC", aux_power / 1000, temp),
+        note=median_note(": {:.3g} kW at {:.0f} °C", aux_power / 1000, temp),
         lost_w=np.where(faulty, aux_power, 0),
     )

@@ -16,8 +16,10 @@ from sunlake.faults.engine.intervals import Minutes, median_note
 from sunlake.models import ratio
 from sunlake.timeline import Array, Mask
 
-# Follows a figure in a fault's evidence that was not measured on site.
-BY_FETCHED = " by fetched weather"
+# What a fault's evidence calls it, whether a weather service or a simulation has supplied it.
+MODELLED_WEATHER = "modelled weather"
+# Follows a figure in the evidence that was not measured on site.
+BY_FETCHED = f" according to {MODELLED_WEATHER}"
 
 
 def light_note(text: str, fetched: Mask, *series: Array) -> Callable[[Minutes], str]:

@@ -195,7 +195,7 @@ def outage(engine: AssetContext[Engine], limits: Limits) -> Detection:
     sunny &= ~(engine.sensors.fed("heat_power") <= 0)
     down = sunny & engine.clock_right & known(engine["ac_power"]) & ~running
     lost = daily_yield.usual_power(engine, engine["ac_power"], running & sunny)
-    note = median_note(" in {:.0f} W/m2", irradiance)
+    note = median_note(", in {:.0f} W/m² of sunlight", irradiance)
     return Detection(down, running, None, note, np.where(down, lost, 0))
 
 

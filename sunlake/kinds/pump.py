@@ -171,7 +171,7 @@ def outage(pump: AssetContext[PvPump], limits: Limits) -> Detection:
     sunny = (irradiance >= limits["light_w_m2"]) & pump.clock_right
     down = sunny & wanted & (working == 0) & ~pump.once(_powered)
     lost = daily_yield.usual_power(pump, power, sunny & (working == 1))
-    note = median_note(" in {:.0f} W/m2", irradiance)
+    note = median_note(", in {:.0f} W/m² of sunlight", irradiance)
     return Detection(down, working == 1, None, note, np.where(down, lost, 0))
 
 

@@ -165,7 +165,7 @@ def outage(turbine: AssetContext[WindTurbine], limits: Limits) -> Detection:
     return Detection(
         faulty=windy & ~turning & ~np.isnan(power),
         healthy=windy & turning,
-        note=median_note(" in {:.1f} m/s", turbine["wind_speed"]),
+        note=median_note(", in a wind of {:.1f} m/s", turbine["wind_speed"]),
         lost_w=np.where(turning, 0, expected - power),
     )
 

@@ -126,7 +126,7 @@ def test_alerts_give_the_price_and_a_new_price_sends_none(install, webhook):
     configure(tariff=TARIFF, routes=[{"to": webhook.route(), "name": "new", "digest_at": "07:00"}])
     _, alert, digest = (message["message"] for _, message in webhook.received)
     lost = home.value("select lost_kwh from faults")
-    assert f"about {lost:.0f} kWh ({0.2 * lost:.2f} EUR) lost so far." in alert
+    assert f"About {lost:.0f} kWh ({0.2 * lost:.2f} EUR) lost so far." in alert
     assert f"{lost:.1f} kWh ({0.2 * lost:.2f} EUR) lost" in digest
     assert "Open-Meteo" not in alert + digest
 

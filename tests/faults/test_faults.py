@@ -25,7 +25,7 @@ def test_a_stopped_pump_is_priced_by_the_curve(install):
     by_curve = 10 * (0.8 * table["field.poa_global"] - 4 * 35)
     assert fault["lost_kwh"] == approx(kwh(by_curve * stop), rel=0.02)
     assert fault["severity"] == "critical"
-    assert "on 2025-06-10 10:40-13:15 in 8" in fault["evidence"]
+    assert "from 10:40 to 13:15 on 10 Jun 2025, in 8" in fault["evidence"]
     assert "pump" in fault["advice"]
 
 
@@ -100,7 +100,7 @@ def test_a_sensor_fault_counts_its_minutes_across_midnight_and_a_lone_spike_is_n
     table.iloc[[700, *range(1437, 1443)], 3] = -127
     home = watched(install, table)
     assert brief(home) == [("sensor_range", "field", "10 23:57", "11 00:03")]
-    assert "field.temp_out" in home.row(LISTED)["evidence"]
+    assert 'outlet temperature of "field"' in home.row(LISTED)["evidence"]
 
 
 def test_a_silent_logger_is_one_episode_whatever_its_channels_rates(install):

@@ -113,7 +113,7 @@ def test_an_outage_is_priced_also_without_a_rating_or_a_mount(install, roof):
     fault = with_weather(install, table[[POWER]], hours, assets={"roof": roof}).row("from faults")
     assert (fault["kind"], fault["severity"]) == ("outage", "warning")
     assert fault["lost_kwh"] == approx(lost, rel=0.15)
-    assert "by fetched weather" in fault["evidence"]
+    assert "according to modelled weather" in fault["evidence"]
 
 
 @pytest.mark.parametrize(

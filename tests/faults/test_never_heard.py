@@ -135,7 +135,7 @@ def test_the_evidence_names_the_cause(install):
     assert 'its former topic "attic/#"' in evidence()
     listen(home, EVENING + 2 * HOUR)
     speak(home, 2, 3, {"temperature": 20})
-    assert "none of the source's fields (weather.temp_air)" in evidence()
+    assert "none of the source's fields (weather.temp_air)" in silences(home, 3)[0]["advice"]
 
 
 def test_a_source_is_missed_although_another_feeds_its_channel(install):
@@ -154,7 +154,8 @@ def test_a_channel_that_a_working_source_never_gives(install):
     assert silences(home, 2.5) == []
     (fault,) = silences(home, 4)
     assert (fault["subjects"], fault["end"]) == (["weather.wind_speed"], None)
-    assert 'It looks for "weather.wind_speed"' in fault["evidence"]
+    assert 'none of the wind speed of "weather"' in fault["evidence"]
+    assert 'compare "weather.wind_speed"' in fault["advice"]
     speak(home, 4, 5, {"weather.temp_air": 20, "weather.wind_speed": 3})
     (ended,) = silences(home, 5)
     assert (ended["id"], ended["end"]) == (fault["id"], pytest.approx(EVENING + 4 * HOUR, abs=300))

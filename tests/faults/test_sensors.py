@@ -35,7 +35,11 @@ def test_each_stuck_sensor_is_named_and_left_out_and_blames_no_plant(install):
         ("sensor_stuck", "field", "04 09:00", "04 11:00"),
         ("sensor_stuck", "roof", "06 09:00", "06 11:00"),
     ]
-    assert [fault["evidence"].split()[0] for fault in home.rows(LISTED)] == stuck
+    assert [fault["evidence"].split(" stopped")[0] for fault in home.rows(LISTED)] == [
+        'The global horizontal irradiance of "weather"',
+        'The outlet temperature of "field"',
+        'The AC power of "roof"',
+    ]
     left = table["roof.ac_power"] * on(table, 6) * ~on(table, 6, 9, 11)
     assert home.value("select energy_kwh from daily_pv where day(day) = 6") == approx(kwh(left))
 
@@ -110,7 +114,11 @@ def test_a_biased_pyranometer_is_blamed_and_not_the_plant(install, channels, col
     table.loc[on(table, [9, 10]), column] *= factor
     home = watched(install, table)
     assert days_of(home) == [("sensor_bias", column.split(".")[0], 9, 10)]
-    assert re.search(f"^{column} .* {words}", home.row(LISTED)["evidence"])
+    asset, quantity = column.split(".")
+    sensor = {"ghi": "global horizontal", "poa_global": "in-plane"}[quantity]
+    assert re.search(
+        f'^The {sensor} irradiance of "{asset}" .* {words}', home.row(LISTED)["evidence"]
+    )
 
 
 def test_a_pyranometer_that_reads_more_than_can_be_is_one_problem_with_its_factor(install):

@@ -287,7 +287,7 @@ def test_a_real_fault_or_an_unusual_plant_is_not_blamed_on_the_settings(fleet, n
 def test_a_device_that_changes_its_unit_is_named_from_that_day(fleet, name):
     (faults, days), (cure, first) = of(fleet, name), MIDWAY[name].expected
     assert faults.kind.tolist() == ["settings_error"], faults.evidence.tolist()
-    assert f"since 2025-06-0{first}" in faults.evidence.item()
+    assert re.search(f"since ..:.. on {first} Jun 2025", faults.evidence.item())
     assert cure in faults.evidence.item()
     assert days.quality.tolist() == ["ok", "suspect", "suspect"]
 
@@ -297,7 +297,7 @@ def test_harm_is_still_told_and_in_the_right_unit(fleet):
     harm = faults[faults.kind.isin(["stagnation", "no_flow"])]
     hottest = stagnating(SUNNY)["field.temp_absorber"].max()
     assert "settings_error" in {*faults.kind}
-    assert int(re.search(r"(\d+) degC", harm.evidence.item())[1]) == pytest.approx(hottest, abs=1)
+    assert int(re.search(r"(\d+) °C", harm.evidence.item())[1]) == pytest.approx(hottest, abs=1)
 
 
 def test_days_in_pieces_give_what_one_batch_gives(install, monkeypatch):
@@ -353,7 +353,7 @@ def test_a_dated_change_is_judged_anew(install):
     home.load(SUNNY[ARRAY])
     home.run()
     evidence = home.value("select evidence from faults")
-    assert "since 2025-06-02" in evidence
+    assert re.search("since ..:.. on 2 Jun 2025", evidence)
     assert "`dc_rating_kw: 5`" in evidence
 
 

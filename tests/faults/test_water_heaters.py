@@ -50,7 +50,7 @@ def test_a_full_tank_is_told_from_a_dry_loop_and_either_quotes_the_worst(
 ):
     home = watch(install, heater(1, BOILING, tank, top, pump))
     assert alarms(home) == [kind]
-    assert "reaching 148 degC" in home.value("select evidence from faults")
+    assert "reaching 148 °C" in home.value("select evidence from faults")
 
 
 @pytest.mark.parametrize(("stops", "kind"), [(12.27, "stagnation"), (17, "no_flow")])

@@ -1,3 +1,4 @@
+import html
 import json
 import shlex
 import subprocess
@@ -197,4 +198,4 @@ def test_a_cluster_that_loses_a_worker_and_an_ingestor(stacks, install, tmp_path
     answer = httpx.get(
         page, auth=("", stack.secrets["DASHBOARD_PASSWORD"]), trust_env=False, timeout=60
     )
-    assert "No power from roof" in answer.text
+    assert 'No power from "roof"' in html.unescape(answer.text)

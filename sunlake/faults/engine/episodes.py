@@ -11,10 +11,11 @@ from typing import Any, Self
 
 from sunlake.faults import parameters
 from sunlake.faults.engine.intervals import FaultInterval
+from sunlake.faults.engine.phrases import name_subjects, period
 from sunlake.faults.engine.rule import CRITICAL, SEVERITIES, Rule
 from sunlake.lake.money import Money, money, total
 from sunlake.models.almanac import DAY_S
-from sunlake.timeline import local
+from sunlake.wording import sentence_case
 
 
 @dataclass(frozen=True)
@@ -176,13 +177,13 @@ def describe_episode(
     gravest = [s for s in intervals if (s.severity or rule.severity) == severity]
     when = period(draft.start, draft.end, zone)
     note = _findings(intervals) if rule.stands_in else _interval_to_quote(rule, gravest).note
-    evidence = f"{rule.what.format(list_subjects(subjects))} {when}{note or ''}"
+    evidence = f"{sentence_case(rule.what.format(name_subjects(subjects)))} {when}{note or ''}"
     losses = [interval.lost_kwh for interval in intervals if interval.lost_kwh is not None]
     lost = sum(losses) if losses else None
     if lost:
         worth = f" ({lost_money})" if lost_money else ""
         so_far = " so far" if draft.is_open else ""
-        evidence += f"; about {float(f'{lost:.2g}'):,.10g} kWh{worth} lost{so_far}"
+        evidence += f". About {float(f'{lost:.2g}'):,.10g} kWh{worth} lost{so_far}"
     return Episode(
         rule.kind,
         severity,
@@ -279,19 +280,3 @@ def assign_ids(site: str, episodes: Iterable[Episode], earlier: Sequence[Episode
         )
         taken.add(result[-1].id)
     return result
-
-
-def period(start: float, end: float, zone: str) -> str:
-    """Such as "on 2026-05-01 10:40-13:15", in local time."""
-    first = local(start, zone)
-    if math.isinf(end):
-        return f"since {first:%Y-%m-%d %H:%M}"
-    last = local(end, zone)
-    if last.date() == first.date():
-        return f"on {first:%Y-%m-%d %H:%M}-{last:%H:%M}"
-    return f"from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
-
-
-def list_subjects(subjects: Iterable[str]) -> str:
-    names = sorted(subjects)
-    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

@@ -25,6 +25,8 @@ class Rule:
     title: str
     # The start of the evidence, with {} for the asset or the channels.
     what: str
+    # For someone on site. What needs a settings key is one last sentence that begins with
+    # "In sunlake.yaml", which an owner's report leaves out.
     advice: str
     # The defaults. A fault opens once it has lasted `minutes`; without them, at once.
     limits: Limits

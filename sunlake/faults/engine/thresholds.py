@@ -4,6 +4,7 @@ import numpy as np
 
 from sunlake.faults.engine.intervals import Detection, Minutes
 from sunlake.timeline import Array, Mask
+from sunlake.wording import typeset
 
 
 def beyond(
@@ -18,6 +19,7 @@ def beyond(
     def note(at: Minutes) -> str:
         worst = values[at[excess[at].argmax()]]
         way = "up" if hysteresis > 0 else "down"
-        return f": {way} to {round(worst, 1):g} {unit}, against a limit of {round(limit, 1):g}"
+        seen, allowed = (f"{round(value, 1):g} {typeset(unit)}" for value in (worst, limit))
+        return f": {way} to {seen}, against a limit of {allowed}"
 
     return Detection((excess > 0) & judged, (excess <= -abs(hysteresis)) & judged, excess, note)

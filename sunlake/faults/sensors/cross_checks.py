@@ -11,6 +11,7 @@ from sunlake.assets.channels import Channel, Sensors
 from sunlake.assets.irradiance.mounts import Fixed, Flat
 from sunlake.faults import parameters
 from sunlake.faults.engine.context import AssetContext, SiteContext
+from sunlake.faults.engine.phrases import name_subjects
 from sunlake.faults.performance import references
 from sunlake.faults.performance.references import (
     Ratios,
@@ -19,6 +20,7 @@ from sunlake.faults.performance.references import (
     hourly_ratios,
     keeps_its_shape,
 )
+from sunlake.faults.weather import MODELLED_WEATHER
 from sunlake.models import almanac, clear_sky, cosd, cosd_or_0, plane, ratio
 from sunlake.quality.marks import Mark
 from sunlake.timeline import Array, Mask
@@ -148,15 +150,21 @@ def build_references(
         noise = parameters.CLOSURE_ERROR + _low_sun(site)
         parts = hourly_ratios(site.sky, channel.aligned.values, summed, usable, noise, summed)
         agree = parameters.BY_PYRANOMETER
-        found.append(reference("vs_components", Role.SENSOR, "DNI and DHI", parts, agree))
+        found.append(
+            reference(
+                "vs_components", Role.SENSOR, "the direct and diffuse irradiance", parts, agree
+            )
+        )
     for name, pair in pairs.items():
         agree = parameters.BY_PYRANOMETER
-        found.append(reference(f"vs_channel:{name}", Role.SENSOR, name, pair, agree))
+        found.append(
+            reference(f"vs_channel:{name}", Role.SENSOR, name_subjects([name]), pair, agree)
+        )
     if output := _over_output(channel, outputs, pairs):
         found.append(reference("vs_output", Role.OUTPUT, "the plant's output", *output))
     if len(found) == 1 and fetched:
         prior = parameters.BY_FETCHED if facing.surface else None
-        found.append(reference("vs_fetched", Role.FETCHED, "fetched weather", fetched[0], prior))
+        found.append(reference("vs_fetched", Role.FETCHED, MODELLED_WEATHER, fetched[0], prior))
     return found
 
 

@@ -10,7 +10,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from sunlake.faults.catalogue import NO_DATA
-from sunlake.faults.engine.episodes import Episode, list_subjects, period
+from sunlake.faults.engine.episodes import Episode
+from sunlake.faults.engine.phrases import name_subjects, period
 from sunlake.faults.engine.rule import INFO, WARNING
 from sunlake.faults.sensors.no_data import Watched, outside
 from sunlake.ingest.listening import Listening
@@ -18,6 +19,7 @@ from sunlake.ingest.numbers import shown
 from sunlake.ingest.settings import Source
 from sunlake.models.almanac import DAY_S, Daylight
 from sunlake.timeline import local
+from sunlake.wording import listing
 
 # Nobody knows yet how often the source reports. So it gets 1.5 times the hour of a slow logger on
 # top of the rule's `minutes`, or three times those minutes where they were set lower.
@@ -126,14 +128,15 @@ class SiteHistory:
         self, awaited: Awaited, names: list[str], start: float, end: float
     ) -> Episode:
         source, when = awaited.source, period(start, end, self.zone)
-        fields = list_subjects(shown(source.channels[name].label) for name in names)
+        fields = listing([shown(source.channels[name].label) for name in names])
         evidence = (
             f'The source "{awaited.name}" on "{source.topic}" has given readings, but none of'
-            f" {list_subjects(names)} {when}, nor any before. It looks for {fields}."
+            f" {name_subjects(names)} {when}, nor any before."
         )
         advice = (
-            "Compare the field's name and `where` with the `messages` and `rejected` views. If the"
-            " device has no such value, remove the channel."
+            "Check that the device has such a sensor and reports it. In sunlake.yaml, compare"
+            f" {fields} and any `where` with the `messages` and `rejected` views, or remove the"
+            " channel if the device has no such value."
         )
         # A profile lists values that not every model has, and a value may never have changed.
         severity = INFO if source.profile or source.on_change else WARNING
@@ -146,18 +149,19 @@ def _cause_and_advice(awaited: Awaited, traffic: Traffic) -> tuple[str, str]:
     if listening.topic != awaited.source.topic:
         return (
             f"The ingestor still listens on its former topic {topic}.",
-            "Restart sunlake ingest.",
+            "Restart sunlake, so that it listens on the new topic.",
         )
     if listening.answer == "unasked":
         return (
             "No ingestor has started with it.",
-            "Start sunlake ingest or sunlake up, or restart it after adding a source. If the source"
-            " has only files, take out its topic.",
+            "Start sunlake's ingestor, or restart it after adding a source. In sunlake.yaml, take"
+            " out the source's `topic` if it has only files, or else run `sunlake up`.",
         )
     if listening.answer == "none":
         return (
             "The ingestor has not been able to subscribe at the broker.",
-            "Read the log of sunlake ingest, and check mqtt.url, the user name and the password.",
+            "Check that the broker is running, and read the ingestor's log. In sunlake.yaml, check"
+            " `mqtt.url`, the user name and the password.",
         )
     if listening.answer == "refused":
         return (
@@ -167,24 +171,26 @@ def _cause_and_advice(awaited: Awaited, traffic: Traffic) -> tuple[str, str]:
     if traffic.queued:
         return (
             "Its messages have no time and have all waited at the broker, so none is usable.",
-            "Keep sunlake ingest running, and read its log for a backlog that does not end.",
+            "Keep the ingestor running, and read its log for a backlog that does not end.",
         )
     if not traffic.messages or (traffic.only_retained and not traffic.rejection):
         return (
             "Only retained messages have come, which may be of any age."
             if traffic.messages
             else "No message has arrived on that topic.",
-            f"Compare the topic of {named}, {topic}, with what `sunlake discover`"
-            " hears. Check the device's power and MQTT settings, the broker's access rules, and"
-            " that sunlake ingest is running.",
+            "Check the device's power and MQTT settings, the broker's access rules, and that"
+            f" sunlake is running. In sunlake.yaml, compare the topic of {named}, {topic}, with"
+            " what `sunlake discover` hears.",
         )
     is_new = traffic.topic not in (None, listening.topic)
     example = f", on {shown(traffic.topic)} for one" if is_new else ""
-    reason = f": {traffic.rejection.rstrip('.')}" if traffic.rejection else ""
+    # The reason names fields and settings, so it belongs in the sentence about sunlake.yaml.
+    reason = f" ({traffic.rejection.rstrip('.').replace('. ', '; ')})" if traffic.rejection else ""
     return (
-        f"Messages arrive{example}, but give no reading{reason}.",
-        f"Compare the fields and `where` of {named} with the `messages` and `rejected` views."
-        " After correcting them, restart sunlake ingest and run `sunlake replay`.",
+        f"Messages arrive{example}, but give no reading.",
+        "Check whether the device has changed what it sends. In sunlake.yaml, compare the fields"
+        f" and `where` of {named} with the `messages` and `rejected` views{reason}, then restart"
+        " `sunlake ingest` and run `sunlake replay`.",
     )
 
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from sunlake.faults import parameters
 from sunlake.faults.catalogue import NO_DATA
-from sunlake.faults.engine.episodes import Episode, list_subjects, period
+from sunlake.faults.engine.episodes import Episode
 from sunlake.faults.engine.intervals import Detection, FaultInterval
+from sunlake.faults.engine.phrases import name_subjects, period
 from sunlake.faults.engine.rule import INFO, WARNING
 from sunlake.models.almanac import DAY_S, Daylight
 from sunlake.quality.align import Aligned
@@ -116,9 +117,10 @@ def episodes(
         spans = np.vstack([spans, *own])
     for (start, end), names in zip(spans.tolist(), members, strict=True):
         assets = {name.partition(".")[0] for name in names}
-        whom = f"any of the site's {len(names)} channels"
-        what = NO_DATA.what.format(
-            whom if len(names) == len(channels) > 1 else list_subjects(names)
+        what = (
+            f"No readings from any of the site's {len(names)} sensors"
+            if len(names) == len(channels) > 1
+            else NO_DATA.what.format(name_subjects(names))
         )
         yield Episode(
             NO_DATA.kind,

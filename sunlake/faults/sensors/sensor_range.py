@@ -12,10 +12,11 @@ from sunlake.faults.engine.rule import INFO, WARNING
 from sunlake.quality import radiation
 from sunlake.quality.marks import Mark
 from sunlake.quantities import IRRADIANCES, QUANTITIES
+from sunlake.wording import reading
 
 _REASONS: dict[int, str] = {
     Mark.ABOVE_LIMIT: ", more than the sun could give at that hour",
-    Mark.CLOSURE: ", where GHI, DNI and DHI did not fit together",
+    Mark.CLOSURE: ", where global, direct and diffuse irradiance did not fit together",
     Mark.SPIKE: ", leaping from one reading to the next",
 }
 
@@ -92,7 +93,7 @@ def report(site: SiteContext, channel: Channel) -> None:
         marked = at[channel.marks[at] != Mark.NONE]
         example = marked[len(marked) // 2] if len(marked) else at[0]
         unit, reason = QUANTITIES[channel.quantity].unit, _REASONS.get(channel.marks[example], "")
-        return f", such as {channel.raw[example]:.6g} {unit}{reason}"
+        return f", such as {reading(channel.raw[example], unit)}{reason}"
 
     def severity(at: Minutes) -> str:
         apart = channel.marks[at] == Mark.CLOSURE

@@ -18,6 +18,7 @@ from sunlake.quality import runs
 from sunlake.quality.marks import Mark
 from sunlake.quantities import IRRADIANCES, QUANTITIES
 from sunlake.timeline import STEP_S, Array, Mask
+from sunlake.wording import reading
 
 # The units whose steps do not grow with the value.
 _ABSOLUTE_UNITS = ("degC", "%")
@@ -184,9 +185,10 @@ def report(site: SiteContext, channel: Channel) -> None:
 
     def note(at: Minutes) -> str:
         if channel.marks[at[0]] == Mark.INTERPOLATED:
-            return f": a straight line from {values[at[0]]:.4g} to {values[at[-1]]:.4g} {unit}"
+            first, last = (reading(values[minute], unit, digits=4) for minute in at[[0, -1]])
+            return f": a straight line from {first} to {last}"
         top = ", which seems to be the top of its range" * (severity(at) == INFO)
-        return f", at {median_over(values, at):.6g} {unit}{top}"
+        return f", and stayed at {reading(median_over(values, at), unit)}{top}"
 
     def severity(at: Minutes) -> str:
         return INFO if (channel.marks[at] == Mark.SATURATED).all() else WARNING

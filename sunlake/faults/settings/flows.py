@@ -54,7 +54,7 @@ def _collector_measures(
             3600 * running.median(kg_s) / size.value,
             (np.where(np.isnan(efficiency), least, least_with_heat), most),
             usual,
-            "is {} kg/h for each m2" + sized,
+            "is {} kg/h for each m²" + sized,
         ),
     ]
 

@@ -17,6 +17,7 @@ from sunlake.faults.settings.scene import Scene
 from sunlake.models import almanac
 from sunlake.quantities import PROBES, QUANTITIES
 from sunlake.timeline import Array, Mask
+from sunlake.wording import typeset
 
 # The settings that say how hot an asset is meant to get.
 _DESIGN_TEMPERATURES = ("working_temp_c", "tank_full_c", "target_c", "generator_c", "most_c")
@@ -111,9 +112,9 @@ def _outdoors(scene: Scene, channel: Channel, values: Array) -> list[Measure]:
             np.where(seen, low, np.nan),
             (floor, night),
             (floor, warmest - parameters.RECORD_K),
-            "falls no lower than {} degC",
+            "falls no lower than {} °C",
         ),
-        Measure(high, (coldest, top + parameters.RECORD_K), (coldest, top), "reaches {} degC"),
+        Measure(high, (coldest, top + parameters.RECORD_K), (coldest, top), "reaches {} °C"),
     ]
 
 
@@ -147,12 +148,12 @@ def _enclosed(scene: Scene, channel: Channel, values: Array) -> list[Measure] | 
     coolest = np.clip(_air(scene)[0], *parameters.PIPE_NIGHT_C) if place == "pipe" else usual_low
     usual = coolest, usual_high + hotter
     measures = [
-        Measure(low, (-np.inf, lasting + hotter), usual, "falls no lower than {} degC"),
+        Measure(low, (-np.inf, lasting + hotter), usual, "falls no lower than {} °C"),
         Measure(
             high,
             (least, most + hotter),
             (usual_low, most + hotter if place == "pipe" else usual[1]),
-            "reaches {} degC",
+            "reaches {} °C",
         ),
     ]
     if place == "pipe" and asset.kind == "collector":
@@ -165,7 +166,7 @@ def _enclosed(scene: Scene, channel: Channel, values: Array) -> list[Measure] | 
                 middle,
                 (-np.inf, lasting + hotter),
                 (parameters.RUNNING_C, usual[1]),
-                "is at {} degC while the fluid moves",
+                "is at {} °C while the fluid moves",
             )
         )
     return measures
@@ -255,7 +256,7 @@ def plain(scene: Scene, channel: Channel) -> Gauge | None:
         np.where((level > 0) & (not hot), level, np.nan),
         possible,
         usual,
-        f"{verb} {{}} {unit}".removesuffix(" fraction"),
+        f"{verb} {{}} {typeset(unit)}".removesuffix(" fraction"),
     )
 
     def weight(day: int, correction: Correction, proven: bool) -> float:

@@ -117,7 +117,7 @@ def irradiance(scene: Scene, channel: Channel) -> Gauge:
             parameters.MOST_OF_CLEAR * most + parameters.MOST_NIGHT_W_M2,
         ),
         (low * expected, high * (most if unmounted else expected)),
-        "reaches {} W/m2",
+        "reaches {} W/m²",
     )
     return _gauge(scene, signal, measure)
 

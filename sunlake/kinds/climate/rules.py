@@ -109,7 +109,7 @@ def hot_spot(store: AssetContext[Climate], limits: Limits) -> Detection:
     """
     spread = store["temp_warmest"] - store["temp_coldest"]
     hot = np.where(store["temp_warmest"] <= store.asset.bands[0].top, 0, spread)
-    return beyond(hot, limits["above_k"], 1, "K apart")
+    return beyond(hot, limits["above_k"], 1, "K")
 
 
 @rule(
@@ -125,7 +125,7 @@ def missed_night_cooling(room: AssetContext[Climate], limits: Limits) -> Detecti
     """It is at the top of its band, cold air is to be had, and the vents are shut."""
     could, is_open = room.samples["could_cool"] & room.clock_right, room["is_open"]
     note = median_note(
-        ": {:.1f} degC inside and {:.1f} outside", room["temp_warmest"], room["temp_air"]
+        ": {:.1f} °C inside and {:.1f} °C outside", room["temp_warmest"], room["temp_air"]
     )
     cool = known(room["temp_warmest"]) & ~room.samples["wants_cooling"]
     return Detection(could & (is_open == 0), (could & (is_open == 1)) | cool, note=note)
@@ -145,7 +145,9 @@ def wrong_venting(room: AssetContext[Climate], limits: Limits) -> Detection:
     heats = room.samples["wants_cooling"] & (opening > limits["difference_k"])
     cools = room.samples["keeps_heat"] & (opening < -limits["difference_k"])
     incoming = np.where(np.isinf(opening), np.nan, room["temp_warmest"] + opening)
-    note = median_note(": {:.1f} degC inside, and air of {:.1f}", room["temp_inside"], incoming)
+    note = median_note(
+        ": {:.1f} °C inside, with incoming air at {:.1f} °C", room["temp_inside"], incoming
+    )
     faulty = (heats | cools) & (is_open == 1) & room.clock_right
     return Detection(
         faulty, windows.lasting(room.timeline, known(is_open) & ~faulty, 10), note=note

@@ -75,7 +75,7 @@ def no_flow(field: AssetContext[Collector], limits: Limits) -> Detection:
         idling.after_strong_heat(field, by_weather),
     )
     should_run = (in_sun & field.samples["should_run"]) | (by_weather & (idle_days > 0)) | sudden
-    in_light = weather.light_note(" in {:.0f} W/m2", fetched, field["poa_global"])
+    in_light = weather.light_note(", in {:.0f} W/m² of sunlight", fetched, field["poa_global"])
     seen_on_site = blocked | ~fetched | (stopped & (field["pump"] > 0))
 
     def severity(at: Minutes) -> str:
@@ -87,7 +87,7 @@ def no_flow(field: AssetContext[Collector], limits: Limits) -> Detection:
     def note(at: Minutes) -> str:
         """It stands for the stagnation that it causes, so it quotes that too."""
         worst = np.fmax.reduce(hottest[at])
-        return in_light(at) + f", reaching {worst:.0f} degC" * bool(
+        return in_light(at) + f", reaching {worst:.0f} °C" * bool(
             worst > field.asset.working_temp_c
         )
 
@@ -171,7 +171,7 @@ def night_circulation(field: AssetContext[Collector], limits: Limits) -> Detecti
 
     def note(at: Minutes) -> str:
         if pumped[at].mean() < 0.5:
-            return f": with the pump off, the collector was at {median_over(absorber, at):.0f} degC"
+            return f": with the pump off, the collector was at {median_over(absorber, at):.0f} °C"
         return median_note(", giving off {:.3g} kW", np.maximum(-field["heat_power"], 0) / 1000)(at)
 
     return Detection(

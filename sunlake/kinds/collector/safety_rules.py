@@ -44,10 +44,10 @@ def stagnation(field: AssetContext[Collector], limits: Limits) -> Detection:
     near_tank = hottest < field["temp_tank"] + parameters.ABOVE_WORKING_K
     cooled = (field["running"] == 1) & (metered | near_tank)
     faulty = (hottest > limit) & ~cooled
-    tank = median_note(" with the tank at {:.0f} degC", field["temp_tank"])
+    tank = median_note(" with the tank at {:.0f} °C", field["temp_tank"])
 
     def note(at: Minutes) -> str:
-        return f", reaching {hottest[at].max():.0f} degC{tank(at)}"
+        return f", reaching {hottest[at].max():.0f} °C{tank(at)}"
 
     healthy = (hottest < limit - parameters.COOLED_K) | cooled
     usual = field["restart_w_m2"] * ((field.asset.curve and field.asset.area_m2) or np.nan)
@@ -71,7 +71,7 @@ def freeze_risk(field: AssetContext[Collector], limits: Limits) -> Detection | N
     limit = freezes + limits["margin_k"]
 
     def note(at: Minutes) -> str:
-        return f": down to {coldest[at].min():.1f} degC, and it freezes at {freezes:.0f}"
+        return f": down to {coldest[at].min():.1f} °C, and it freezes at {freezes:.0f} °C"
 
     return Detection(coldest <= limit, coldest > limit + 1, -coldest, note)
 
@@ -129,7 +129,7 @@ def pressure_loss(field: AssetContext[Collector], limits: Limits) -> Detection |
         pressure > limits["least_bar"] + parameters.REFILLED_BAR,
         drop < limits["drop_bar"] / 2,
     )
-    notes = median_note(": {:.2f} bar", pressure), median_note(", where {:.2f} is usual", usual)
+    notes = median_note(": {:.2f} bar", pressure), median_note(", where {:.2f} bar is usual", usual)
     return Detection(
         faulty,
         refilled & resting & ~faulty,

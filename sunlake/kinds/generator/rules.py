@@ -12,6 +12,7 @@ from sunlake.faults.site_flows import LOW_EFFICIENCY, by_day, of_kind, settings_
 from sunlake.kinds.generator.genset import Generator
 from sunlake.models import ratio
 from sunlake.timeline import STEP_S, Array, Mask
+from sunlake.wording import volume
 
 # A dead grid's meter shows less than this.
 _LIVE_W = 50.0
@@ -71,8 +72,8 @@ def needless_backup(genset: AssetContext[Generator], limits: Limits) -> Detectio
     def note(at: Minutes) -> str:
         reason = max(reasons, key=lambda words: reasons[words][at].sum())
         litres = np.nansum(genset["fuel_flow"][at]) * 1000 * STEP_S
-        amount = f"{litres / 1000:,.1f} m3" if litres >= 1000 else f"{litres:.1f} l"
-        return f": {reason}" + (f", and it used {amount} of fuel" if litres else "")
+        amount, unit = volume(litres)
+        return f": {reason}" + (f", and it used {amount:,.1f} {unit} of fuel" if litres else "")
 
     def severity(at: Minutes) -> str:
         """A plant that recovers its heat may be run for that."""

@@ -44,7 +44,7 @@ def in_a_storm(array: AssetContext[Pv]) -> Mask:
     severity="info",
     title="A storm darkens the sky",
     what="A storm darkened the sky over {}",
-    advice="Nothing. If the power does not return afterwards, check the inverter and its breakers.",
+    advice="If the power does not return after the storm, check the inverter and its breakers.",
     limits={"minutes": 30},
     recurs=True,
 )
@@ -71,7 +71,7 @@ def storm(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     severity="info",
     title="Dust or haze dims the sky",
     what="Dust, smoke or haze dimmed the sun over {}",
-    advice="Nothing now. Dust settles on the modules, so they may need cleaning afterwards.",
+    advice="Dust settles on the modules, so they may need cleaning afterwards.",
     limits={"minutes": 240, "loss": 0.2},
     recurs=True,
 )

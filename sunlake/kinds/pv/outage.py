@@ -103,7 +103,7 @@ def outage(array: AssetContext[Pv], limits: Limits) -> Detection | None:
         faulty=down,
         healthy=working & ~down,
         level=irradiance,
-        note=weather.light_note(" in {:.0f} W/m2", fetched, irradiance),
+        note=weather.light_note(", in {:.0f} W/m² of sunlight", fetched, irradiance),
         lost_w=lost_w,
         foreseen_w=np.where(gaps, lost_w, np.nan),
         severity=severity,

@@ -42,8 +42,8 @@ def _partly_snowed(array: AssetContext[Pv]) -> Mask:
     severity="info",
     title="Snow covers the array",
     what="Snow or frost covered {}",
-    advice="Nothing, as a rule: it slides off or melts. If power stays low after a thaw, check"
-    " the inverter.",
+    advice="As a rule there is nothing to do: it slides off or melts. If power stays low after"
+    " a thaw, check the inverter.",
     limits={"minutes": 30},
     recurs=True,
 )
@@ -59,7 +59,7 @@ def snow(array: AssetContext[Pv], limits: Limits) -> Detection | None:
         faulty,
         healthy=array.once(production.working) & ~covered & ~faulty,
         note=weather.light_note(
-            ": {:.0f} W in {:.0f} W/m2 at {:.0f} degC",
+            ": {:.0f} W in {:.0f} W/m² of sunlight at {:.0f} °C",
             array.samples["fetched"],
             array["measured_power"],
             array["irradiance"],
@@ -73,8 +73,8 @@ def snow(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     severity="info",
     title="The inverter is at its limit",
     what="{} was held at its limit",
-    advice="Nothing, if the inverter is smaller than the array by design. Otherwise check its"
-    " export limit and its cooling.",
+    advice="This is normal if the inverter is smaller than the array by design. Otherwise check"
+    " its export limit and its cooling.",
     limits={"minutes": 30},
     recurs=True,
 )
@@ -93,7 +93,7 @@ def clipping(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     return Detection(
         faulty=clipped,
         healthy=array.once(production.working) & ~clipped,
-        note=median_note(", {:.0f} W", power),
+        note=median_note(", at {:.0f} W", power),
         lost_w=lost,
         foreseen_w=np.clip(free - np.fmax(array["expected_power"], power), 0, lost),
     )
@@ -103,7 +103,7 @@ def clipping(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     severity="info",
     title="Output was limited on purpose",
     what="{} was curtailed",
-    advice="Nothing, if the grid operator or an energy manager was meant to set this limit.",
+    advice="This is normal if the grid operator or an energy manager was meant to set the limit.",
     limits={"minutes": 5},
     recurs=True,
 )
@@ -116,7 +116,7 @@ def curtailment(array: AssetContext[Pv], limits: Limits) -> Detection | None:
     return Detection(
         faulty=held,
         healthy=sun_up & ~held & known(array["measured_power"]),
-        note=median_note(" to {:.0f} % of its rating", 100 * array.sensors["power_limit"]),
+        note=median_note(", to {:.0f} % of its rating", 100 * array.sensors["power_limit"]),
         lost_w=np.where(held, missing, 0),
     )
 
@@ -150,7 +150,7 @@ def dirt(array: AssetContext[Pv], limits: Limits) -> Detection | None:
 @detects(
     ENERGY_BALANCE,
     advice="Compare the AC power with the inverter's display, and check each phase of its meter."
-    " If the inverter has a battery, set hybrid: true.",
+    " In sunlake.yaml, set `hybrid: true` if the inverter has a battery.",
     error=0.25,
 )
 def ac_against_dc(array: AssetContext[Pv], limits: Limits) -> Detection | None:
