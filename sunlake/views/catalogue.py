@@ -1,7 +1,7 @@
 """Every table and every view."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from graphlib import TopologicalSorter
@@ -11,7 +11,7 @@ from sunlake.assets.irradiance import orientation, sky_tables
 from sunlake.kinds.flows import FLOWS
 from sunlake.kinds.registry import KIND_NAMED, KINDS
 from sunlake.lake import balance_tables, forecast_tables, source_tables, tables, weather_tables
-from sunlake.lake.schema import Table
+from sunlake.lake.schema import Column, Table
 
 TABLES = (
     *tables.COMMON,
@@ -22,6 +22,14 @@ TABLES = (
     *(sky_tables.SAMPLES, sky_tables.DAILY, orientation.ORIENTATIONS),
     *(table for kind in KINDS for table in (kind.samples, kind.daily, *kind.further_tables)),
 )
+_SAMPLES = {sky_tables.SAMPLES, *(kind.samples for kind in KINDS)}
+# It is worked out in the view, so samples that were stored without it have it too.
+_LOCAL_TIME = Column(
+    "local_time",
+    "The same moment on the site's wall clock, without a time zone. An hour repeats when daylight"
+    " saving time ends, so sort and join by time.",
+)
+WITH_ZONE = "lake.with_site_zone"
 
 
 @dataclass(frozen=True)
@@ -36,14 +44,38 @@ def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
+def with_zone_macro(zones: Mapping[str, str] | None = None) -> str:
+    """A macro that adds the column site_zone to a table's rows.
+
+    Where the sites' zones are not given, it joins lake.sites. DuckDB makes that join even for a
+    query that does not use the zone, and it shuffles the rows.
+    """
+    if zones is None:
+        query = (
+            "from query_table(name) left join"
+            " (select site, any_value(timezone) as site_zone from lake.sites group by site)"
+            " using (site)"
+        )
+    else:
+        pairs = ", ".join(f"{literal(site)}: {literal(zone)}" for site, zone in zones.items())
+        by_site = f"map {{{pairs}}}::map(varchar, varchar)"
+        query = f"select *, ({by_site})[site] as site_zone from query_table(name)"
+    return f"create or replace macro {WITH_ZONE}(name) as table\n{query};"
+
+
 def _of_table(table: Table, name: str) -> View:
     shown = {c.in_view or c.name: c for c in table.columns if c.in_view is not None}
     columns = ", ".join(f'"{column.name}" as "{alias}"' for alias, column in shown.items())
+    rows = f"lake.{table.name}"
+    if table in _SAMPLES:
+        shown[_LOCAL_TIME.name] = _LOCAL_TIME
+        columns += f", timezone(site_zone, time) as {_LOCAL_TIME.name}"
+        rows = f"{WITH_ZONE}({literal(rows)})"
     comments = [
         f"comment on view {name} is {literal(table.description)};",
         *(f'comment on column {name}."{a}" is {literal(c.comment)};' for a, c in shown.items()),
     ]
-    definition = f"create or replace view {name} as\nselect {columns} from lake.{table.name};"
+    definition = f"create or replace view {name} as\nselect {columns} from {rows};"
     return View(definition, "\n".join(comments))
 
 
@@ -84,7 +116,7 @@ def _over_all_kinds() -> Iterator[tuple[str, View]]:
 
 @cache
 def _views() -> dict[str, View]:
-    views = dict(_over_all_kinds())
+    views = dict(_over_all_kinds()) | {WITH_ZONE: View(with_zone_macro())}
     for table in TABLES:
         if table.view is not None:
             views[table.view or table.name] = _of_table(table, table.view or table.name)

@@ -5,7 +5,7 @@ import re
 import threading
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -89,7 +89,7 @@ def refresh(connection: "duckdb.DuckDBPyConnection", store: Store, scope: Scope 
             for table in LANDED
         }
         try:
-            connection.execute(build_script(store, landed, scope))
+            connection.execute(script := build_script(store, landed, scope))
             break
         except duckdb.Error as error:
             keys = [key for waiting in landed.values() for key in waiting]
@@ -102,5 +102,10 @@ def refresh(connection: "duckdb.DuckDBPyConnection", store: Store, scope: Scope 
             if not newly:
                 raise SunlakeError(f"The lake at {store.root} cannot be opened: {error}") from None
             damaged |= newly
+    if catalogue.WITH_ZONE in script:
+        # With a damaged site the join stays, and fails only the queries that need that site.
+        with suppress(duckdb.Error):
+            zones = connection.sql("select site, timezone from lake.sites").fetchall()
+            connection.execute(catalogue.with_zone_macro(dict(zones)))
     for finding in (state.unreadable | damaged).values():
         log.warning("%s Its rows are left out. Run `sunlake repair`.", finding)
