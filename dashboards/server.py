@@ -2,16 +2,18 @@
 
 import socket
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 
 import uvicorn
 
-from sunlake.config.operations import Operations
+from sunlake.config.operations import Operations, address_at
 from sunlake.dashboards import app, guard
 from sunlake.dashboards.rendering import templates
 from sunlake.dashboards.source import Source
 from sunlake.errors import SunlakeError
+from sunlake.lake import presence
 
 
 def _listener(host: str, port: int) -> socket.socket:
@@ -24,6 +26,32 @@ def _listener(host: str, port: int) -> socket.socket:
         raise SunlakeError(
             f"The dashboard cannot listen on {host}, port {port}: {cause}. Give another port."
         ) from None
+
+
+@contextmanager
+def _noted(settings: Operations, address: str, say: Callable[[str], None]) -> Iterator[None]:
+    """Keeps the address in the lake, for the links in alerts. A read-only lake is still served."""
+    note, stopped = presence.DashboardNote(settings.store(create=False), address), threading.Event()
+    try:
+        note.renew()
+    except OSError as error:
+        if settings.dashboard.link("") != address and not settings.dashboard.url:
+            say(f"Links in alerts will not name this port, as the lake is not writable: {error}")
+
+    def keep_renewing() -> None:
+        while not stopped.wait(presence.RENEWAL_S):
+            with suppress(OSError):
+                note.renew()
+
+    renewing = threading.Thread(target=keep_renewing, daemon=True)
+    renewing.start()
+    try:
+        yield
+    finally:
+        stopped.set()
+        renewing.join(10)
+        with suppress(OSError):
+            note.remove()
 
 
 def serve(
@@ -46,10 +74,11 @@ def serve(
         # Outside the main thread, uvicorn leaves the signals to us.
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
-        shown = f"[{host}]" if ":" in host else host
-        say(f"The dashboard is at http://{shown}:{listener.getsockname()[1]}")
-        while thread.is_alive() and not stop.wait(0.5):
-            pass
+        shown, port = f"[{host}]" if ":" in host else host, listener.getsockname()[1]
+        with _noted(settings, address_at(host, port), say):
+            say(f"The dashboard is at http://{shown}:{port}")
+            while thread.is_alive() and not stop.wait(0.5):
+                pass
         server.should_exit = True
         thread.join(10)
     if not stop.is_set():

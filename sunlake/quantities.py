@@ -132,7 +132,7 @@ IN_WORDS = {
     "temp_supply": "supply air temperature",
     "temp_inside": "inside temperature",
     **{probe: f"temperature at probe {number}" for number, probe in enumerate(PROBES[1:], 2)},
-    **_LOOP_IN_WORDS,
+    **{part: _LOOP_IN_WORDS[part] for part in ("flow", "temp_in", "temp_out")},
     **{
         f"{loop}_{part}": f"{loop_words} {part_words}"
         for loop, loop_words in _LOOPS_IN_WORDS.items()

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from sunlake.alerts import state
 from sunlake.alerts.delivery import TIMEOUT_S
 from sunlake.alerts.state import Lease, State
+from sunlake.lake import presence
 from sunlake.lake.store import Store
 
 # It is renewed after each delivery, so it has to outlast only one.
@@ -23,14 +24,7 @@ class Busy(Exception):
 
 
 def _is_live(lease: Lease) -> bool:
-    if lease.host == socket.gethostname():
-        try:
-            os.kill(lease.pid, 0)
-        except ProcessLookupError:
-            return False
-        except PermissionError:
-            pass
-    return time.time() < lease.until
+    return presence.is_live(lease.host, lease.pid, lease.until)
 
 
 @contextmanager

@@ -2,18 +2,23 @@
 
 import logging
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from msgspec import structs
+
 from sunlake import views
 from sunlake.alerts import alarms, delivery, lease, messages, policy, regrouping
+from sunlake.alerts.delivery import Failure
+from sunlake.alerts.fitting import CHAT, POST, SMS, Limit
 from sunlake.alerts.messages import Message
 from sunlake.alerts.policy import Event, Fate, News
 from sunlake.alerts.recall import recall
 from sunlake.alerts.state import FOLDER, Alarm, State
 from sunlake.config.operations import STALE_WEATHER, Operations, Route
+from sunlake.faults.weather import MODELLED_WEATHER
 from sunlake.lake import compaction, rows
 from sunlake.lake.manifest import ALERTS_KEY
 from sunlake.lake.store import Store
@@ -22,8 +27,8 @@ from sunlake.lake.transaction import transact
 
 log = logging.getLogger(__name__)
 
-# A second try tells a route that is down from one message that it refuses.
-_FAILURES = 2
+# After this many hopeless messages, a route is taken to be down until the next round.
+_SIGNS_OF_OUTAGE = 2
 
 
 @dataclass
@@ -61,7 +66,7 @@ class _Round:
         settings, now, routes = self.settings, self.now, self.settings.alerts.routes
         survey = alarms.survey(self.store, [*settings.former_sites, *settings.sites])
         state = self.change(lambda current: alarms.note_held_back(current, survey, now))
-        known = alarms.everything(survey, state, now)
+        known = _credited(alarms.everything(survey, state, now), survey.with_weather)
         if state.was_lost:
             self.change(partial(recall, self.store, known, regrouping.problem_ids(survey.episodes)))
             log.warning(
@@ -76,9 +81,10 @@ class _Round:
             news = list(policy.news(route, known, survey.unread, state, now))
             self.change(partial(self._owe, route, news))
             due = messages.compose(
-                (item for item, fate in news if fate is Fate.SEND), settings.dashboard
+                (item for item, fate in news if fate is Fate.SEND), settings.dashboard, now
             )
-            self._deliver(route, due + self._digest(route, known, state, survey.zone(settings)))
+            due += self._digest(route, known, state, survey.zone(settings))
+            self._deliver(route, due, failed_before=route.label in state.failing)
         labels = {route.label for route in routes}
         state = self.change(
             lambda current: policy.forget(current, labels, known, survey.unread, now)
@@ -101,27 +107,64 @@ class _Round:
         if (since := policy.digest_since(route, state, zone, self.now)) is None:
             return []
         wanted = (alarm for alarm in known.values() if policy.wants(route, alarm))
-        return [messages.digest(wanted, since, self.settings.dashboard)]
+        return [messages.digest(wanted, since, self.settings.dashboard, self.now)]
 
-    def _deliver(self, route: Route, due: Sequence[Message]) -> None:
-        failures: list[str] = []
+    def _deliver(self, route: Route, due: Sequence[Message], failed_before: bool) -> None:
+        """A message that fails stays owed, and later ones are tried unless the route is down."""
+        limits = delivery.limits_of(route) if due else []
+        failures: list[Failure] = []
+        signs_of_outage = 0
         for message in due:
-            if why := delivery.deliver(route, message):
-                failures.append(why)
-            else:
-                self.outcome.sent.append((route.label, message.title))
-            self.change(partial(self._done, route, message, why))
-            if len(failures) == _FAILURES:
+            if not (failure := self._try_forms(route, message, limits, failed_before)):
+                continue
+            failures.append(failure)
+            # There was no answer at all, or not even the plainest form went through.
+            signs_of_outage += failure.status is None or failure.is_refusal or failed_before
+            if signs_of_outage == _SIGNS_OF_OUTAGE or failure.asks_for_pause:
                 break
         if failures:
-            self.outcome.problems.append(
-                f"{route.label} failed, and will be tried again: {failures[0]}"
-            )
+            why = failures[0].why
+            self.change(lambda current: current.failing.update({route.label: why}))
+            self.outcome.problems.append(f"{route.label} failed, and will be tried again: {why}")
 
-    def _done(self, route: Route, message: Message, why: str | None, state: State) -> None:
-        if why:
-            state.failing[route.label] = why
-            return
+    def _try_forms(
+        self, route: Route, message: Message, limits: Sequence[Limit], failed_before: bool
+    ) -> Failure | None:
+        """Tries a message, and then ever shorter forms of it until the route takes one.
+
+        Only a form that goes through proves that the route is up and that the message was at
+        fault: a wrong chat id, too, is answered with "bad request". A failure that does not
+        look like a refusal may be a passing one, and so first gets a second chance in whole.
+        """
+        first: Failure | None = None
+        for form in self._forms(message, limits):
+            if not (failure := delivery.attempt(route, form)):
+                self.outcome.sent.append((route.label, form.title))
+                self.change(partial(self._done, route, form))
+                if first:
+                    log.warning(
+                        '%s refused "%s", and took a shorter message in its place: %s',
+                        *(route.label, message.title, first.why),
+                    )
+                return None
+            first = first or failure
+            # This renews the lease.
+            self.change(lambda _: None)
+            if not (failure.invites_retry and (failure.is_refusal or failed_before)):
+                break
+        return first
+
+    def _forms(self, message: Message, limits: Sequence[Limit]) -> Iterator[Message]:
+        """A webhook or a gateway may take less than Apprise knows, so the usual sizes follow."""
+        tried = set()
+        for further in ([], [CHAT], [POST], [SMS]):
+            form = message.fitted([*limits, *further])
+            if (form.title, form.body) not in tried:
+                tried.add((form.title, form.body))
+                yield form
+        yield messages.stand_in(message, self.settings.dashboard).fitted(limits)
+
+    def _done(self, route: Route, message: Message, state: State) -> None:
         state.failing.pop(route.label, None)
         state.unfiled += _rows(route, message, self.now)
         if message.is_digest:
@@ -143,6 +186,16 @@ class _Round:
         self.change(lambda current: current.unfiled.clear())
         compaction.compact(self.store, FOLDER, [ALERTS], self.now)
         views.publish(self.store)
+
+
+def _credited(known: Mapping[str, Alarm], sites: Collection[str]) -> dict[str, Alarm]:
+    """At the sites whose weather was fetched, evidence that quotes it needs its credit."""
+    return {
+        name: structs.replace(alarm, uses_fetched_weather=True)
+        if alarm.site in sites and MODELLED_WEATHER in alarm.evidence
+        else alarm
+        for name, alarm in known.items()
+    }
 
 
 def _rows(route: Route, message: Message, now: float) -> Iterator[dict[str, Any]]:

@@ -10,6 +10,7 @@ from sunlake.assets import wiring
 from sunlake.assets.asset import Needs
 from sunlake.assets.irradiance.sky import WEATHER, measures_ghi
 from sunlake.config import balance, questions
+from sunlake.config.addresses import web_address_hint
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
 from sunlake.ingest.channels import Channel
@@ -53,6 +54,9 @@ def warnings(config: Config) -> Iterator[str]:
         yield "there is no site."
     if config.live_feeds() and not config.mqtt:
         yield "sources have topics, but there is no mqtt.url to subscribe at."
+    for route in config.alerts.routes:
+        if hint := web_address_hint(route):
+            yield f"nothing can be sent on the route {route.label}. {hint}"
     places = _count_places(config)
     if config.weather and not config.weather.key and places > allowance.MOST_PLACES:
         yield (

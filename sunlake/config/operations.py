@@ -12,6 +12,7 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    PrivateAttr,
     SecretStr,
     ValidationError,
     model_validator,
@@ -20,7 +21,8 @@ from pydantic import (
 from sunlake.config import document
 from sunlake.errors import suggest
 from sunlake.kinds.registry import RULES
-from sunlake.lake.opening import open_lake
+from sunlake.lake import presence
+from sunlake.lake.opening import open_lake, store_at
 from sunlake.lake.store import Store
 from sunlake.settings import Settings, Text, Zone, listed, problem
 
@@ -106,15 +108,38 @@ class Alerts(Settings):
         return self
 
 
+def address_at(host: str, port: int) -> str:
+    """A server that listens on all of a machine's addresses is reached on its loopback."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
 class Dashboard(Settings):
     host: Text = "127.0.0.1"
     port: int = Field(PORT, ge=0, le=65535)
     password: SecretStr | None = None
     # Where people reach it, if not at that port on this machine.
     url: Annotated[str, AfterValidator(_web_address)] | None = None
+    # A running dashboard notes there where it really serves.
+    _lake: Path | str | None = PrivateAttr(None)
+
+    def of_lake(self, lake: Path | str) -> Self:
+        bound = self.model_copy()
+        bound._lake = lake
+        return bound
+
+    def as_served(self) -> Self:
+        """With the address of this moment as its `url`, so that many links need one look-up."""
+        return self.model_copy(update={"url": self._address()})
+
+    def _address(self) -> str:
+        if self.url:
+            return self.url
+        running = presence.dashboard_address(store_at(self._lake)) if self._lake else None
+        return running or address_at(self.host, self.port or PORT)
 
     def link(self, path: str, **query: str) -> str:
-        base = (self.url or f"http://127.0.0.1:{self.port}").rstrip("/")
+        base = self._address().rstrip("/")
         return f"{base}{path}?{urlencode(query)}".rstrip("?")
 
     @property
@@ -149,6 +174,6 @@ def load_operations(path: Path | None = None) -> Operations:
         raise file.explained(error) from None
     sites = file.keys("sites")
     former = [name for site in sites for name in file.texts(("sites", site, "renamed_from"))]
-    return Operations(
-        file.path.absolute(), file.lake(), given.alerts, given.dashboard, sites, former
-    )
+    lake = file.lake()
+    dashboard = given.dashboard.of_lake(lake)
+    return Operations(file.path.absolute(), lake, given.alerts, dashboard, sites, former)

@@ -1,6 +1,7 @@
 """How many messages a problem gives, from its episodes onward and without a lake."""
 
 import math
+import re
 
 import msgspec
 import pytest
@@ -64,7 +65,7 @@ def test_a_valve_that_leaks_on_eighty_nights_gives_two_messages():
     route, last = Listener(), 48 * 79 + 4
     hours = sorted({*range(2, last + 20 * 24, 24), *range(6, last + 20 * 24, 24)})
     assert route.follows(nights, hours) == [("opened", 2), ("cleared", last + 14 * 24 + 2)]
-    assert "80 episodes, 160.0 kWh lost" in route.messages[-1].body
+    assert re.search(r"80 episodes from .*, 160\.0 kWh lost", route.messages[-1].body)
     assert route.state.told == {"hook": {}}
 
 

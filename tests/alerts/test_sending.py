@@ -16,6 +16,7 @@ OPENED, CLEARED = (
     "[critical] site: output has stopped (roof)",
     "[cleared] site: output has stopped (roof)",
 )
+ENDED = "[critical] [ended] site: output has stopped (roof)"
 
 
 def roof(start="10:00", end="14:00"):
@@ -50,9 +51,10 @@ def test_one_message_when_it_opens_and_one_when_it_clears(home, webhook):
     assert send(home, *at("12:00")).out == f"hook: {OPENED}\n"
     ((_, message),) = webhook.received
     link = f"http://127.0.0.1:8050/faults/{fault['id']}?site=site"
-    for part in ("since 2025-06-10 09:58 (Europe/Vienna)", "kWh lost", link, *fault.values()):
-        assert part in message["message"]
-    assert "outage on roof, critical" in message["message"]
+    evidence, *rest = message["message"].split("\n")
+    assert evidence == fault["evidence"].replace("on 10 Jun 2025", "today")
+    assert evidence.startswith('No power from "roof" since 09:58 today, in ')
+    assert rest == [fault["advice"], f"{link}#outage", "Times at site are in Vienna time."]
     assert message["type"] == "failure"
     assert send(home, *at("13:00")).out == "Nothing to send.\n"
     up_to(home, "15:00")
@@ -70,7 +72,11 @@ def test_history_is_not_sent_unless_it_ended_within_a_day(home, webhook):
     send(home, *at("14:30", day=11))
     assert webhook.titles() == []
     send(home, *at("13:30", day=11))
-    assert webhook.titles() == ["[passed] site: output has stopped (roof)"]
+    ((_, message),) = webhook.received
+    assert (message["title"], message["type"]) == (ENDED, "failure")
+    assert message["message"].startswith(
+        'This critical fault is over for now.\nNo power from "roof" from 09:58 to 13:58 yesterday'
+    )
 
 
 def test_a_receiver_that_is_down_is_owed_and_neither_blocks_nor_repeats_the_others(
@@ -90,9 +96,7 @@ def test_a_receiver_that_is_down_is_owed_and_neither_blocks_nor_repeats_the_othe
     assert home.attempt("alerts", "send", *at("15:00", day=14)).status == 1
     webhook.start()
     send(home, *at("15:05", day=14))
-    assert [mail["Subject"] for mail in mailbox.mails] == [
-        "[passed] site: output has stopped (roof)"
-    ]
+    assert [mail["Subject"] for mail in mailbox.mails] == [ENDED]
     assert (webhook.take(), webhook.beats) == ([CLEARED], 1)
 
 
