@@ -5,14 +5,40 @@ from datetime import date
 
 from sunlake.charts.chart import Chart, Series
 from sunlake.charts.plots import Figure
-from sunlake.dashboards.source import Lake, Row
+from sunlake.dashboards.source import Lake, Row, Site
 from sunlake.kinds.registry import KIND_NAMED
 
+CHOICE_VIEWS = "lake.days_of_all_kinds lake.energy_of_all_kinds"
 _WHERE = "asset = $asset and day between $first and $last"
 
 
 def views(assets: Iterable[Row]) -> str:
     return " ".join(sorted({KIND_NAMED[asset["kind"]].daily.name for asset in assets}))
+
+
+def best_asset(lake: Lake, site: Site, first: date, last: date) -> Row | None:
+    """The asset for a page to open on: one that has figures in the period, if any has.
+
+    PV arrays and collectors with an energy come first, and an inverter comes before its strings.
+    It needs CHOICE_VIEWS.
+    """
+    heard = lake.rows(
+        """select asset, count(energy_kwh) > 0 as has_energy
+        from lake.days_of_all_kinds as days
+        left join lake.energy_of_all_kinds using (site, asset, day)
+        where day between $first and $last and (energy_kwh is not null or days.coverage > 0)
+        group by asset""",
+        first=first,
+        last=last,
+    )
+    has_energy = {row["asset"]: row["has_energy"] for row in heard}
+
+    def rank(asset: Row) -> tuple[bool, ...]:
+        name, kind = asset["asset"], KIND_NAMED[asset["kind"]]
+        has_figures = name in has_energy and (has_energy[name] or bool(kind.figures))
+        return has_figures, bool(kind.compared_energy), not asset["part_of"]
+
+    return max(site.assets.values(), key=rank, default=None)
 
 
 def totals(lake: Lake, assets: Iterable[Row], first: date, last: date) -> list[Row]:
@@ -35,7 +61,7 @@ def totals(lake: Lake, assets: Iterable[Row], first: date, last: date) -> list[R
 
 
 def daily_charts(lake: Lake, asset: Row, period: dict[str, date]) -> Iterator[Chart]:
-    """One for figure unit."""
+    """One for each unit."""
     name, kind = asset["asset"], KIND_NAMED[asset["kind"]]
     if not kind.figures:
         return

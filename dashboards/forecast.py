@@ -1,10 +1,11 @@
 """A site's forecast as daily totals and as charts. templates/weather.html shows the totals."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from sunlake.charts.chart import Chart, Series
 from sunlake.dashboards.source import Lake, Row, Site
 from sunlake.timeline import local
+from sunlake.wording import zone_label
 
 VIEWS = "forecast daily_forecast assets"
 # A string's energy is also in its inverter's.
@@ -30,12 +31,16 @@ def outlook(lake: Lake, now: float) -> Row | None:
     return about | {"days": days} if days else None
 
 
-def charts(lake: Lake, site: Site) -> Iterator[Chart]:
-    """One for each form of energy."""
-    hours = lake.rows(
+def hours(lake: Lake) -> list[Row]:
+    """The site's expected energy of each form, in each hour to come."""
+    return lake.rows(
         f"""select form, epoch(hour) as start, {_TOTAL}
         from forecast where {_WHOLE} group by form, hour order by form, hour"""
     )
+
+
+def charts(hours: Sequence[Row], site: Site) -> Iterator[Chart]:
+    """One for each form of energy."""
     for form in dict.fromkeys(hour["form"] for hour in hours):
         own = [hour for hour in hours if hour["form"] == form]
         columns = {
@@ -44,6 +49,6 @@ def charts(lake: Lake, site: Site) -> Iterator[Chart]:
         }
         yield Chart(
             *(f"forecast_{form.lower()}", f"Forecast of {form.lower()}, by the hour", columns),
-            *(f"Local time ({site.zone})", "kWh", [Series("expected_kwh", "Forecast", "bars")]),
+            *(zone_label(site.zone), "kWh", [Series("expected_kwh", "Forecast", "bars")]),
             x_axis={"type": "date", "tickformat": "%a %H:%M"},
         )

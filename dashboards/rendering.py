@@ -1,11 +1,13 @@
 """The templates, and how they write numbers and times."""
 
+from datetime import date
 from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from sunlake.dashboards.totals import of_expected
 from sunlake.timeline import local
 from sunlake.weather import CREDIT, CREDIT_URL
 from sunlake.wording import typeset, zone_label
@@ -31,6 +33,24 @@ def _age(seconds: float) -> str:
     return f"{seconds // (365.25 * 86_400):.0f} years"
 
 
+def _on_gauge(value: float, unit: str) -> tuple[str, str]:
+    """A present value and its unit. A power is in W, kW or MW, whichever is easiest to read."""
+    if unit != "W":
+        return _number(value, 1 if unit == "degC" else 0), typeset(unit)
+    for prefix, size in (("M", 1e6), ("k", 1e3)):
+        if abs(value) >= size:
+            return _number(value / size, 2 if abs(value) < 10 * size else None), f"{prefix}W"
+    return _number(value, 0), "W"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _in_words(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
 def _when(moment: float, zone: str) -> str:
     return f"{local(moment, zone):%Y-%m-%d %H:%M}"
 
@@ -50,6 +70,8 @@ def templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"number": _number, "percent": _percent, "age": _age, "when": _when}
-    environment.filters |= {"unit": typeset, "zone": zone_label}
+    environment.filters |= {"unit": typeset, "zone": zone_label, "on_gauge": _on_gauge}
+    environment.filters |= {"counted": _counted, "in_words": _in_words}
+    environment.globals["of_expected"] = of_expected
     environment.globals |= {"address": address, "credit": CREDIT, "credit_url": CREDIT_URL}
     return environment

@@ -1,44 +1,44 @@
 """One month of one site for its owner, as a page that needs no other file and no script."""
 
-import calendar
 import math
 import re
+from collections.abc import Iterator
 from datetime import date, timedelta
 from importlib.resources import files
 
-from sunlake.dashboards import balance, figures
-from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, by_problem, worth
+from sunlake.dashboards import balance, figures, losses, totals
+from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, by_problem
 from sunlake.dashboards.rendering import templates
-from sunlake.dashboards.source import Lake, NotFound, Row, Source
+from sunlake.dashboards.source import NotFound, Row, Source
+from sunlake.faults.catalogue import SETTINGS_ERROR
 from sunlake.timeline import midnight
+
+_WRONG_SETTING = "The readings do not fit the plant's description, so its figures are in doubt."
 
 
 def _month(text: str) -> tuple[date, date]:
     if not (match := re.fullmatch(r"(19[7-9]\d|2[01]\d\d)-(0?[1-9]|1[0-2])", text, re.ASCII)):
         raise NotFound(f'"{text}" is not a month such as 2026-05.')
-    year, month = int(match[1]), int(match[2])
-    return date(year, month, 1), date(year, month, calendar.monthrange(year, month)[1])
+    return totals.month_of(date(int(match[1]), int(match[2]), 1))
 
 
 def _axis_top(days: list[Row]) -> float:
     """A round number whose half is round too."""
-    most = max([0.1, *(day[key] or 0 for day in days for key in ("kwh", "expected_kwh"))])
+    most = max([0.1, *(day[key] or 0 for day in days for key in ("kwh", "whole_day_expected_kwh"))])
     power = 10.0 ** math.floor(math.log10(most))
     return next(step * power for step in (1, 2, 3, 4, 6, 8, 10) if step * power >= most)
 
 
-def _losses(lake: Lake, period: dict[str, date], asset: str) -> list[Row]:
-    """By cause. A cause has a worth if all its days have a price in one currency."""
-    causes = lake.rows(
-        """select cause, sum(lost_kwh) as lost_kwh, sum(lost_money) as lost_money,
-            if(count(lost_money) = count(*) and min(currency) = max(currency), min(currency), null)
-                as currency
-        from daily_losses where day between $first and $last and asset = $asset
-        group by cause order by cause = 'unexplained', 2 desc""",
-        asset=asset,
-        **period,
-    )
-    return [cause | {"worth": worth(cause)} for cause in causes]
+def _for_the_owner(problems: list[Row]) -> Iterator[Row]:
+    """Each piece of advice is given once, and none that is about sunlake's own settings."""
+    given: set[str] = set()
+    for problem in problems:
+        advice = problem["advice"].partition("In sunlake.yaml")[0].strip()
+        if problem["kind"] == SETTINGS_ERROR.kind:
+            problem = problem | {"evidence": _WRONG_SETTING}
+            advice = "Ask whoever runs the monitoring to correct it."
+        yield problem | {"advice": "" if advice in given else advice}
+        given.add(advice)
 
 
 def render(source: Source, site: str, month: str) -> str:
@@ -51,8 +51,8 @@ def render(source: Source, site: str, month: str) -> str:
         days = lake.rows(f"from {DAILY} where day between $first and $last order by day", **period)
         assets = lake.rows(
             f"""select asset, gives, sum(kwh) as kwh, count(kwh) as days,
-                sum(irradiation_kwh_m2) as light, sum(expected_kwh) as expected,
-                sum(measured_kwh) / nullif(greatest(sum(expected_kwh), 0), 0) as share,
+                sum(measured_kwh) filter (quality <> 'suspect') as compared_kwh,
+                sum(expected_kwh) filter (quality <> 'suspect') as expected_kwh,
                 avg(coverage) as coverage,
                 count(kwh) filter (quality = 'partial') as partial_days,
                 count(kwh) filter (quality = 'suspect') as suspect_days
@@ -66,7 +66,7 @@ def render(source: Source, site: str, month: str) -> str:
             **period,
         )
         for asset in assets:
-            asset["losses"] = _losses(lake, period, asset["asset"])
+            asset["losses"] = losses.by_cause(lake, period, asset["asset"])
             asset["bars"] = [day for day in days if day["asset"] == asset["asset"]]
             asset["part_of"] = place.assets.get(asset["asset"], {}).get("part_of")
             asset["top"] = _axis_top(asset["bars"])
@@ -82,9 +82,6 @@ def render(source: Source, site: str, month: str) -> str:
         raise NotFound(f"{site} has no figures for {first:%B %Y}. {hint}")
     style = (files("sunlake.dashboards") / "static" / "style.css").read_text("utf-8")
     values = {"site": place, "first": first, "last": last, "assets": assets, "sky": sky}
-    values["balance"] = whole_site
-    return (
-        templates()
-        .get_template("report.html")
-        .render(values, problems=by_problem(faults), others=others, style=style, now=source.now)
-    )
+    values |= {"balance": whole_site, "problems": list(_for_the_owner(by_problem(faults)))}
+    template = templates().get_template("report.html")
+    return template.render(values, others=others, style=style, now=source.now)

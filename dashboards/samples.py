@@ -14,7 +14,7 @@ from sunlake.kinds.registry import KIND_NAMED
 from sunlake.lake.schema import Table
 from sunlake.quantities import QUANTITIES
 from sunlake.timeline import local, midnight
-from sunlake.wording import typeset
+from sunlake.wording import typeset, zone_label
 
 
 def plots_of(asset: Row | None) -> tuple[Table, Mapping[str, Plot]]:
@@ -63,7 +63,7 @@ class Stretch:
         zone = self.site.zone
         return midnight(self.first, zone), midnight(self.last + timedelta(1), zone)
 
-    def _chart(
+    def chart(
         self,
         key: str,
         title: str,
@@ -74,13 +74,13 @@ class Stretch:
     ) -> Chart:
         zone, (start, end) = self.site.zone, self._ends
         bands = [
-            Band(local(max(f["start"], start), zone), local(min(f["stop"], end), zone), f["kind"])
+            Band(local(max(f["start"], start), zone), local(min(f["stop"], end), zone), f["title"])
             for f in self.faults
             if asset is None or f["asset"] in (asset, None) or f["asset"] not in self.site.assets
         ]
         axis = {"type": "date", "range": [local(start, zone), local(end, zone)]}
         axis |= {"tickformat": "%H:%M"} if self.first == self.last else {}
-        return Chart(key, title, columns, f"Local time ({zone})", unit, series, bands, axis)
+        return Chart(key, title, columns, zone_label(zone), unit, series, bands, axis)
 
     def _by_origin(self, line: Series, asset: Row | None) -> Series:
         """An irradiance that comes from fetched weather must not be called measured."""
@@ -111,13 +111,13 @@ class Stretch:
             last=self.last,
             name=name or self.site.name,
         )
-        rows = _with_gaps(table.to_pydict(), 90, self.site.zone)
+        rows = with_gaps(table.to_pydict(), 90, self.site.zone)
         for key, lines in series.items():
             title, unit = plots[key].title, plots[key].unit
             drawn = [self._by_origin(line, asset) for line in lines.values()]
             columns = {"time": rows["time"]} | {s.column: rows[f"{key}.{s.column}"] for s in drawn}
             label = f"{title}, {name}" if name else title
-            chart = self._chart(f"{name}.{key}" if name else key, label, unit, columns, drawn, name)
+            chart = self.chart(f"{name}.{key}" if name else key, label, unit, columns, drawn, name)
             if any(line.style == "line" for line in chart.drawn) or (
                 key == "output" and chart.drawn
             ):
@@ -160,7 +160,7 @@ class Stretch:
         ).to_pydict()
         clear, steps = self._clear_sky(channel), [b - a for a, b in pairwise(table["at"])]
         table["clear"] = [clear.get(moment) for moment in table["at"]]
-        rows = _with_gaps(table, 3 * median(steps or [60]), self.site.zone)
+        rows = with_gaps(table, 3 * median(steps or [60]), self.site.zone)
         columns = {
             "time": rows["time"],
             **dict(zip(names, (rows["first"], rows["second"]), strict=False)),
@@ -173,10 +173,10 @@ class Stretch:
             series.append(Series("clear_sky", "Clear sky", "model"))
         unit = typeset(QUANTITIES[channel.partition(".")[2]].unit)
         title = f"{' and '.join(names)}, as received"
-        return self._chart(f"raw.{channel}", title, unit, columns, series, None)
+        return self.chart(f"raw.{channel}", title, unit, columns, series, None)
 
 
-def _with_gaps(table: Columns, longest_s: float, zone: str) -> Columns:
+def with_gaps(table: Columns, longest_s: float, zone: str) -> Columns:
     """With local times, and an empty row in each gap so that no line is drawn across it."""
     seconds = table.pop("at")
     for place in range(len(seconds) - 1, 0, -1):

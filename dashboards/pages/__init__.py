@@ -20,19 +20,26 @@ _DAYS = " union all ".join(
     for kind, energy in _COMPARED.items()
 )
 # The days of all kinds whose energy is shown beside the expected one, in the same columns.
-DAILY = f"({_DAYS}) left join daily_balance using (site, asset, day)"
+# `expected_kwh` goes with `measured_kwh`, which lacks the hours without a model. It may be drawn
+# beside the day's whole `kwh` only as `whole_day_expected_kwh`, where the two differ by under 2 %.
+DAILY = f"""(
+    select *, if(abs(kwh - measured_kwh) <= 0.02 * greatest(abs(kwh), expected_kwh), expected_kwh,
+        null) as whole_day_expected_kwh
+    from ({_DAYS}) left join daily_balance using (site, asset, day)
+)"""
 DAILY_VIEWS = " ".join([*(kind.daily.name for kind in _COMPARED), "daily_balance"])
 
 
-def by_problem(episodes: Iterable[Row]) -> list[Row]:
+def by_problem(episodes: Iterable[Row], prefer_open: bool = False) -> list[Row]:
     """One row for each problem of these rows of FAULTS, in the order of their first episodes.
 
     It is the row of the gravest and latest episode, with the assets, count and loss of them all.
+    With `prefer_open`, an open episode comes before any that has ended.
     """
     problems: dict[str, list[Row]] = {}
     for episode in episodes:
         problems.setdefault(episode["problem_id"], []).append(episode)
-    return [_as_one(problem) for problem in problems.values()]
+    return [_as_one(problem, prefer_open) for problem in problems.values()]
 
 
 def worth(row: Row) -> Money | None:
@@ -40,10 +47,11 @@ def worth(row: Row) -> Money | None:
     return money(row["lost_money"], row["currency"])
 
 
-def _as_one(problem: Sequence[Row]) -> Row:
+def _as_one(problem: Sequence[Row], prefer_open: bool) -> Row:
     shown = max(
         problem,
         key=lambda e: (
+            prefer_open and e["ended_at"] is None,
             SEVERITIES.index(e["severity"]),
             not e["loss_included_in"],
             e["stop"],

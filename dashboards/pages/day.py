@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from sunlake.dashboards import balance, figures, forecast, samples
 from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page, by_problem
-from sunlake.dashboards.source import Source, day_from
+from sunlake.dashboards.source import Row, Source, day_from
 from sunlake.timeline import midnight
 
 # With more assets than this, one is chosen.
@@ -16,7 +16,12 @@ def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
     place = source.site(site)
     chosen = day_from(day, place.last_day or place.today)
     few = not asset and len(place.assets) <= _MOST_ASSETS
-    assets = list(place.assets.values()) if few else [place.asset(asset)]
+    assets: list[Row | None] = list(place.assets.values())
+    if asset:
+        assets = [place.asset(asset)]
+    elif not few:
+        with source.open(figures.CHOICE_VIEWS, [site], (chosen, chosen)) as lake:
+            assets = [figures.best_asset(lake, place, chosen, chosen)]
     start, end = (midnight(chosen + timedelta(n), place.zone) for n in (0, 1))
     shown = [row for row in assets if row]
     views = f"{samples.views(shown)} {figures.views(shown)} {DAILY_VIEWS} daily_sky faults"
@@ -38,7 +43,8 @@ def day(source: Source, site: str = "", day: str = "", asset: str = "") -> Page:
         whole = balance.totals(lake, chosen, chosen)
         fetched = any(samples.fetched_days(lake, row, chosen, chosen)[0] for row in shown)
         outlook = forecast.outlook(lake, source.now) if ahead else None
-        coming = [c for c in forecast.charts(lake, place) if not c.is_empty] if outlook else []
+        hours = forecast.hours(lake) if outlook else []
+    coming = [chart for chart in forecast.charts(hours, place) if not chart.is_empty]
     qualities = {row["quality"] for row in (*sky, *totals)}
     qualities.update(*(row["qualities"] for row in others))
     values = {"site": place, "day": chosen, "totals": totals, "others": others}

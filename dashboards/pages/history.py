@@ -1,10 +1,10 @@
-"""Up to a year or two of one site."""
+"""Any period of one site: its totals, its months and years, and up to two years day by day."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
 
 from sunlake.charts.chart import Chart, HeatMap, Series
-from sunlake.dashboards import balance, figures, samples
+from sunlake.dashboards import balance, figures, losses, samples, totals
 from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page, by_problem
 from sunlake.dashboards.source import Lake, Row, Site, Source, day_from
 from sunlake.kinds.registry import KIND_NAMED
@@ -64,22 +64,37 @@ def daily_charts(lake: Lake, asset: Row, period: dict[str, date]) -> Iterator[Ch
 
 
 def _energy_charts(lake: Lake, name: str, ratio: str, period: dict[str, date]) -> Iterator[Chart]:
-    columns = lake.table(
-        f"""select day, kwh as measured_kwh, expected_kwh, 100 * ratio as {ratio}_percent
-        from {DAILY} where asset = $asset and {_IN_PERIOD} order by day""",
+    days = lake.table(
+        f"""select day, kwh as measured_kwh, whole_day_expected_kwh as expected_kwh,
+            quality <> 'ok' as partial_or_suspect, 100 * ratio as {ratio}_percent,
+            if(days.expected_kwh >= {totals.LEAST_EXPECTED_KWH},
+                100 * days.measured_kwh / days.expected_kwh, null) as of_expected_percent,
+            days.expected_kwh is not null and whole_day_expected_kwh is null as other_hours
+        from {DAILY} as days where asset = $asset and {_IN_PERIOD} order by day""",
         asset=name,
         **period,
     ).to_pydict()
-    percent, axis = f"{ratio}_percent", {"type": "date"}
-    title = f"Daily {ratio.replace('_', ' ')}, {name}"
-    ratios = {"day": columns["day"], percent: columns.pop(percent)}
+    axis, from_zero = {"type": "date"}, {"rangemode": "tozero"}
+    notes = [
+        "Days that are partly recorded or in doubt are drawn pale."
+        * any(days["partial_or_suspect"]),
+        "A day has no expected energy here if that is known for only some of its hours."
+        * any(days["other_hours"]),
+    ]
     energies = [
-        Series("measured_kwh", "Measured", "bars"),
+        Series("measured_kwh", "Measured", "bars", "partial_or_suspect"),
         Series("expected_kwh", "Expected", "marks"),
     ]
-    yield Chart("energy", f"Daily energy, {name}", columns, "Local day", "kWh", energies, (), axis)
-    marks = [Series(percent, title, "marks")]
-    yield Chart("ratio", title, ratios, "Local day", "%", marks, (), axis, {"rangemode": "tozero"})
+    columns = {key: days[key] for key in list(days)[:4]}
+    title, note = f"Daily energy, {name}", " ".join(filter(None, notes))
+    yield Chart("energy", title, columns, "Local day", "kWh", energies, (), axis, note=note)
+    for key, column, title in (
+        ("expected", "of_expected_percent", f"Measured over expected, in the same hours, {name}"),
+        ("ratio", f"{ratio}_percent", f"Daily {ratio.replace('_', ' ')}, {name}"),
+    ):
+        columns = {each: days[each] for each in ("day", column, "partial_or_suspect")}
+        marks = [Series(column, title, "marks", "partial_or_suspect")]
+        yield Chart(key, title, columns, "Local day", "%", marks, (), axis, from_zero)
 
 
 def _hours(lake: Lake, site: Site, asset: Row | None, period: dict[str, date]) -> Chart:
@@ -113,14 +128,56 @@ def _hours(lake: Lake, site: Site, asset: Row | None, period: dict[str, date]) -
     return HeatMap("hours", title, columns, "Day", "Local hour", (), (), *axes, unit)
 
 
-def losses(lake: Lake, period: dict[str, date], asset: str | None = None) -> list[Row]:
-    return lake.rows(
-        f"""select cause, sum(lost_kwh) as lost_kwh from daily_losses
-        where {_IN_PERIOD} and ($asset is null or asset = $asset)
-        group by cause order by cause = 'unexplained', 2 desc""",
-        asset=asset,
-        **period,
+def _losses(lake: Lake, period: dict[str, date], asset: str) -> Chart:
+    lost = losses.by_cause(lake, period, asset)
+    columns = {key: [row[key] for row in lost] for key in ("title", "cause", "lost_kwh")}
+    bars, axis = [Series("lost_kwh", "Lost", "bars")], {"type": "category"}
+    return Chart("losses", f"Losses by cause, {asset}", columns, "", "kWh", bars, (), axis)
+
+
+def _presets(site: Site) -> list[tuple[str, date, date]]:
+    """Periods to choose from, which go by the site's last day."""
+    if not (site.first_day and (last := site.last_day)):
+        return []
+    periods = [
+        ("7 days", last - timedelta(6), last),
+        ("30 days", last - timedelta(29), last),
+        (f"{last:%B}", last.replace(day=1), last),
+        (f"{last:%Y}", totals.year_of(last)[0], last),
+        (str(last.year - 1), *totals.year_of(totals.year_earlier(last))),
+        ("12 months", last - timedelta(364), last),
+        ("All", site.first_day, last),
+    ]
+    return [(label, start, end) for label, start, end in periods if end >= site.first_day]
+
+
+def _totals(lake: Lake, site: Site, asset: str, first: date, last: date) -> tuple[Row, list[Chart]]:
+    """Of the asset, or of the whole site if none is named. The lake is open for all days."""
+    outputs = totals.outputs(lake, asset)
+    if not (site.first_day and site.last_day and first <= site.last_day and last >= site.first_day):
+        return {"outputs": [], "whole": None, "periods": []}, []
+    first, last = max(first, site.first_day), min(last, site.last_day)
+    site_days = balance.days(lake, first, last)
+    is_long = (last - first).days > _LONGEST_DAYS
+    parts = totals.years(first, last) if is_long else totals.months(first, last)
+    periods = [
+        {
+            "label": f"{start:%Y}" if is_long else f"{start:%B %Y}",
+            "first": max(start, first),
+            "last": min(end, last),
+            # Savings and consumption belong to the site, and to no single asset.
+            "balance": None if asset else balance.add_up(site_days, start, end),
+        }
+        for start, end in parts
+    ]
+    # The bars show the period among the months before it.
+    begin = min(
+        first, max(totals.month_of(totals.year_earlier(last))[1] + timedelta(1), site.first_day)
     )
+    whose = asset or "whole site"
+    charts = [c for o in outputs for c in (o.by_month(begin, last, whose), o.by_year(whose))]
+    values = {"outputs": outputs, "periods": periods[::-1], "span": (first, last)}
+    return values | {"whole": balance.add_up(site_days, first, last)}, charts
 
 
 def history(
@@ -130,34 +187,45 @@ def history(
     last = day_from(end, place.last_day or place.today)
     first = day_from(start, max(last - timedelta(364), min(place.first_day or last, last)))
     first, last = min(first, last), max(first, last)
-    first = max(first, last - timedelta(_LONGEST_DAYS))
-    period, chosen = {"first": first, "last": last}, place.asset(asset)
-    shown = [chosen] if chosen else []
-    views = (
-        f"{DAILY_VIEWS} daily_sky daily_losses faults {samples.views(shown)} {figures.views(shown)}"
-    )
-    with source.open(f"{views} daily_site_energy", [site], (first, last)) as lake:
-        charts = [_calendar(lake, place, period), *_site_charts(lake, period)]
-        whole = balance.totals(lake, first, last)
-        fetched = samples.fetched_days(lake, chosen, first, last)[0] if chosen else 0
-        if chosen:
-            charts += daily_charts(lake, chosen, period)
-            builders = KIND_NAMED[chosen["kind"]].history_charts
-            charts += filter(None, (build(lake.rows, chosen, period) for build in builders))
-        charts.append(_hours(lake, place, chosen, period))
-        lost = losses(lake, period, chosen["asset"] if chosen else None)
+    named = place.asset(asset) if asset else None
+    # A site of one asset has nothing but that asset's totals, and its savings go with them.
+    whose = asset if len(place.assets) > 1 else ""
+    views = f"{totals.VIEWS} daily_site_energy {figures.CHOICE_VIEWS} faults"
+    with source.open(f"{views} {figures.views(place.assets.values())}", [site]) as lake:
+        values, bars = _totals(lake, place, whose, first, last)
+        chosen = named or figures.best_asset(lake, place, first, last)
+        others = figures.totals(lake, [chosen] if chosen else [], first, last)
         faults = lake.rows(
             f"{FAULTS} where start < $end and stop > $start order by start desc",
             now=source.now,
             start=midnight(first, place.zone),
             end=midnight(last + timedelta(1), place.zone),
         )
-    if chosen:
-        columns = {key: [row[key] for row in lost] for key in ("cause", "lost_kwh")}
-        title, bars = f"Losses by cause, {chosen['asset']}", [Series("lost_kwh", "Lost", "bars")]
-        charts.append(Chart("losses", title, columns, "", "kWh", bars, (), {"type": "category"}))
-    values = {"site": place, "asset": chosen and chosen["asset"], "first": first, "last": last}
-    values |= {"whole": whole, "fetched": fetched}
+    drawn_from = max(first, min(last, place.last_day or last) - timedelta(_LONGEST_DAYS))
+    drawn_to = min(last, drawn_from + timedelta(_LONGEST_DAYS))
+    daily, fetched = _day_by_day(source, place, chosen, drawn_from, drawn_to)
     problems = by_problem(faults)
+    values |= {"site": place, "first": first, "last": last, "presets": _presets(place)}
+    values |= {"asset": asset, "whose": whose, "shown": chosen and chosen["asset"]}
+    values |= {"others": others, "fetched": fetched, "drawn_from": drawn_from}
+    values |= {"bars": [chart for chart in bars if not chart.is_empty], "daily": daily}
     values |= {"problems": problems[:_MOST_PROBLEMS], "more": len(problems[_MOST_PROBLEMS:])}
-    return Page("history.html", f"{site}, history", values, [c for c in charts if not c.is_empty])
+    return Page("history.html", f"{site}, history", values, [*values["bars"], *daily])
+
+
+def _day_by_day(
+    source: Source, site: Site, asset: Row | None, first: date, last: date
+) -> tuple[list[Chart], int]:
+    """The charts, and on how many days the asset's irradiance is from fetched weather."""
+    period, shown = {"first": first, "last": last}, [asset] if asset else []
+    views = f"{DAILY_VIEWS} daily_sky daily_losses {samples.views(shown)} {figures.views(shown)}"
+    with source.open(f"{views} daily_site_energy", [site.name], (first, last)) as lake:
+        charts = list(_site_charts(lake, period))
+        if asset:
+            charts += daily_charts(lake, asset, period)
+            builders = KIND_NAMED[asset["kind"]].history_charts
+            charts += filter(None, (build(lake.rows, asset, period) for build in builders))
+            charts.append(_losses(lake, period, asset["asset"]))
+        charts += [_hours(lake, site, asset, period), _calendar(lake, site, period)]
+        fetched = samples.fetched_days(lake, asset, first, last)[0] if asset else 0
+    return [chart for chart in charts if not chart.is_empty], fetched

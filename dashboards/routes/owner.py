@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
 from sunlake.dashboards import report
-from sunlake.dashboards.pages import day, fleet, history
+from sunlake.dashboards.pages import day, fleet, history, overview
 from sunlake.dashboards.serving import CurrentSource, respond
 
 router = APIRouter()
@@ -18,6 +18,11 @@ def fleet_page(
     names = [site["site"] for site in listed.values["sites"]]
     listed.values["providers"] = source.weather_providers(names)
     return respond(request, listed)
+
+
+@router.get("/site")
+def site_page(request: Request, source: CurrentSource, site: str = "") -> Response:
+    return respond(request, overview.overview(source, site))
 
 
 @router.get("/day")

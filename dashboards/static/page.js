@@ -24,7 +24,7 @@ function styled(traces, theme) {
       const colorbar = { ...trace.colorbar, thickness: 10, outlinewidth: 0 };
       return { ...trace, colorscale: "Cividis", colorbar };
     }
-    const color = trace.meta === "model" ? theme.quiet : theme.colours[next++ % theme.colours.length];
+    const color = trace.meta?.startsWith("model") ? theme.quiet : theme.colours[next++ % theme.colours.length];
     return { ...trace, line: { ...trace.line, color }, marker: { ...trace.marker, color } };
   });
 }

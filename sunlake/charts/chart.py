@@ -14,14 +14,17 @@ Columns = dict[str, list[Any]]
 # Lines differ in their dashes and marks in their shapes, so colour is never the only clue.
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _SYMBOLS = ("circle", "diamond", "square", "cross", "triangle-up")
+_LABELLED = {"texttemplate": "%{y:,.4~r}", "textposition": "outside", "cliponaxis": False}
 
 
 @dataclass(frozen=True)
 class Series:
     column: str
     name: str
-    # line, model (a thin line in grey), marks or bars.
+    # line, model (a thin line in grey), marks, bars, or model bars (in grey).
     style: str = "line"
+    # The column that is true where a bar or a mark is drawn pale, as incomplete or in doubt.
+    pale_where: str | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,8 @@ class Chart:
     # Merged into Plotly's settings of each axis.
     x_axis: dict[str, Any] = field(default_factory=dict)
     y_axis: dict[str, Any] = field(default_factory=dict)
+    # A sentence below the chart on how to read it.
+    note: str = field(default="", kw_only=True)
 
     @property
     def drawn(self) -> list[Series]:
@@ -80,10 +85,15 @@ class Chart:
                 "dash": _DASHES[place % len(_DASHES)],
                 "width": 1.3 if series.style == "model" else 1.8,
             }
-            marker = {"symbol": _SYMBOLS[place % len(_SYMBOLS)], "size": 6 if len(x) < 400 else 4}
-            labelled = {"texttemplate": "%{y:,.4~r}", "textposition": "auto"}
+            marker: dict[str, Any] = {"symbol": _SYMBOLS[place % len(_SYMBOLS)]}
+            marker["size"] = 6 if len(x) < 400 else 4
+            bars: dict[str, Any] = {"type": "bar", **(_LABELLED if len(x) <= 8 else {})}
+            if series.pale_where:
+                opacity = [0.35 if is_pale else 1 for is_pale in self.columns[series.pale_where]]
+                bars["marker"], marker["opacity"] = {"opacity": opacity}, opacity
             look: dict[str, dict[str, Any]] = {
-                "bars": {"type": "bar", **(labelled if len(x) <= 8 else {})},
+                "bars": bars,
+                "model bars": bars,
                 "marks": {"mode": "markers", "marker": marker},
             }
             traces.append(trace | look.get(series.style, {"mode": "lines", "line": line}))

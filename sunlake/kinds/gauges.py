@@ -29,9 +29,14 @@ _TANK = Gauge("tank_temperature", "Tank", "degC")
 _OUTLET = Gauge("outlet_temperature", "Collector outlet", "degC")
 _INSIDE = Gauge("inside_temperature", "Inside", "degC")
 _CHILLED = Gauge("chilled_temperature", "Chilled water", "degC")
+# A pump's modules feed it alone, so its power is no part of the site's electricity.
+PUMP = Gauge("pump_power", "Pump", "W")
+# The powers that add up to what the site consumes.
+SUPPLIES = (SOLAR_POWER, WIND_POWER, _BACKUP, _GRID, _STORAGE)
+CONSUMPTION = Gauge("consumed_power", "Consumption", "W")
 # In the order in which they are shown.
 ALL = (
-    *(SOLAR_POWER, WIND_POWER, SOLAR_HEAT, _BACKUP, _GRID, _STORAGE, _CHARGE),
+    *(SOLAR_POWER, WIND_POWER, SOLAR_HEAT, PUMP, _BACKUP, _GRID, _STORAGE, _CHARGE),
     *(_TANK, _OUTLET, _INSIDE, _CHILLED),
 )
 
@@ -39,7 +44,7 @@ ALL = (
 GAUGES = {
     "pv": {SOLAR_POWER: "coalesce(ac_power, dc_power)"},
     "engine": {SOLAR_POWER: "ac_power"},
-    "pv_pump": {SOLAR_POWER: "power"},
+    "pv_pump": {PUMP: "power"},
     "wind_turbine": {WIND_POWER: "ac_power"},
     "collector": {SOLAR_HEAT: "heat_power", _TANK: "temp_tank", _OUTLET: "temp_out"},
     "water_heater": {SOLAR_HEAT: "solar_power", _TANK: "coalesce(temp_tank_top, temp_tank)"},

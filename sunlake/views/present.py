@@ -1,11 +1,13 @@
 """What sites are doing now, and what they have made on their latest day."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 from sunlake.kinds import gauges
 from sunlake.kinds.gauges import GAUGES, Gauge
+from sunlake.kinds.kind import Kind
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.lake.store import Store
 from sunlake.views.queries import Row, open_views
@@ -44,30 +46,41 @@ def latest_values(store: Store, last_days: Mapping[str, date]) -> dict[str, list
     return values
 
 
+def _expected_kw(kind: Kind[Any]) -> str:
+    """The SQL for the modelled line of the kind's plot of its output, if it has that."""
+    lines = kind.plots["output"].series(kind.samples) if "output" in kind.plots else {}
+    return next((sql for sql, line in lines.items() if line.style == "model"), "null")
+
+
+def gauge_samples(kinds: Iterable[str]) -> tuple[list[str], str]:
+    """The views that these kinds of asset need, and one query for all their gauges."""
+    names = sorted({KIND_NAMED[kind].name for kind in kinds if kind in KIND_NAMED} & GAUGES.keys())
+    selects = (
+        f"""select site, asset, day, time, quality, '{gauge.key}' as gauge, {sql} as value,
+            {_expected_kw(KIND_NAMED[name])}::double as expected_kw
+        from {KIND_NAMED[name].samples.name}"""
+        for name in names
+        for gauge, sql in GAUGES[name].items()
+    )
+    return [KIND_NAMED[name].samples.name for name in names], " union all ".join(selects)
+
+
 def _last_samples(store: Store, last_days: Mapping[str, date]) -> list[Row]:
     """A row for each asset and gauge, whose value is NULL if there is none of late."""
     if not last_days:
         return []
     with open_views(store, "assets", list(last_days)) as lake:
         kinds = {row["kind"] for row in lake.rows("select distinct kind from assets")}
-    names = {KIND_NAMED[kind].name for kind in kinds & KIND_NAMED.keys()} & GAUGES.keys()
-    tables = {name: KIND_NAMED[name].samples.name for name in sorted(names)}
+    tables, samples = gauge_samples(kinds)
     if not tables:
         return []
-    samples = " union all ".join(
-        f"""select site, asset, day, time, quality, '{gauge.key}' as gauge, {sql} as value
-        from {table}"""
-        for name, table in tables.items()
-        for gauge, sql in GAUGES[name].items()
-    )
     wanted = " union all ".join(
         f"select '{kind}' as kind, '{gauge.key}' as gauge"
-        for name in tables
-        for kind in KIND_NAMED[name].assets
-        for gauge in GAUGES[name]
+        for kind in sorted(kinds & KIND_NAMED.keys())
+        for gauge in GAUGES.get(KIND_NAMED[kind].name, ())
     )
     span = min(last_days.values()) - timedelta(1), max(last_days.values())
-    views = " ".join([*tables.values(), "assets", "lake.counted_assets"])
+    views = " ".join([*tables, "assets", "lake.counted_assets"])
     with open_views(store, views, list(last_days), span) as lake:
         return lake.rows(
             f"""with latest as (
@@ -105,6 +118,17 @@ def _as_shown(gauge: Gauge, assets: Sequence[Row]) -> Iterator[Latest]:
             any(row["is_suspect"] for row in added.values()),
             tuple(row["asset"] for row in assets if row["asset"] not in added),
         )
+
+
+def consumption(latest: Sequence[Latest]) -> Latest | None:
+    """What a site with a whole balance consumes. None unless all its powers are of one minute."""
+    supplies = [value for value in latest if value.gauge in gauges.SUPPLIES]
+    if len({value.at for value in supplies}) != 1 or any(value.lacking for value in supplies):
+        return None
+    watts, is_suspect = sum(v.value for v in supplies), any(v.is_suspect for v in supplies)
+    return (
+        Latest(gauges.CONSUMPTION, None, watts, supplies[0].at, is_suspect) if watts >= 0 else None
+    )
 
 
 def output_on(store: Store, days: Mapping[str, date]) -> list[Row]:

@@ -34,7 +34,7 @@ def table(web, address):
 
 
 def sites(answer):
-    return re.findall(r'<th scope="row"><a href="/day[^>]*><bdi>(.*?)</bdi>', answer.text)
+    return re.findall(r'<th scope="row"><a href="/site[^>]*><bdi>(.*?)</bdi>', answer.text)
 
 
 def test_the_fleet_puts_trouble_first_and_is_searched_filtered_and_paged(web, readings):
