@@ -71,6 +71,7 @@ def write_tables(store: Store, draft: Path) -> dict[str, str]:
 
         def read(sites: Sequence[str]) -> None:
             views.refresh(lake, store, views.Scope(needed, sites))
+            _compute_shared_once(lake)
             for name in names:
                 lake.execute(f"create or replace table copied.{name} as from {name} order by all")
             lake.execute(f"create or replace table copied.{NOT_CURRENT} as {_HELD_BACK}")
@@ -86,6 +87,14 @@ def write_tables(store: Store, draft: Path) -> dict[str, str]:
         )
         _save(lake, draft, tables, _comments_of_views(lake, names) | _OWN_COMMENTS)
     return damaged
+
+
+def _compute_shared_once(lake: duckdb.DuckDBPyConnection) -> None:
+    """A monthly view and its yearly one select from one view, which may read every sample."""
+    shared = "select view_name from duckdb_views() where suffix(view_name, '_by_period')"
+    for (name,) in lake.sql(f"{shared} and schema_name = 'lake'").fetchall():
+        lake.execute(f"create or replace table lake.computed_{name} as from lake.{name}")
+        lake.execute(f"create or replace view lake.{name} as from lake.computed_{name}")
 
 
 def _comments_of_views(lake: duckdb.DuckDBPyConnection, names: Sequence[str]) -> _Comments:
