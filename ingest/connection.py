@@ -88,7 +88,13 @@ class Connection:
     """
 
     def __init__(
-        self, mqtt: Mqtt, client_id: str, keep_session: bool, version_5: bool, on_message: OnMessage
+        self,
+        mqtt: Mqtt,
+        client_id: str,
+        keep_session: bool,
+        version_5: bool,
+        on_message: OnMessage,
+        patience_s: int | None = None,
     ) -> None:
         self.version_5 = version_5
         self.session_present = False
@@ -124,9 +130,10 @@ class Connection:
             properties.SessionExpiryInterval = _SESSION_EXPIRY_S if keep_session else 0
             properties.ReceiveMaximum = WINDOW
             options = {"clean_start": not keep_session, "properties": properties}
-        client.connect(url.hostname or "", mqtt.port, _KEEPALIVE_S, **options)
+        # paho also takes the keepalive as the time limit for the handshakes of TLS and WebSocket.
+        client.connect(url.hostname or "", mqtt.port, patience_s or _KEEPALIVE_S, **options)
         try:
-            self._await_verdict()
+            self._await_verdict(patience_s or _ANSWER_S)
         except OSError:
             self.close()
             raise
@@ -153,8 +160,8 @@ class Connection:
     ) -> None:
         self.answers[mid] = codes
 
-    def _await_verdict(self) -> None:
-        deadline = time.monotonic() + _ANSWER_S
+    def _await_verdict(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
         while self._verdict is None and self.is_open and time.monotonic() < deadline:
             if self.wait(0.2):
                 self.client.loop_read()
@@ -217,9 +224,18 @@ class Connection:
             sock.close()
 
 
-def connect(mqtt: Mqtt, client_id: str, keep_session: bool, on_message: OnMessage) -> Connection:
-    """By MQTT 5, or 3.1.1 where the broker knows no better. Raises an OSError with the cause."""
+def connect(
+    mqtt: Mqtt,
+    client_id: str,
+    keep_session: bool,
+    on_message: OnMessage,
+    patience_s: int | None = None,
+) -> Connection:
+    """By MQTT 5, or 3.1.1 where the broker knows no better. Raises an OSError with the cause.
+
+    `patience_s` shortens the wait for a broker that does not answer.
+    """
     try:
-        return Connection(mqtt, client_id, keep_session, True, on_message)
+        return Connection(mqtt, client_id, keep_session, True, on_message, patience_s)
     except Unanswered:
-        return Connection(mqtt, client_id, keep_session, False, on_message)
+        return Connection(mqtt, client_id, keep_session, False, on_message, patience_s)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from sunlake.ingest import numbers, payloads, stamps, terms, topics
+from sunlake.ingest import numbers, own_topics, payloads, stamps, terms, topics
 from sunlake.ingest.feed import Feed, Tap, fold
 from sunlake.ingest.payloads.record import BARE, Record
 from sunlake.ingest.payloads.sparkplug import NAMESPACE
@@ -56,6 +56,8 @@ class Decoder:
 
     def _routes(self, topic: str) -> list[tuple[Feed, str]]:
         """The sources for a topic, each with what its wildcards matched."""
+        if own_topics.is_own(topic):
+            return []
         matches = [
             (place, feed, wild)
             for pattern in {topic, *self._wildcards} & self._by_filter.keys()
@@ -69,6 +71,8 @@ class Decoder:
         readings: list[Reading] = []
         for message in messages:
             routes = self.routes(message.topic)
+            if not routes and own_topics.is_own(message.topic):
+                continue
             for site in {feed.site for feed, _ in routes} or [UNMATCHED]:
                 by_table[MESSAGES].append((site, *message))
             for feed, wild in routes:

@@ -8,6 +8,7 @@ import pyarrow as pa
 from sunlake.errors import SunlakeError
 from sunlake.ingest.feed import Feed
 from sunlake.ingest.messages import VIA, Decoder
+from sunlake.ingest.own_topics import is_own
 from sunlake.ingest.spool import Message
 from sunlake.lake import intake, manifest, rows, undo
 from sunlake.lake.store import Store
@@ -36,7 +37,7 @@ def replay(
     shelves = {site: {site} for site in sites}
     for shelf, topic in _stored_topics(store):
         routes = everyone.routes(topic)
-        if not routes and shelf in shelves and not drop_unmatched:
+        if not routes and shelf in shelves and not drop_unmatched and not is_own(topic):
             raise SunlakeError(
                 f'{shelf} has stored messages on "{topic}", which no source matches now, so their'
                 " readings would go. Add a source for it, or pass --drop-unmatched."

@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from sunlake.errors import suggest
-from sunlake.ingest import keepalive, profiles, topics
+from sunlake.ingest import keepalive, own_topics, profiles, topics
 from sunlake.ingest.channels import Channel, spelled_out
 from sunlake.quantities import QUANTITIES
 from sunlake.settings import Name, Renamable, Settings, Text, Zone, listed, problem
@@ -199,6 +199,13 @@ class Source(Renamable):
         if kind in ("storage", "grid") and not self.quantity:
             text = f'is "{self.asset}", which is of kind {kind}. Write `{kind}: {self.asset}`.'
             raise problem(("asset",), text)
+
+    @model_validator(mode="after")
+    def _reads_a_device(self) -> Self:
+        if self.topic and own_topics.is_own(self.topic):
+            text = "is one on which sunlake itself publishes. Give the topic of the device."
+            raise problem(("topic",), text)
+        return self
 
     @model_validator(mode="after")
     def _can_keep_alive(self) -> Self:

@@ -6,6 +6,9 @@ mqtt:
   password: ${MQTT_PASSWORD}
 dashboard:
   password: ${DASHBOARD_PASSWORD}
+# Optional outputs. The file lies in the volume `lake`, beside the lake itself.
+# database_file: /var/lib/sunlake/shared/sunlake.duckdb
+# home_assistant: true
 sites:
   home:
     latitude: 47.07

@@ -7,7 +7,7 @@ from typing import Any
 import paho.mqtt.client as paho
 
 from sunlake.errors import SunlakeError
-from sunlake.ingest import topics
+from sunlake.ingest import own_topics, topics
 from sunlake.ingest.connection import connect, new_client_id, no_connection
 from sunlake.ingest.discovery.streams import Heard
 from sunlake.ingest.settings import Mqtt
@@ -19,7 +19,8 @@ def listen(mqtt: Mqtt, pattern: str, seconds: float) -> Heard:
     def on_message(client: paho.Client, data: Any, message: paho.MQTTMessage) -> None:
         client.ack(message.mid, message.qos)
         with contextlib.suppress(UnicodeDecodeError):
-            heard.note(message.topic, bytes(message.payload))
+            if not own_topics.is_own(message.topic):
+                heard.note(message.topic, bytes(message.payload))
 
     try:
         topics.checked(pattern)

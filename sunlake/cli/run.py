@@ -79,6 +79,7 @@ def compute_sites(
     """Runs all steps, and says how each site fared."""
     from sunlake.pipeline import outputs, preparing, steps
 
+    began = time.monotonic()
     with progress("Computing", len(names), in_steps=True) as advance:
         steps_done = list(steps.run(settings, names, now, only, jobs, advance))
     of_sites = (warning for outcome in steps_done for warning in outcome.warnings)
@@ -97,7 +98,7 @@ def compute_sites(
         if outcome.failed_days:
             failed = f"{counted(outcome.failed_days, 'day')} failed an expectation"
             say(f'{name}: {failed}. See: sunlake sql "from validations where not success"')
-    refreshed = outputs.refresh(settings)
+    refreshed = outputs.refresh(settings, now + time.monotonic() - began)
     for line in (*(f"warning: {warning}" for warning in refreshed.warnings), *refreshed.errors):
         say(line)
     if refreshed.errors or any(outcome.held_back for outcome in outcomes.values()):

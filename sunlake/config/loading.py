@@ -15,6 +15,7 @@ from sunlake.config.operations import Alerts, Dashboard, Sections
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError, suggest
 from sunlake.ingest.feed import Feed
+from sunlake.ingest.own_topics import HomeAssistant
 from sunlake.ingest.settings import Mqtt
 from sunlake.lake.compaction import Retention
 from sunlake.lake.opening import open_lake
@@ -28,6 +29,10 @@ WORK = ".sunlake"
 
 def _is_off(given: Any) -> bool:
     return str(given).casefold() in ("false", "no", "off")
+
+
+def _unless_off(given: Any) -> Any:
+    return None if _is_off(given) else given
 
 
 def _database_path(given: Any) -> Path | None:
@@ -44,6 +49,7 @@ class _File(Sections, WithExpectations):
     lake: str = "lake"
     database_file: Annotated[Path | None, BeforeValidator(_database_path)] = None
     mqtt: Mqtt | None = None
+    home_assistant: Annotated[HomeAssistant | None, BeforeValidator(_unless_off)] = None
     retention: Retention = Retention()
     weather: WeatherService | None = None
     sites: dict[SiteName, Site] = Field(default_factory=dict)
@@ -86,6 +92,25 @@ class _File(Sections, WithExpectations):
         return self
 
     @model_validator(mode="after")
+    def _home_assistant_fits(self) -> Self:
+        if (output := self.home_assistant) is None:
+            return self
+        if self.mqtt is None:
+            raise problem(("home_assistant",), "needs mqtt.url, the broker to publish to.")
+        for name in (name for name in output.sites or () if name not in self.sites):
+            text = f'names "{name}", which is not a site. {suggest(name, self.sites)}'
+            raise problem(("home_assistant", "sites"), text)
+        for site_name, site in self.sites.items():
+            for name, source in site.sources.items():
+                if source.topic and output.holds(source.topic):
+                    raise problem(
+                        ("sites", site_name, "sources", name, "topic"),
+                        f"lies under {output.prefix}/, where sunlake publishes for Home Assistant."
+                        " If a device publishes there, set another home_assistant.prefix.",
+                    )
+        return self
+
+    @model_validator(mode="after")
     def _expectations_name_what_exists(self) -> Self:
         check_names(self.expectations, {name: site.assets for name, site in self.sites.items()})
         for name, site in self.sites.items():
@@ -118,6 +143,7 @@ class Config:
     doubts: tuple[str, ...] = ()
     weather: WeatherService | None = None
     database_file: Path | None = None
+    home_assistant: HomeAssistant | None = None
 
     @property
     def work(self) -> Path:
@@ -183,6 +209,7 @@ def load(path: Path | None = None) -> Config:
         tuple(file.doubts),
         settings.weather,
         database,
+        settings.home_assistant,
     )
 
 

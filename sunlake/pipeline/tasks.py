@@ -64,7 +64,7 @@ def publish(problems: Iterable[list[str] | None]) -> list[str]:
 
 def refresh_outputs() -> list[str]:
     """Returns the errors. A broker that is away is only logged."""
-    report = outputs.refresh(load())
+    report = outputs.refresh(load(), time.time())
     for warning in report.warnings:
         log.warning("%s", warning)
     return report.errors

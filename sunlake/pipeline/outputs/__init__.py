@@ -1,4 +1,4 @@
-"""The optional outputs that follow a run. They only read the lake, and none waits for another."""
+"""The optional outputs that follow a run. They only read the lake. Each may fail alone."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -9,7 +9,7 @@ from sunlake.errors import SunlakeError
 if TYPE_CHECKING:
     from sunlake.config.loading import Config
 
-_KEYS = ("database_file",)
+_KEYS = ("database_file", "home_assistant")
 
 
 @dataclass
@@ -21,11 +21,20 @@ class Report:
 
 def are_wanted() -> bool:
     """Whether the settings name any, which is known without the seconds that imports take."""
-    return any(document.Document(document.find()).data(only=_KEYS).values())
+    given = document.Document(document.find()).data(only=_KEYS)
+    return any(value is not None for value in given.values())
 
 
-def refresh(config: "Config") -> Report:
+def refresh(config: "Config", now: float) -> Report:
     report = Report()
+    if config.home_assistant and config.mqtt:
+        from sunlake.pipeline.outputs import home_assistant
+
+        try:
+            home_assistant.publish(config, config.mqtt, config.home_assistant, now)
+        except SunlakeError as error:
+            # Home Assistant shows this by itself, since its sensors expire.
+            report.warnings.append(f"Home Assistant was not updated. {error}")
     if config.database_file:
         from sunlake.pipeline.outputs import database_file
 
