@@ -1,14 +1,21 @@
 -- One row for each asset, day and cause of lost energy.
 create or replace view daily_losses as
-with explained as (
-    select site, asset, day, sum(lost_kwh) as lost_kwh
+with blamed as (
+    select losses.*
     from lake.losses
+    left join (select site, id as fault_id, decision from lake.faults) using (site, fault_id)
+    where decision is distinct from 'not_a_fault'
+),
+
+explained as (
+    select site, asset, day, sum(lost_kwh) as lost_kwh
+    from blamed
     group by all
 ),
 
 causes as (
     select site, asset, day, cause, lost_kwh, fault_id
-    from lake.losses
+    from blamed
     union all
     select
         site,
@@ -37,7 +44,7 @@ comment on column daily_losses.site is 'The site''s name in sunlake.yaml.';
 comment on column daily_losses.asset is 'The asset''s name in sunlake.yaml.';
 comment on column daily_losses.day is 'The calendar day in the site''s time zone.';
 comment on column daily_losses.cause is
-    'A kind of fault, maintenance, or unexplained for the rest. A day without an expected energy has no unexplained row. Where the irradiation is fetched, unexplained includes its error.';
+    'A kind of fault, maintenance, or unexplained for the rest, which includes what a person has called not a fault. A day without an expected energy has no unexplained row. Where the irradiation is fetched, unexplained includes its error.';
 comment on column daily_losses.lost_kwh is
     'Energy lost, in kWh. Negative where the asset gave more than the model expects.';
 comment on column daily_losses.fault_id is

@@ -3,7 +3,10 @@ create or replace view problems as
 with episodes as (
     select
         *,
-        (list_position(['info', 'warning', 'critical'], severity), started_at, id) as weight,
+        (
+            list_position(['info', 'warning', 'critical'], severity),
+            decision is distinct from 'not_a_fault', started_at, id
+        ) as weight,
         if(loss_included_in is null, lost_kwh, null) as own_kwh,
         if(loss_included_in is null, lost_money, null) as own_money
     from faults
@@ -30,7 +33,12 @@ select
     if(count(own_money) = count(own_kwh) and min(currency) = max(currency), sum(own_money), null)
         as lost_money,
     if(count(own_money) = count(own_kwh) and min(currency) = max(currency), min(currency), null)
-        as currency
+        as currency,
+    coalesce(max(nullif(decision, 'not_a_fault')), if(count(decision) = count(*), 'not_a_fault', null))
+        as decision,
+    max(decided_at) as decided_at,
+    max(back_after) as back_after,
+    max(note) as note
 from episodes
 group by site, problem_id;
 
@@ -53,3 +61,9 @@ comment on column problems.state is
 comment on column problems.lost_money is
     'What that energy was worth. NULL unless all of it has a price in one currency.';
 comment on column problems.currency is 'The tariff''s currency, such as EUR.';
+comment on column problems.decision is
+    'What a person has decided, while it stands: acknowledged, mended, or not_a_fault if none of its episodes is a fault. NULL if nobody has, or if it has since got worse or come back.';
+comment on column problems.decided_at is 'When somebody last decided on it, or took a decision back.';
+comment on column problems.back_after is
+    'The time of the latest repair, if the readings have shown the problem since.';
+comment on column problems.note is 'The latest note on it. The decisions view has them all.';

@@ -12,6 +12,7 @@ from sunlake.alerts.summary import summarise
 from sunlake.config.operations import DAG_FAILED, HELD_BACK, STALE_WEATHER, Operations
 from sunlake.errors import SunlakeError
 from sunlake.faults.engine.episodes import Episode
+from sunlake.faults.engine.likeness import Recorded, is_dismissed
 from sunlake.faults.engine.rule import CRITICAL, WARNING
 from sunlake.lake import intake
 from sunlake.lake.store import Store
@@ -24,7 +25,8 @@ _KEPT_S = 7 * 86_400
 
 @dataclass
 class Survey:
-    # By site: its episodes, why nothing new is published, and its time zone.
+    # By site: its episodes, why nothing new is published, and its time zone. The episodes
+    # of a problem on which somebody has decided are `Recorded`.
     episodes: dict[str, list[Episode]] = field(default_factory=dict)
     held_back: dict[str, str] = field(default_factory=dict)
     zones: dict[str, str] = field(default_factory=dict)
@@ -68,7 +70,10 @@ def _read(snapshot: Transaction, lake: Survey) -> None:
     ).to_pylist():
         where = f"{row['suite']} fails on {row['column_name']}: " if row["expectation"] else ""
         lake.held_back[site] = f"{where}{row['detail']}"
-    lake.episodes[site] = [Episode.from_row(row) for row in snapshot.read(FAULTS).to_pylist()]
+    lake.episodes[site] = [
+        (Recorded if row["decided_at"] else Episode).from_row(row)
+        for row in snapshot.read(FAULTS).to_pylist()
+    ]
 
 
 def _has_weather_to_credit(snapshot: Transaction) -> bool:
@@ -159,7 +164,7 @@ def _credited(alarm: Alarm, lake: Survey) -> Alarm:
 def everything(lake: Survey, current: State, now: float) -> dict[str, Alarm]:
     problems: dict[tuple[str, str], list[Episode]] = {}
     for site, episodes in lake.episodes.items():
-        for episode in episodes:
+        for episode in (episode for episode in episodes if not is_dismissed(episode)):
             problems.setdefault((site, episode.problem_id), []).append(episode)
     return {
         name: _credited(summarise(site, lake.zones.get(site, "UTC"), episodes, now), lake)

@@ -4,9 +4,11 @@ import re
 from collections.abc import Mapping
 from datetime import datetime
 
-from sunlake.alerts import regrouping, state
+from sunlake.alerts import deciding, regrouping, state
 from sunlake.alerts.state import Alarm, Silence, State
+from sunlake.config.operations import OWN_FAULTS
 from sunlake.errors import SunlakeError
+from sunlake.lake.decisions import ACKNOWLEDGED
 from sunlake.lake.store import Store
 from sunlake.zones import time_zone
 
@@ -15,12 +17,24 @@ _LONGEST_S = 3660 * 86_400
 
 
 def acknowledge(
-    store: Store, problem: Alarm, problem_ids: Mapping[str, str], now: float, undo: bool = False
+    store: Store,
+    problem: Alarm,
+    problem_ids: Mapping[str, str],
+    now: float,
+    undo: bool = False,
+    note: str = "",
 ) -> None:
     """Someone is on it: no more reminders, but still a message when it gets worse or clears.
 
-    `problem_ids` is by episode, since the state may still be filed under an episode's id.
+    For a site's problem it is a decision in the lake. The alert state holds those of sunlake's own
+    faults, and those that an earlier release took. `problem_ids` is by episode, since the state
+    may still be filed under an episode's id.
     """
+    if problem.site and problem.kind not in OWN_FAULTS:
+        if not undo:
+            deciding.decide(store, problem.site, problem.id, ACKNOWLEDGED, now, note)
+            return
+        deciding.undo_all(store, problem.site, problem.id, ACKNOWLEDGED, now)
 
     def change(current: State) -> None:
         regrouping.move(current, problem_ids)
@@ -43,6 +57,17 @@ def silence(store: Store, new: Silence, problem_ids: Mapping[str, str]) -> None:
         current.silences = [*others, new]
 
     state.update(store, change)
+
+
+def local_time(text: str, zone: str) -> float:
+    """A date alone will not do, since it would leave open whether that day's readings count."""
+    try:
+        given = datetime.fromisoformat(text.strip())
+        if len(text.strip()) > len("2026-05-01"):
+            return given.replace(tzinfo=given.tzinfo or time_zone(zone)).timestamp()
+    except (ValueError, OverflowError):
+        pass
+    raise deciding.Refused(f'"{text}" is not a date with a time, such as 2026-05-01 18:00.')
 
 
 def moment(text: str, zone: str, now: float) -> float:

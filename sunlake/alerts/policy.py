@@ -83,6 +83,12 @@ def _is_back(alarm: Alarm, told: Told, now: float) -> bool:
     return is_new and now - alarm.end <= _remembered_s(alarm)
 
 
+def _has_stopped_again(alarm: Alarm, told: Told) -> bool:
+    """A run may move a known start a little. A repair that fails may follow it closely."""
+    later_by = alarm.stopped_again_at - told.alarm.stopped_again_at
+    return later_by > TOGETHER_S or (later_by > 0 and alarm.stopped_again_at > told.at)
+
+
 def _is_worse(alarm: Alarm, said: Alarm) -> bool:
     return (
         SEVERITIES.index(alarm.severity) > SEVERITIES.index(said.severity)
@@ -106,7 +112,7 @@ def _event(route: Route, alarm: Alarm, told: Told | None, acked: bool, now: floa
         return Event.CLEARED
     if not wanted:
         return None
-    if alarm.stopped_again_at > told.alarm.stopped_again_at + TOGETHER_S:
+    if _has_stopped_again(alarm, told):
         return Event.RETURNED
     if _is_worse(alarm, told.alarm):
         return Event.WORSE

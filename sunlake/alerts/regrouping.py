@@ -10,6 +10,7 @@ from msgspec import structs
 
 from sunlake.alerts.state import Alarm, State, Told
 from sunlake.faults.engine.episodes import Episode
+from sunlake.faults.engine.likeness import Recorded, is_dismissed
 from sunlake.faults.engine.problems import SENSOR_FAILURES
 from sunlake.faults.engine.rule import SEVERITIES
 from sunlake.kinds.registry import RULES
@@ -72,6 +73,24 @@ def _outgrown(alarm: Alarm, acknowledged_at: float, severity: str) -> bool:
     return has_risen or max(alarm.worsened_at, alarm.stopped_again_at) > acknowledged_at
 
 
+def _take_up_decisions(
+    state: State, decided: Sequence[Recorded], alarms: Mapping[str, Alarm]
+) -> None:
+    """The `faults` table says what stands. Somebody who has mended a problem needs no reminder."""
+    dismissed = {episode.id for episode in decided if is_dismissed(episode)}
+    for episode in (episode for episode in decided if episode.id not in dismissed):
+        if episode.decision and episode.decided_at:
+            state.acknowledged[episode.problem_id] = episode.decided_at
+        else:
+            state.acknowledged.pop(episode.problem_id, None)
+    # Nothing more is said about what is not a fault, and something worse is a new fault.
+    names = {episode.problem_id for episode in decided if episode.id in dismissed}
+    for told in state.told.values():
+        for name in names & told.keys():
+            if name not in alarms or told[name].alarm.quoted_id in dismissed:
+                del told[name]
+
+
 def follow(
     state: State, episodes: Mapping[str, Sequence[Episode]], alarms: Mapping[str, Alarm], now: float
 ) -> None:
@@ -91,3 +110,5 @@ def follow(
         severity = state.acknowledged_as.setdefault(name, alarms[name].severity)
         if _outgrown(alarms[name], state.acknowledged[name], severity):
             del state.acknowledged[name]
+    decided = [e for of_site in episodes.values() for e in of_site if isinstance(e, Recorded)]
+    _take_up_decisions(state, decided, alarms)

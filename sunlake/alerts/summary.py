@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from sunlake.alerts.state import Alarm
 from sunlake.faults.engine.episodes import Episode, total_loss
+from sunlake.faults.engine.likeness import Recorded
 from sunlake.faults.engine.rule import CRITICAL, INFO, SEVERITIES
 from sunlake.kinds.registry import RULES
 from sunlake.models.almanac import DAY_S
@@ -25,6 +26,17 @@ def _last_return(episodes: Sequence[Episode]) -> float:
     return returned_at
 
 
+def last_critical_return(problem: Sequence[Episode]) -> float:
+    """As `_last_return`, of the critical episodes whose kind does not recur. They are in order."""
+    return _last_return([e for e in problem if e.severity == CRITICAL and not recurs(e.kind)])
+
+
+def _failed_repair(episodes: Sequence[Episode]) -> float:
+    """The time of a repair that they have outlasted or followed; 0 if there is none."""
+    repairs = ((e.back_after or 0, e.end) for e in episodes if isinstance(e, Recorded))
+    return max((mended_at for mended_at, end in repairs if end > mended_at), default=0)
+
+
 def summarise(site: str, zone: str, problem: Sequence[Episode], now: float) -> Alarm:
     """Episodes that are only info count for nothing, unless the problem has no others."""
     grave = [episode for episode in problem if episode.severity != INFO]
@@ -37,7 +49,6 @@ def summarise(site: str, zone: str, problem: Sequence[Episode], now: float) -> A
     )
     assets = sorted({name.partition(".")[0] for episode in recent for name in episode.subjects})
     lost_kwh, lost_money = total_loss(episodes)
-    stops = [e for e in episodes if e.severity == CRITICAL and not recurs(e.kind)]
     return Alarm(
         quoted.problem_id,
         site,
@@ -57,7 +68,7 @@ def summarise(site: str, zone: str, problem: Sequence[Episode], now: float) -> A
         # One episode of a recurring fault holds all its returns on successive days.
         has_returned=bool(_last_return(episodes)) or (recurs(quoted.kind) and end - start > DAY_S),
         worsened_at=max((episode.start for episode in recent if episode.worsens), default=0),
-        stopped_again_at=_last_return(stops),
+        stopped_again_at=max(last_critical_return(episodes), _failed_repair(episodes)),
         lost_money=lost_money.amount if lost_money else None,
         currency=lost_money.currency if lost_money else None,
     )

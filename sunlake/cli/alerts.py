@@ -1,6 +1,7 @@
 """`sunlake alerts`."""
 
 import time
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -15,12 +16,16 @@ if TYPE_CHECKING:
     from sunlake.alerts.state import Alarm, State
     from sunlake.config.operations import Operations
 
+IdArgument = Annotated[str, typer.Argument(metavar="ID", help="Of a problem or an episode.")]
+NoteOption = Annotated[str, typer.Option(metavar="TEXT", help="A note to keep with it.")]
+UndoOption = Annotated[bool, typer.Option("--undo", help="Take the decision back.")]
+
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 
 
 @app.callback()
 def _options(context: typer.Context, config: ConfigOption = None) -> None:
-    """Send alerts, and see, acknowledge and silence what is open."""
+    """Send alerts, see what is open, and acknowledge, silence or decide on it."""
     if config and context.invoked_subcommand:
         context.default_map = {context.invoked_subcommand: {"config": config}}
 
@@ -130,13 +135,22 @@ def _find(name: str, known: dict[str, "Alarm"], problem_ids: dict[str, str]) -> 
     """By the id of a problem, or of any of its episodes."""
     if alarm := known.get(problem_ids.get(name, name)):
         return alarm
-    raise SunlakeError(f'No fault has the id "{name}". `sunlake alerts list` shows the ids.')
+    if name in (*problem_ids, *problem_ids.values()):
+        raise SunlakeError(
+            f"{name} is marked as not a fault. `sunlake alerts not-a-fault --undo` ends that."
+        )
+    raise _no_such(name)
+
+
+def _no_such(name: str) -> SunlakeError:
+    return SunlakeError(f'No fault has the id "{name}". `sunlake alerts list` shows the ids.')
 
 
 @app.command()
 def ack(
     ids: Annotated[list[str], typer.Argument(metavar="ID...", help="Of a problem or an episode.")],
     undo: Annotated[bool, typer.Option("--undo", help="Take the acknowledgement back.")] = False,
+    note: NoteOption = "",
     config: ConfigOption = None,
 ) -> None:
     """Acknowledge problems: no more reminders, but still a message when they worsen or clear."""
@@ -147,8 +161,61 @@ def ack(
     _, survey, known = _look(settings, now)
     problem_ids = regrouping.problem_ids(survey.episodes)
     for alarm in [_find(name, known, problem_ids) for name in ids]:
-        controls.acknowledge(settings.store(), alarm, problem_ids, now, undo)
+        controls.acknowledge(settings.store(), alarm, problem_ids, now, undo, note)
         print(f"{alarm.id}: {'no longer ' * undo}acknowledged")
+
+
+def _decide(
+    config: Path | None, name: str, action: str, text: str, undo: bool = False, at: str = ""
+) -> None:
+    from sunlake.alerts import alarms, controls, deciding
+    from sunlake.config.operations import load_operations
+
+    settings, now = load_operations(config), time.time()
+    survey = alarms.survey(settings.store(create=False), settings.sites)
+    for site, episodes in survey.episodes.items():
+        for problem in [e.problem_id for e in episodes if name in (e.id, e.problem_id)][:1]:
+            if undo:
+                deciding.undo_all(settings.store(), site, problem, action, now)
+            else:
+                mended_at = controls.local_time(at, survey.zones.get(site, "UTC")) if at else None
+                deciding.decide(settings.store(), site, problem, action, now, text, mended_at)
+            said = "noted" if action == "note" else action.replace("_", " ")
+            print(f"{problem}: {'no longer marked as ' * undo}{said}")
+            return
+    raise _no_such(name)
+
+
+@app.command("note")
+def add_note(
+    fault: IdArgument,
+    text: Annotated[str, typer.Argument(help="The note.")],
+    config: ConfigOption = None,
+) -> None:
+    """Keep a note with a problem."""
+    _decide(config, fault, "note", text)
+
+
+@app.command()
+def mended(
+    fault: IdArgument,
+    at: Annotated[
+        str, typer.Option(metavar="TIME", help="When, such as local 2026-05-01T18:00. Else now.")
+    ] = "",
+    note: NoteOption = "",
+    undo: UndoOption = False,
+    config: ConfigOption = None,
+) -> None:
+    """Say that a problem has been repaired. If later readings show it, you are told again."""
+    _decide(config, fault, "mended", note, undo, at)
+
+
+@app.command()
+def not_a_fault(
+    fault: IdArgument, note: NoteOption = "", undo: UndoOption = False, config: ConfigOption = None
+) -> None:
+    """Silence a problem and its like, and let the baseline learn it. Worse ones are still told."""
+    _decide(config, fault, "not_a_fault", note, undo)
 
 
 @app.command()

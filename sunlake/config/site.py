@@ -1,17 +1,19 @@
 """One site of sunlake.yaml: a place with its assets and sources."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from sunlake.assets.asset import Asset
-from sunlake.assets.fault_settings import FaultSettings
+from sunlake.assets.fault_settings import FaultSettings, Maintenance
 from sunlake.assets.irradiance.sky import Place
 from sunlake.config.expectations import WithExpectations
 from sunlake.config.tariff import Tariff
 from sunlake.errors import suggest
+from sunlake.faults.engine.baseline_store import Acceptance
 from sunlake.ingest.settings import Source
 from sunlake.kinds.registry import check_faults, parse_asset, site_faults_for
 from sunlake.settings import Name, Renamable, below, check_former_names, problem
@@ -29,6 +31,9 @@ class Site(Place, FaultSettings, Renamable, WithExpectations):
     tariff: Tariff | None = None
     # Left out, a site is off-grid if it has storage or a generator, and no grid meter.
     off_grid: bool | None = None
+    # These come from the lake and not from the file: see `with_decisions`.
+    _declared: Sequence[tuple[str | None, Maintenance]] = PrivateAttr(())
+    _accepted: Mapping[str, Sequence[Acceptance]] = PrivateAttr(default_factory=dict)
 
     @model_validator(mode="after")
     def _channels_name_assets(self) -> Self:
@@ -93,14 +98,32 @@ class Site(Place, FaultSettings, Renamable, WithExpectations):
                 check_faults(era.faults, ("assets", name, "changes", str(day), "faults"))
         return self
 
+    def with_decisions(
+        self,
+        declared: Sequence[tuple[str | None, Maintenance]],
+        accepted: Mapping[str, Sequence[Acceptance]],
+    ) -> Self:
+        """A copy with further maintenance, each period with its asset or None for all."""
+        copy = self.model_copy()
+        copy._declared, copy._accepted = declared, accepted
+        vars(copy).pop("maintained", None)
+        return copy
+
+    @property
+    def accepted(self) -> Mapping[str, Sequence[Acceptance]]:
+        """By asset or channel, the changes that people have called "not a fault"."""
+        return self._accepted
+
+    def _maintenance_of(self, name: str) -> list[Maintenance]:
+        declared = (period for asset, period in self._declared if asset in (None, name))
+        return [*self.maintenance, *self.assets[name].maintenance, *declared]
+
     @cached_property
     def maintained(self) -> dict[str, list[tuple[float, float]]]:
         """Each asset's periods of maintenance, the site's among them."""
         return {
-            name: [
-                period.seconds(self.timezone) for period in (*self.maintenance, *asset.maintenance)
-            ]
-            for name, asset in self.assets.items()
+            name: [period.seconds(self.timezone) for period in self._maintenance_of(name)]
+            for name in self.assets
         }
 
     @cached_property
@@ -114,7 +137,7 @@ class Site(Place, FaultSettings, Renamable, WithExpectations):
         renewals = {}
         for name, asset in self.assets.items():
             changes = [on for on, keys in asset.changes.items() if keys.keys() - _NO_RENEWAL]
-            for period in (*self.maintenance, *asset.maintenance):
+            for period in self._maintenance_of(name):
                 if period.relearn:
                     changes.append(local(period.seconds(self.timezone)[1], self.timezone).date())
             renewals[name] = max((on for on in changes if on <= day), default=date.min)

@@ -15,13 +15,16 @@ from sunlake.lake import intake, rows
 from sunlake.lake.manifest import Computed
 from sunlake.lake.schema import Table
 from sunlake.lake.store import Store
-from sunlake.lake.tables import FAULT_INTERVALS, FAULTS, LANDED, READINGS, REPLACED
+from sunlake.lake.tables import DECISIONS, FAULT_INTERVALS, FAULTS, LANDED, READINGS, REPLACED
 from sunlake.lake.transaction import Transaction, transact
 from sunlake.lake.weather_tables import FETCHED, WEATHER
 
 # From each former name to the present one.
 Names = Mapping[str, str]
-_OTHER_TABLES = (REPLACED, FAULTS, FAULT_INTERVALS, *(t for t in LANDED if t is not READINGS))
+_OTHER_TABLES = (
+    *(REPLACED, FAULTS, FAULT_INTERVALS, DECISIONS),
+    *(table for table in LANDED if table is not READINGS),
+)
 
 
 def rename_within_site(transaction: Transaction, assets: Names, sources: Names) -> None:

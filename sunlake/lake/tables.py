@@ -195,6 +195,33 @@ LOSSES = Table(
     ("day", "asset", "cause", "fault_id"),
     view=None,
 )
+# What tells whether an episode is like another, and whether it has outlasted a repair.
+_FOR_DECISIONS = tuple(
+    replace(column, in_view=None)
+    for column in (
+        Column("depth", "The highest level of its intervals."),
+        Column("minutes", "How long it showed; if its kind recurs, on its longest day.", "min"),
+        *_plain("bool", deepens="Whether it is a further step in a loss."),
+        *_plain("time", shown_at="The latest time at which it certainly showed."),
+    )
+)
+_DECIDED = (
+    *_plain(
+        "label",
+        decision="What a person has decided, while it stands: acknowledged, mended or not_a_fault."
+        " An episode that is not a fault has the severity info, and no lost_kwh or lost_money.",
+    ),
+    *_plain(
+        "time",
+        decided_at="When somebody last decided on its problem, or took a decision back.",
+        back_after="The time of the latest repair, if the readings have shown the problem since.",
+    ),
+    *_plain("text", note="The latest note on its problem."),
+    Column("dismissed_kwh", "The loss that was estimated for what is not a fault.", "kWh"),
+    Column("dismissed_money", "What that was worth.", in_view=None),
+    Column("dismissed_severity", "The severity that the rule gave.", type="label", in_view=None),
+    Column("decision_ids", "All decisions on its problem, one a line.", type="text", in_view=None),
+)
 FAULTS = Table(
     "faults",
     "One row for each fault episode.",
@@ -247,8 +274,59 @@ FAULTS = Table(
             loss_included_in="For an asset that is part_of another: that one's episode of the same"
             " problem and time, whose loss includes this one's. Leave such rows out of a sum.",
         ),
+        *_FOR_DECISIONS,
+        *_DECIDED,
     ),
     ("started_at", "id"),
+)
+DECISIONS = Table(
+    "decisions",
+    "One row for each thing that a person has decided, noted, declared or taken back.",
+    (
+        SITE,
+        *_plain(
+            "label",
+            id="The decision's id.",
+            action="acknowledged, mended, not_a_fault, note, maintenance or undo.",
+            undoes="The id of the decision that an undo takes back.",
+            asset="The asset under maintenance. NULL for the whole site.",
+            severity="The problem's severity at the time.",
+        ),
+        *_plain(
+            "text",
+            note="What the person wrote.",
+            kinds="The problem's kinds of fault, one a line.",
+            subjects="Its assets or channels, one a line.",
+            other_faults="The ids of episodes that fit this description, but were of other"
+            " problems.",
+        ),
+        *_plain(
+            "time",
+            decided_at="When it was decided.",
+            started_at="The start of the problem or of the maintenance.",
+            ended_at="The end of either. NULL for a problem that was open.",
+            seen_until="How far the problem was known at the time.",
+            mended_at="When the repair was made.",
+        ),
+        Column("depth", "The highest level that the problem had reached."),
+        *_plain("bool", relearn="Whether the baselines start anew after the maintenance."),
+    ),
+    ("decided_at", "id"),
+    view=None,
+    derived=False,
+)
+MAINTENANCE_SETTINGS = Table(
+    "maintenance_settings",
+    "One row for each period of maintenance in sunlake.yaml, as of the site's last run.",
+    (
+        SITE,
+        *_plain("label", asset="NULL for the whole site."),
+        *_plain("time", started_at="When it begins.", ended_at="When it ends."),
+        *_plain("text", note="What was written beside it."),
+        *_plain("bool", relearn="Whether the baselines start anew after it."),
+    ),
+    ("started_at", "ended_at", "asset"),
+    view=None,
 )
 ALERTS = Table(
     "alerts",
@@ -358,5 +436,5 @@ ASSETS = Table(
 
 COMMON = (
     *(*LANDED, REPLACED, BALANCES, BASELINES, FAULT_INTERVALS, LOSSES, FAULTS),
-    *(ALERTS, VALIDATIONS, SITES, ASSETS),
+    *(ALERTS, VALIDATIONS, SITES, ASSETS, DECISIONS, MAINTENANCE_SETTINGS),
 )

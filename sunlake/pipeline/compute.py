@@ -40,7 +40,8 @@ def with_settings_checked(
 ) -> Detector:
     """A detector that has done no more than that. `past` has the baselines of the days before."""
     first = timeline.days[0]
-    assets, baselines = site.assets_on(first), BaselineStore(past, timeline, site.renewed(first))
+    assets = site.assets_on(first)
+    baselines = BaselineStore(past, timeline, site.renewed(first), site.accepted)
     sky, readings = Sky(site, timeline), stored.around(timeline)
     if site.weather:
         sky.fetched = fetched.past(stored.weather(timeline), sky)

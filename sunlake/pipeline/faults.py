@@ -2,23 +2,25 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from sunlake.alerts import standing
 from sunlake.config.site import Site
 from sunlake.faults import parameters
 from sunlake.faults.catalogue import NO_DATA
-from sunlake.faults.engine import episodes
+from sunlake.faults.engine import episodes, likeness
 from sunlake.faults.engine.episodes import Episode, EpisodeDraft
 from sunlake.faults.engine.intervals import FaultInterval
 from sunlake.faults.engine.problems import assign_problems
 from sunlake.kinds.registry import RULES, rule_for
-from sunlake.lake import rows
+from sunlake.lake import decisions, rows
 from sunlake.lake.balance_tables import BALANCE_PARTS, LOSS_PRICES
 from sunlake.lake.tables import FAULT_INTERVALS, FAULTS, LOSSES
 from sunlake.lake.transaction import Transaction
@@ -43,12 +45,53 @@ def update(transaction: Transaction, site: Site, now: float) -> None:
         transaction.site, episodes.drop_explained(current, RULES), earlier
     )
     current = _with_included_losses(list(assign_problems(current, earlier, RULES, now)), site)
-    transaction.replace_all(FAULTS, [_row(transaction.site, episode) for episode in current])
+    _save(transaction, site, current, heard, now)
     with_loss = [(episode.id, interval) for episode in current for interval in episode.intervals]
     maintenance = [
         (None, interval) for intervals in stored[MAINTENANCE].values() for interval in intervals
     ]
     transaction.replace_all(LOSSES, _losses([*with_loss, *maintenance]))
+
+
+def _save(
+    transaction: Transaction,
+    site: Site,
+    current: Sequence[Episode],
+    heard: Mapping[str, Sequence[FaultInterval]],
+    now: float,
+) -> None:
+    if not (decided := decisions.load(transaction)):
+        transaction.replace_all(FAULTS, [_row(transaction.site, e, _shown_at(e)) for e in current])
+        return
+    # A silence has no intervals to tell that. It moves with the clock, so it is stored only for a
+    # site at which a repair has to be judged by it.
+    was_mended = any(NO_DATA.kind in each.kinds and each.mended_at for each in decided)
+
+    def shown_at(episode: Episode) -> float | None:
+        is_silent = was_mended and episode.kind == NO_DATA.kind and math.isinf(episode.end)
+        return silences.silent_until(site, episode, heard, now) if is_silent else _shown_at(episode)
+
+    found = rows.from_tuples(FAULTS, [_row(transaction.site, e, shown_at(e)) for e in current])
+    standing.save(transaction, found.to_pylist(), decided, now)
+
+
+def _shown_at(episode: Episode) -> float | None:
+    """A day that is judged as a whole may be faulty only because of its first hours."""
+    if not (intervals := episode.intervals):
+        return None
+    if not likeness.is_judged_by_the_day(RULES[episode.kind]):
+        return max(interval.end for interval in intervals)
+    last_day = max(interval.day for interval in intervals)
+    return min(interval.start for interval in intervals if interval.day == last_day)
+
+
+def _minutes(episode: Episode) -> float | None:
+    """For how long it showed on any one subject. If its kind recurs, on any one day."""
+    recurs = RULES[episode.kind].recurs
+    sums: dict[tuple[str, date | None], float] = defaultdict(float)
+    for interval in episode.intervals:
+        sums[interval.subject, interval.day if recurs else None] += interval.minutes
+    return max(sums.values(), default=None)
 
 
 def _update_prices(transaction: Transaction, site: Site) -> LossPrices:
@@ -135,13 +178,19 @@ def _losses(intervals: Iterable[tuple[str | None, FaultInterval]]) -> list[tuple
     return [(*key, kwh) for key, kwh in sums.items() if kwh]
 
 
-def _row(site: str, episode: Episode) -> tuple[Any, ...]:
+def _row(site: str, episode: Episode, shown_at: float | None) -> tuple[Any, ...]:
+    """The columns after these are left for people's decisions."""
+    levels = (interval.level for interval in episode.intervals if interval.level is not None)
     ended_us = None if math.isinf(episode.end) else round(episode.end * 1e6)
-    return (
+    found = (
         *(episode.id, site, episode.asset, episode.kind, episode.severity),
         *(round(episode.start * 1e6), ended_us, episode.lost_kwh),
         *(episode.evidence, episode.advice, "\n".join(sorted(episode.subjects))),
         *(episode.problem_id, RULES[episode.kind].title, episode.worsens),
         *(episode.lost_money or (None, None)),
         episode.loss_included_in,
+        *(max(levels, default=None), _minutes(episode)),
+        any(interval.deepens for interval in episode.intervals),
+        shown_at and round(shown_at * 1e6),
     )
+    return found + (None,) * (len(FAULTS.columns) - len(found))

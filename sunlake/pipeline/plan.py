@@ -23,7 +23,7 @@ from sunlake.quantities import AMOUNTS
 from sunlake.timeline import local, midnight
 
 # Raise this when a change to the models or rules should reach days that are already computed.
-METHOD = 7
+METHOD = 8
 # An unfinished day's coverage moves with the clock. This is just under the DAG's interval.
 _REFRESH_S = 240
 _BATCH_DAYS, _BATCH_READINGS = 93, 3_000_000
@@ -109,6 +109,8 @@ def eras(site: Site) -> Eras:
     turns |= {
         day for _, _, _, first, last in maintenance for day in (first, last, last + timedelta(1))
     }
+    accepted = [(name, each) for name, listed in site.accepted.items() for each in listed]
+    turns |= {each.first for _, each in accepted}
     digests = []
     for day in sorted(turns):
         assets = [
@@ -130,6 +132,7 @@ def eras(site: Site) -> Eras:
             bool(site.weather),
             periods,
             site.renewed(day),
+            [(name, each) for name, each in accepted if each.first <= day],
         ]
         text = json.dumps(settings, sort_keys=True, default=str)
         digests.append((day, hashlib.sha256(text.encode()).hexdigest()[:16]))

@@ -10,7 +10,7 @@ from sunlake.config import balance
 from sunlake.config.site import Site
 from sunlake.lake import rows
 from sunlake.lake.balance_tables import TARIFFS
-from sunlake.lake.tables import ASSETS, SITES, VALIDATIONS
+from sunlake.lake.tables import ASSETS, MAINTENANCE_SETTINGS, SITES, VALIDATIONS
 from sunlake.lake.transaction import Transaction
 from sunlake.settings import Dated
 from sunlake.timeline import day_number
@@ -30,6 +30,17 @@ def save_settings(transaction: Transaction, site: Site) -> None:
     transaction.replace_all(ASSETS, assets)
     tariffs = _by_era(transaction.site, site.tariff) if site.tariff else ()
     transaction.replace_all(TARIFFS, [tuple(map(row.get, TARIFFS.types)) for row in tariffs])
+    if (periods := list(_maintenance(transaction.site, site))) or transaction.parts(
+        MAINTENANCE_SETTINGS
+    ):
+        transaction.replace_all(MAINTENANCE_SETTINGS, periods)
+
+
+def _maintenance(name: str, site: Site) -> Iterator[tuple[Any, ...]]:
+    for asset, settings in [(None, site), *site.assets.items()]:
+        for period in settings.maintenance:
+            start_us, end_us = (round(at * 1e6) for at in period.seconds(site.timezone))
+            yield name, asset, start_us, end_us, period.note, period.relearn
 
 
 def _by_era(site: str, settings: Dated) -> Iterator[dict[str, Any]]:

@@ -70,4 +70,4 @@ def _alert_state(store: Store) -> Iterator[str]:
         yield damage.finding
         yield f"A copy is kept as {copy_aside(store, ALERTS_KEY)}."
         store.swap(ALERTS_KEY, content, msgspec.json.encode(alert_state.State(was_lost=True)))
-        yield "LOST: silences and acknowledgements. What has been sent is not sent again."
+        yield "LOST: silences. Decisions on problems are kept, and nothing is sent again."

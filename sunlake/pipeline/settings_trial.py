@@ -15,6 +15,7 @@ from sunlake.lake.store import Store
 from sunlake.lake.tables import BASELINES, READINGS
 from sunlake.lake.transaction import Transaction
 from sunlake.pipeline.compute import with_settings_checked
+from sunlake.pipeline.decisions import with_decisions
 from sunlake.pipeline.readings import Stored
 from sunlake.timeline import Timeline, day_number, local
 
@@ -32,7 +33,8 @@ class Trial:
 def on_stored_readings(store: Store, name: str, site: Site) -> Trial:
     trial = Trial()
     try:
-        verdicts = list(_verdicts(Transaction(store, name), site))
+        snapshot = Transaction(store, name)
+        verdicts = list(_verdicts(snapshot, with_decisions(snapshot, site)))
     except Damaged as damage:
         return Trial([str(damage)])
     notes: dict[tuple[str, str], tuple[float, str]] = {}

@@ -53,6 +53,20 @@ def episodes(
         yield from history.episodes(source)
 
 
+def silent_until(
+    site: Site, silence: Episode, heard: Mapping[str, Sequence[FaultInterval]], now: float
+) -> float:
+    """The latest time at which a channel of an open silence should have been heard."""
+    keys = [key for key in site.channels if ".".join(key) in silence.subjects]
+    if not any(source.topic for key in keys for source in site.channels[key]):
+        # Files say nothing about the time after their last row.
+        now = max((intervals[-1].end for intervals in heard.values()), default=silence.start)
+    if now > silence.start and all(site.assets[asset].sleeps_at_night for asset, _ in keys):
+        daylight = site.daylight(silence.start, now, parameters.AWAKE_ALTITUDE)
+        now = daylight.trim(silence.start, now)[1]
+    return max(now, silence.start)
+
+
 def _awaited(transaction: Transaction, site: Site) -> Iterator[never_heard.Awaited]:
     """The live sources that an ingestor has started with, or that have nothing stored at all."""
     live = {name: source for name, source in site.sources.items() if source.topic}

@@ -22,6 +22,7 @@ from sunlake.lake.tables import BASELINES
 from sunlake.lake.transaction import Conflict, Transaction, transact
 from sunlake.pipeline import faults, forecast, preparing, records, sources
 from sunlake.pipeline.compute import compute
+from sunlake.pipeline.decisions import with_decisions
 from sunlake.pipeline.plan import Plan, days_from, plan
 from sunlake.pipeline.readings import Stored
 from sunlake.pipeline.validating import Pending
@@ -80,6 +81,7 @@ class _Draft:
         mend: bool,
     ) -> None:
         """With `mend`, it first looks for damaged files among the figures, and replaces those."""
+        site = with_decisions(transaction, site)
         self.transaction, self._site, self._now = transaction, site, now
         self.pending = Pending(site)
         self._damage: list[Damaged] = []

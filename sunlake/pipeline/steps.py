@@ -12,9 +12,11 @@ from sunlake import tuning, views
 from sunlake.config.loading import Config
 from sunlake.config.site import Site
 from sunlake.errors import SunlakeError
-from sunlake.lake import compaction, intake, manifest
+from sunlake.lake import compaction, intake
 from sunlake.lake.compaction import Retention
 from sunlake.lake.store import Store
+from sunlake.lake.transaction import Transaction
+from sunlake.pipeline.decisions import with_decisions
 from sunlake.pipeline.plan import has_work
 from sunlake.pipeline.site_run import Advance, Days, Outcome, hold_back, run_sites, unwatched
 from sunlake.views.catalogue import TABLES
@@ -50,7 +52,8 @@ def collect(store: Store, now: float) -> list[Outcome]:
 
 def _is_due(store: Store, name: str, site: Site, now: float) -> bool:
     try:
-        state = manifest.load_site(store, name)
+        snapshot = Transaction(store, name)
+        state, site = snapshot.base, with_decisions(snapshot, site)
     except (SunlakeError, OSError):
         return False
     return has_work(state, site, now) or bool(site.renamed_from and not state.version)

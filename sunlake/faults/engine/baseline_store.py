@@ -1,7 +1,8 @@
 """What the rules remember from day to day: a few numbers for each channel and asset."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +13,20 @@ from sunlake.lake.tables import BASELINES
 from sunlake.timeline import Array, Timeline, day_number
 
 WINDOW_DAYS = 30
+# The levels from which soiling is told. After an accepted step they would show that step as dirt.
+_LEVELS_OF_OUTPUT = ("level", "clean_level")
+
+
+class Acceptance(NamedTuple):
+    """A change of an output or a pyranometer that a person has called "not a fault"."""
+
+    # The days of it that the person has seen.
+    first: date
+    last: date
+    # A change whose logarithm is larger than this is no longer its like.
+    deepest: float
+    # Whether it was still going on.
+    lasts: bool
 
 
 class DailyState:
@@ -23,7 +38,12 @@ class DailyState:
     def __init__(self, days: int, slots: int, renewals: "DailyState | None") -> None:
         """From a day that has a value in `renewals`, the days before it are forgotten."""
         self.values = np.full((WINDOW_DAYS + days, slots), np.nan)
-        self._renewed = np.flatnonzero(renewals.values > 0).tolist() if renewals else []
+        self._renewed: list[int] = []
+        if renewals:
+            self.renew(renewals)
+
+    def renew(self, renewals: "DailyState") -> None:
+        self._renewed = sorted([*self._renewed, *np.flatnonzero(renewals.values > 0).tolist()])
 
     def past(self, day: int) -> Array:
         window = self.values[day : day + WINDOW_DAYS]
@@ -44,12 +64,20 @@ class DailyState:
 
 
 class BaselineStore:
-    def __init__(self, stored: pa.Table, timeline: Timeline, since: Mapping[str, date]) -> None:
+    def __init__(
+        self,
+        stored: pa.Table,
+        timeline: Timeline,
+        since: Mapping[str, date],
+        accepted: Mapping[str, Sequence[Acceptance]],
+    ) -> None:
         """`stored` has the rows of the 30 days before the timeline.
 
         `since` gives for each asset the day on which it was last rebuilt. Earlier rows are ignored.
+        `accepted` is by asset or channel.
         """
         self.days, self._since = len(timeline.days), since
+        self.dates, self.accepted = timeline.days, accepted
         self._first = day_number(timeline.days[0])
         self._past = (
             rows.integers(stored, "day"),
@@ -63,6 +91,8 @@ class BaselineStore:
         self, subject: str, name: str, slots: int = 1, renewals: DailyState | None = None
     ) -> DailyState:
         state = self._states[subject, name] = DailyState(self.days, slots, renewals)
+        if name in _LEVELS_OF_OUTPUT and subject in self.accepted:
+            state.renew(self.new_levels(subject))
         if (at := self._places.get((subject, name))) is not None:
             days, slot, value = (column[at] for column in self._past)
             valid = days >= day_number(self._since.get(subject.partition(".")[0], date.min))
@@ -70,6 +100,10 @@ class BaselineStore:
             place = days[valid] - self._first + WINDOW_DAYS
             state.values[place, slot[valid]] = value[valid]
         return state
+
+    def new_levels(self, subject: str) -> DailyState:
+        """For each day on which an accepted change was learned: from how many days."""
+        return self._states.get((subject, "new_level")) or self.state(subject, "new_level")
 
     def learned(self, site: str) -> pa.Table:
         """The timeline's rows of the `baselines` table."""

@@ -5,6 +5,7 @@ tilt that is a little off and a weakness in low light are all part of the baseli
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -66,10 +67,12 @@ class Baseline:
         # A day's row holds its ratios, then 1 if it was healthy, then its light levels.
         self._state = baselines.state(subject, reference.key, 2 * self._hours + 1, renewals)
         self._prior = math.log(reference.prior[0]) if reference.prior else math.nan
+        # Gives the rows of the 30 days before a day. An accepted change puts its own days there.
+        self.past: Callable[[int], Array] = self._state.past
 
     def look_back(self, day: int) -> None:
         """Finds the day's usual values. It comes before all else that concerns that day."""
-        self._day, past = day, self._state.past(day)
+        self._day, past = day, self.past(day)
         self._log, self._noise, self._light = (table[day] for table in self.reference.ratios)
         logs, light = past[:, : self._hours], np.log(past[:, self._hours + 1 :])
         like = np.where(abs(light - np.log(self._light)) <= parameters.ALIKE_LIGHT, logs, np.nan)

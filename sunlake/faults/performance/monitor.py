@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from sunlake.faults import parameters
 from sunlake.faults.engine.baseline_store import BaselineStore, DailyState
 from sunlake.faults.engine.rule import INFO, WARNING
 from sunlake.faults.performance import attribution
+from sunlake.faults.performance.acceptance import Learner
 from sunlake.faults.performance.attribution import Pattern, Residuals
 from sunlake.faults.performance.baseline import Baseline
 from sunlake.faults.performance.references import Reference, Role
@@ -60,6 +61,18 @@ class Finding:
         return bool(self.shown_by) and self.change.is_open
 
 
+def _after_acceptance(learner: Learner, day: int, finding: Finding) -> Finding:
+    """The day on which an accepted change is learned is the first healthy one at the new level."""
+    is_changed, lead = (
+        not math.isnan(finding.change.size),
+        next(iter(finding.shown_by.items()), None),
+    )
+    is_worse, is_learned = learner.judge(day, is_changed, finding.deepens, lead)
+    if is_learned:
+        return Finding(healthy=True)
+    return replace(finding, deepens=finding.deepens or is_worse)
+
+
 @dataclass(frozen=True)
 class Monitor:
     references: Sequence[Reference]
@@ -73,6 +86,8 @@ class Monitor:
         """`renewals` are those of the pyranometer that the signal is held against."""
         baselines = [Baseline(store, subject, reference, renewals) for reference in self.references]
         changes = store.state(subject, "change", len(Change._fields), renewals)
+        is_accepted = subject in store.accepted
+        learner = Learner(store, subject, baselines, renewals, self.least) if is_accepted else None
         findings = []
         for day in range(store.days):
             for baseline in baselines:
@@ -80,6 +95,8 @@ class Monitor:
             residuals = {b.reference: residual for b in baselines if (residual := b.residual())}
             before = Change(*changes.past(day)[-1])
             finding = (self._while_open if before.is_open else self._while_well)(before, residuals)
+            if learner:
+                finding = _after_acceptance(learner, day, finding)
             changes.record(day, np.array(finding.change))
             small = abs(finding.change.size) < parameters.SEASONAL * self.least
             finding.frozen = not (math.isnan(finding.change.size) or (small and before.is_open))
