@@ -31,8 +31,8 @@ Confirmed = Collection[tuple[str, str]]
 
 def about_site(name: str, site: Site, confirmed: Confirmed = ()) -> Iterator[str]:
     """Nothing is asked about what stored readings have `confirmed`."""
-    if not any(setting == "place" for _, setting in confirmed):
-        yield from (f"{name} {question}" for question in _place(site))
+    if not (site.is_located and any(setting == "place" for _, setting in confirmed)):
+        yield from about_place(name, site)
     assets = site.assets_on(date.max)
     for key, asset in assets.items():
         asked = [*_angles(asset), *_sizes(asset, site), *asset.questions(assets.values())]
@@ -48,6 +48,17 @@ def about_site(name: str, site: Site, confirmed: Confirmed = ()) -> Iterator[str
             if (channel, "unit") not in confirmed:
                 asked = list(_unit(channel.rpartition(".")[2], settings.on(date.max)))
                 yield from (f"{channel} in {name}.{key} {question}" for question in asked[:1])
+
+
+def about_place(name: str, site: Site) -> Iterator[str]:
+    if site.is_located:
+        yield from (f"{name} {question}" for question in _place(site))
+    else:
+        yield (
+            f"{name} has no latitude and longitude yet. Its readings are drawn and added up, but"
+            " most faults are not looked for, and no weather is fetched. Write them in place of"
+            " `unknown` in the settings file."
+        )
 
 
 def about_scale(asset: Asset) -> Iterator[str]:

@@ -4,15 +4,17 @@ import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
+from sunlake.assets import unknown_place
 from sunlake.assets.channels import Channel, Sensors, first_known, known
 from sunlake.lake.schema import Table
 from sunlake.models import almanac, clear_sky, plane, ratio, sun
 from sunlake.models.clear_sky import Irradiance
+from sunlake.quality.marks import Mark
 from sunlake.settings import Settings, Zone
 from sunlake.timeline import STEP_S, Array, Mask, Timeline
 
@@ -27,6 +29,15 @@ _ENOUGH_COVERAGE = 0.5
 # A total that lacks more than this fraction of its day is partial. That is about the uncertainty of
 # a field pyranometer's or a heat meter's daily total, and half of what an hour at noon holds.
 MOST_MISSING = 0.05
+# The sky's columns that rest on the sun's position, and so are NULL where the place is unknown.
+_SAMPLES_BY_THE_SUN = (
+    *("zenith", "azimuth", "solar_time", "extraterrestrial", "clear_sky_ghi", "half_sine_ghi"),
+    *("clearness_index", "clear_sky_index"),
+)
+_DAILY_BY_THE_SUN = (
+    *("extraterrestrial_kwh_m2", "clear_sky_kwh_m2", "half_sine_kwh_m2", "clearness_index"),
+    *("clear_sky_index", "half_sine_nrmse", "sunshine_hours"),
+)
 
 
 class Place(Settings):
@@ -37,6 +48,22 @@ class Place(Settings):
     albedo: float = Field(0.2, ge=0, le=1)
     clear_sky: Literal["hottel_23km", "hottel_5km", "ineichen"] = "hottel_23km"
     linke_turbidity: float | None = Field(None, ge=1, le=10)
+
+    _is_located: bool = PrivateAttr(True)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _may_be_unknown(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        if not unknown_place.is_unknown(given):
+            return validate(given)
+        place = validate(unknown_place.with_stand_in(given))
+        place._is_located = False
+        return place
+
+    @property
+    def is_located(self) -> bool:
+        """False while the coordinates are `unknown`. The two numbers then only stand in."""
+        return self._is_located
 
     @property
     def clear_sky_model(self) -> str:
@@ -212,13 +239,21 @@ class Sky:
             ).tolist(),
             "coverage": np.where(fetched_days | has_irradiance, coverage, np.nan),
         }
+        suspect = np.zeros(len(total), bool)
+        if not self.place.is_located:
+            # Light that is too bright for the stand-in's sun is left out, although it may be true.
+            for channel in sensors.channels.values():
+                suspect |= timeline.count(channel.marked(Mark.ABOVE_LIMIT)) > 0
+            samples |= {name: timeline.blank() for name in _SAMPLES_BY_THE_SUN}
+            daily |= {name: np.full(len(total), np.nan) for name in _DAILY_BY_THE_SUN}
+            daily["sky"] = [None] * len(total)
         observed = sensors.present() | known(self.fetched["ghi"])
         # Without any irradiance the totals are the models', which lack nothing.
         counted = valid | ~(fetched | has_irradiance)
         partial = self.partial(counted, self.clear.ghi)
         if sensors.channels:
             partial |= timeline.count(observed) == 0
-        return Comparison(samples, observed, daily, self.clear.ghi, partial)
+        return Comparison(samples, observed, daily, self.clear.ghi, partial, suspect=suspect)
 
     def _misfit(self, ghi: Array, shape: Array) -> Array:
         """RMS distance from a shape scaled to each day by least squares, over the mean."""
