@@ -73,6 +73,8 @@ class Proposal:
     # The user's source that reads the same messages for other assets.
     adds_to: str | None = None
     name: str = ""
+    # By how much the device's time zone lies ahead of the site's, if the two differ.
+    clock_ahead_h: float | None = None
 
     @property
     def active(self) -> bool:

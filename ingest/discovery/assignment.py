@@ -12,14 +12,12 @@ from sunlake.ingest.discovery.known import Known
 
 _FILLER = {"tele", "sensor", "binary_sensor", "switch", "state", "value", "up", "event", "events"}
 _FILLER |= {"device", "devices", "json", "data", "rpc", "+", "homeassistant"}
-# The starter file has sources of these names, and the proposal may be pasted into it later.
-_RESERVED = ("logger", "inverter")
 _LONGEST_NAME = 40
 _THERMOMETERS = ("temp_absorber", "temp_tank", "temp_in", "temp_out")
 
 
 def assign(proposals: list[Proposal], known: Known, relays: set[str]) -> list[Proposal]:
-    taken = {*known.sources, *_RESERVED}
+    taken = set(known.sources)
     proposals = [part for proposal in proposals for part in _read_and_unread(proposal, known)]
     for proposal in proposals:
         words = [
@@ -98,12 +96,14 @@ def _name_arrays(proposals: list[Proposal], known: Known) -> None:
     own = known.of_kind("pv")
     # The site's only array is the one that was found, unless something feeds it already.
     waiting = len(own) == 1 and not known.feeding("pv", *arrays.YIELDS)
-    # The starter file's collector is called panels.
-    taken = {*known.assets, "weather", "collector", "panels"}
+    taken = {*known.assets, "weather", "collector"}
     for key, pairs in groups.items():
         proposal, first = pairs[0]
         if waiting and (active == [key] or (not active and len(groups) == 1)):
             asset = own[0]
+        elif known.site and not own and active == [key]:
+            # Its name is on every page, and a serial number would say less.
+            taken.add(asset := _free("array", taken))
         else:
             own_words = first.identity[-2:] if proposal.kind == "sensors" else ()
             stem = _stem([key[0], *own_words]) if proposal.kind == "sensors" else proposal.name

@@ -1,7 +1,7 @@
 """From what was heard to proposed sources, and to a list of what was left out."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from sunlake.ingest.discovery import (
     Proposal,
     assignment,
     balance,
+    clocks,
     devices,
     formulas,
     home_assistant,
@@ -28,8 +29,13 @@ from sunlake.ingest.discovery.subjects import Unwanted
 # The zones of the United States share these beginnings with their neighbours'.
 _FAHRENHEIT_ZONES = ("America/", "US/", "Pacific/Honolulu")
 
+# Asks someone whether the answer to a question about a device is yes.
+Confirm = Callable[[Proposal, str], bool]
 
-def propose(heard: Heard, folder: Path, known: Known) -> tuple[list[Proposal], list[LeftOut]]:
+
+def propose(
+    heard: Heard, folder: Path, known: Known, confirm: Confirm | None = None
+) -> tuple[list[Proposal], list[LeftOut]]:
     """`folder` holds sunlake.yaml, and perhaps the user's own profiles."""
     profiles = all_profiles(folder)
     recognised = recognise(heard, profiles)
@@ -48,6 +54,7 @@ def propose(heard: Heard, folder: Path, known: Known) -> tuple[list[Proposal], l
     for device in (device for device in recognised if device.kind != "sensors"):
         battery = bool(storage[device.streams[0].publisher])
         proposal = proposals[id(device)] = devices.proposal_for(device, by_field, battery, left_out)
+        clocks.follow_its_zone(proposal, device, known.zone)
         read |= devices.read_fields(device, {line.key for line in proposal.lines})
     covered = {
         topic for device in recognised for place in device.covered for topic in heard.under(place)
@@ -72,8 +79,27 @@ def propose(heard: Heard, folder: Path, known: Known) -> tuple[list[Proposal], l
         if not signal.terms
     ]
     found = [proposal for proposal in proposals.values() if proposal.lines]
+    for proposal in found:
+        if confirm and not any(map(known.reader, proposal.streams)):
+            _settle(proposal, confirm)
     relays = {name for name, p in profiles.items() if p.recognise and p.recognise.kind == "relay"}
     return assignment.assign(found, known, relays), left_out
+
+
+def _settle(proposal: Proposal, confirm: Confirm) -> None:
+    """Puts the questions about a known device to its owner, who knows what it is connected to."""
+    open_lines: dict[tuple[str, str], list[Line]] = defaultdict(list)
+    for line in proposal.lines:
+        if line.by_profile and line.question:
+            open_lines[line.key, line.question].append(line)
+    for (key, question), lines in open_lines.items():
+        if confirm(proposal, question):
+            for line in lines:
+                line.question = None
+            # One meter is on an inverter or at the grid connection, and cannot be both.
+            if proposal.kind == "meter" and any(other != key for other, _ in open_lines):
+                proposal.lines = [x for x in proposal.lines if x.key == key or not x.by_profile]
+                return
 
 
 def _signals(heard: Heard, device_of: dict[Stream, Recognised]) -> Iterator[Signal]:

@@ -17,18 +17,26 @@ _HEADING = """\
 # lines of its source and of its asset.
 """
 _HELD = "Consumption is unknown until its lines below are used. If there is none, delete this."
+# No message states these. They are left out, and the figures that need them stay empty.
+_NOT_HEARD = {
+    "pv": "For expected energy, add dc_rating_kw, tilt and azimuth.",
+    "collector": "For efficiency, add area_m2, tilt and azimuth. Without `fluid`, it is water.",
+    "storage": "For cycles, add capacity_kwh.",
+}
 _MOST_QUESTIONS = 40
 # The keys that say which messages a source reads.
 _ADDRESS = ("topic", "records", "where")
 
 
-def _yaml(value: Any) -> str:
+def as_yaml(value: Any) -> str:
     if isinstance(value, dict):
         return (
-            "{" + ", ".join(f"{_yaml(key)}: {_yaml(inner)}" for key, inner in value.items()) + "}"
+            "{"
+            + ", ".join(f"{as_yaml(key)}: {as_yaml(inner)}" for key, inner in value.items())
+            + "}"
         )
     if isinstance(value, list):
-        return "[" + ", ".join(map(_yaml, value)) + "]"
+        return "[" + ", ".join(map(as_yaml, value)) + "]"
     if isinstance(value, bool | int | float):
         return str(value).lower() if isinstance(value, bool) else f"{value:.12g}"
     special = value.lower() in ("null", "y", "n", "yes", "no", "on", "off", "true", "false")
@@ -56,7 +64,7 @@ def address(proposal: Proposal) -> list[str]:
     if proposal.adds_to:
         # Its topic is that of another source.
         return [f"{proposal.name}:"]
-    return [f"{key}: {_yaml(value)}" for key, value in proposal.source.items() if key in _ADDRESS]
+    return [f"{key}: {as_yaml(value)}" for key, value in proposal.source.items() if key in _ADDRESS]
 
 
 def source_lines(proposal: Proposal) -> Iterator[str]:
@@ -68,7 +76,7 @@ def source_lines(proposal: Proposal) -> Iterator[str]:
 
     yield _setting(proposal.name, "", proposal.active, proposal.about)
     for key, value in proposal.source.items():
-        yield inner(1, key, _yaml(value), True)
+        yield inner(1, key, as_yaml(value), True)
     lines = _shown(proposal)
     channels = []
     for key in dict.fromkeys(line.key for line in lines if line.by_profile):
@@ -76,21 +84,25 @@ def source_lines(proposal: Proposal) -> Iterator[str]:
         sure = [line for line in own if not line.question]
         gives = f"Gives {', '.join(line.quantity for line in sure or own)}."
         question = None if sure else own[0].question
-        yield inner(1, key, _yaml(own[0].asset), bool(sure), gives, question)
+        yield inner(1, key, as_yaml(own[0].asset), bool(sure), gives, question)
         for quantity in (quantity for of, quantity in proposal.absent if of == key):
-            name = _yaml(f"{own[0].asset}.{quantity}")
+            name = as_yaml(f"{own[0].asset}.{quantity}")
             channels.append(inner(2, name, "", bool(sure), "It does not send this."))
         for line in own:
-            name = _yaml(f"{line.asset}.{line.quantity}")
+            name = as_yaml(f"{line.asset}.{line.quantity}")
             if sure and line.question:
                 channels.append(inner(2, name, "", True, line.question, "Then delete this line."))
             elif line.channel:
-                channels.append(inner(2, name, _yaml(line.channel), bool(sure), f"It {line.seen}."))
+                channels.append(
+                    inner(2, name, as_yaml(line.channel), bool(sure), f"It {line.seen}.")
+                )
     for line in (line for line in lines if line.channel and not line.by_profile):
         assert line.channel is not None
         channel = line.channel["field"] if line.channel.keys() == {"field"} else line.channel
-        key = _yaml(f"{line.asset}.{line.quantity}")
-        channels.append(inner(2, key, _yaml(channel), not line.question, line.seen, line.question))
+        key = as_yaml(f"{line.asset}.{line.quantity}")
+        channels.append(
+            inner(2, key, as_yaml(channel), not line.question, line.seen, line.question)
+        )
     if channels:
         yield inner(1, "channels", "", True)
         yield from channels
@@ -102,9 +114,17 @@ def asset_lines(proposals: Sequence[Proposal]) -> dict[str, str]:
     fed = {line.asset for line in lines if not line.question}
     notes = {line.asset: _HELD for line in lines if line.holds_asset}
     active = {*fed, *notes}
+    notes |= {
+        line.asset: _NOT_HEARD[line.kind]
+        for line in lines
+        if line.asset in fed and line.kind in _NOT_HEARD
+    }
     return {
         line.asset: _setting(
-            _yaml(line.asset), f"{{kind: {line.kind}}}", line.asset in active, notes.get(line.asset)
+            as_yaml(line.asset),
+            f"{{kind: {line.kind}}}",
+            line.asset in active,
+            notes.get(line.asset),
         )
         for line in sorted(lines, key=lambda line: line.asset not in active)
     }

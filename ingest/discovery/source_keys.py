@@ -43,14 +43,22 @@ def _trusted_time(stream: Stream, zone: str | None) -> str | None:
     field = time_field(stream)
     if field is None or stream.batched:
         return field
+    ahead_s = clock_ahead_s(stream, field, Time(), zone)
+    return field if ahead_s is not None and abs(ahead_s) <= _AGREES_S else None
+
+
+def clock_ahead_s(
+    stream: Stream, field: str, time: Time, zone: str | None, local_only: bool = False
+) -> float | None:
+    """How far the latest stamp lies after its arrival. One without an offset is in `zone`."""
     try:
-        stamp = stamps.parse(stream.fields[field], Time(), None)
+        stamp = stamps.parse(stream.fields[field], time, time.order)
     except ValueError:
         return None
     offset_s: float | None = stamp.offset_s
+    if offset_s is not None and local_only:
+        return None
     if offset_s is None and zone:
         offset = datetime.fromtimestamp(stream.arrived, UTC).astimezone(time_zone(zone)).utcoffset()
         offset_s = offset.total_seconds() if offset else 0
-    if offset_s is None:
-        return None
-    return field if abs(stamp.wall_us / 1e6 - offset_s - stream.arrived) <= _AGREES_S else None
+    return None if offset_s is None else stamp.wall_us / 1e6 - offset_s - stream.arrived

@@ -141,7 +141,9 @@ meanings:
   place: >-
     roof dach east west south north ost sued nord garage carport balcony balkon shed barn scheune
     schuppen garden garten terrace terrasse fence zaun front rear left right
+  # The first three are chips that read a thermocouple or a Pt100, and are no maximum.
   neutral: >-
+    max6675 max31855 max31865
     state status stat value val data json sensor sensors tele event events rpc params payload body
     object measurement measurements reading readings values live realtime now actual act active
     instant instantaneous aktuell aktuelle aktueller momentan real relative rel rate site system plant

@@ -1,5 +1,6 @@
 """What the commands share: common options, signals, and messages and progress on stderr."""
 
+import shlex
 import signal
 import sys
 import threading
@@ -17,6 +18,23 @@ SitesOption = Annotated[list[str] | None, typer.Option(help="Only this site. May
 
 def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
+
+
+def say_next(step: str) -> None:
+    """The last line of a command, also where stdout and stderr go to one file."""
+    sys.stdout.flush()
+    say(f"Next: {step}")
+
+
+def command(words: str, config: Path | None, *arguments: str) -> str:
+    """A command to type next, for the same settings file."""
+    settings = ["--config", str(config)] if config else []
+    return shlex.join(["sunlake", *words.split(), *arguments, *settings])
+
+
+def can_ask() -> bool:
+    """Whether someone at a terminal would see a question, and could answer it."""
+    return bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
 
 
 def stop_signal() -> threading.Event:

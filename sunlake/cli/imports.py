@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sunlake.cli.console import ConfigOption, SitesOption, counted, progress, say
+from sunlake.cli.console import ConfigOption, SitesOption, command, counted, progress, say
 from sunlake.errors import SunlakeError
 from sunlake.tuning import without_pandas
 
@@ -50,7 +50,7 @@ def import_(
         _tell_overwritten(stored, job.id, reports, feed.site_zone)
         for hint in on_change.hints(stored, settings.site(feed.site)):
             say(f"warning: {hint}")
-        print(f"Next: sunlake run. To take this import back: sunlake undo {job.id}")
+        print(f"Next: {command('run', config)}. To take this import back: sunlake undo {job.id}")
     if any(report.error for report in reports):
         raise typer.Exit(1)
 
@@ -139,7 +139,7 @@ def undo(
     _absorb(store, site)
     undo_import(store, site, import_id)
     views.publish(store)
-    print(f"Import {import_id} is undone. Next: sunlake run")
+    print(f"Import {import_id} is undone. Next: {command('run', config)}")
 
 
 def replay(
@@ -168,4 +168,4 @@ def replay(
                 f" {counted(tally.readings, 'reading')}; {tally.rejected:,} rejected"
             )
     views.publish(store)
-    print("Next: sunlake run")
+    print(f"Next: {command('run', config)}")

@@ -30,14 +30,46 @@ def holds(text: str, settings: Sequence[str]) -> bool:
     return re.search("\n".join(lines), text, re.MULTILINE) is not None
 
 
-def add(path: Path, text: str, site: str, blocks: Mapping[str, Sequence[str]]) -> None:
+def open_source(text: str, settings: Sequence[str]) -> str | None:
+    """The lines of the source with these settings, if it is commented out for a question."""
+    for block in re.finditer(r"(?m)^( +)# \w+:(?: +#.*)?\r?\n(?:\1#  .*\n)+", text):
+        if holds(block[0], settings) and re.search(r"  # .*\?", block[0]):
+            return block[0]
+    return None
+
+
+def can_set_broker(text: str) -> bool:
+    """False if `mqtt` has a login or certificates, which were not meant for another broker."""
+    blocks = _entries(yaml.compose(text, yaml.SafeLoader), "mqtt")
+    for key, block in (pair for pair in blocks if not pair[1].tag.endswith(":null")):
+        if not isinstance(block, yaml.MappingNode) or block.start_mark.index < key.start_mark.index:
+            return False
+        given = {own.value: value.value for own, value in block.value}
+        others = given.keys() - {"url"} - ({"client_id"} if _is_block(key, block) else set())
+        if others or re.search(r"[$@?]", str(given.get("url"))):
+            return False
+    return True
+
+
+def add(
+    path: Path,
+    text: str,
+    site: str,
+    blocks: Mapping[str, Sequence[str]],
+    broker: Sequence[str] = (),
+    answered: Sequence[str] = (),
+) -> None:
     """Puts lines at the end of each of the site's blocks. `text` is the file as it was read.
 
+    The lines of a `broker` take the place of mqtt.url. `answered` are comments to take out.
     The file is replaced in one step, and only if the result is valid and says all that it did.
     """
     changed = text
+    for comment in answered:
+        changed = changed.replace(comment, "", 1)
     for key, lines in blocks.items():
         changed = _inserted(changed, site, key, lines, path) if lines else changed
+    changed = _with_broker(changed, broker) if broker else changed
     # A link stays a link. Paths in the file are relative to the link, so that is where it is tried.
     target = path.resolve()
     try:
@@ -45,7 +77,7 @@ def add(path: Path, text: str, site: str, blocks: Mapping[str, Sequence[str]]) -
             dir=path.parent, prefix=".sunlake-", suffix=".yaml"
         ) as trial:
             Path(trial.name).write_bytes(changed.encode())
-            _check(path, Path(trial.name), site)
+            _check(path, Path(trial.name), site, bool(broker))
         if read(path) != text:
             raise SunlakeError(f"{path} was changed meanwhile. Nothing was added; run it again.")
         _replace(target, changed.encode())
@@ -70,13 +102,15 @@ def _replace(target: Path, content: bytes) -> None:
         Path(name).unlink(missing_ok=True)
 
 
-def _check(path: Path, trial: Path, site: str) -> None:
+def _check(path: Path, trial: Path, site: str, has_new_broker: bool) -> None:
     try:
         load(trial)
     except SunlakeError as error:
         reason = str(error).replace(str(trial), "line").replace("line:", "line ")
         raise SunlakeError(f"{path} would not be valid ({reason}). {_BY_HAND}") from None
     before, after = Document(path).data(), Document(trial).data()
+    if has_new_broker:
+        before["mqtt"] = after["mqtt"]
     if _without_additions(after, before, site) != _without_additions(before, before, site):
         raise SunlakeError(
             f'The site "{site}" shares its assets or sources through an anchor, so new lines would'
@@ -104,6 +138,28 @@ def _is_block(key: yaml.Node, value: yaml.Node) -> bool:
     return isinstance(value, yaml.MappingNode) and not value.flow_style and below
 
 
+def _lines(text: str) -> tuple[list[str], str]:
+    """Each line with its end, as YAML counts them, and the line end that the file uses."""
+    newline = "\r\n" if "\r\n" in text else "\n"
+    whole = text + newline * (text[-1] != "\n")
+    return re.findall("[^\r\n\x85\u2028\u2029]*(?:\r\n|.)", whole, re.DOTALL), newline
+
+
+def _with_broker(text: str, broker: Sequence[str]) -> str:
+    mark, root = "\ufeff" * text.startswith("\ufeff"), yaml.compose(text, yaml.SafeLoader)
+    lines, newline = _lines(text.removeprefix(mark))
+    new = ["mqtt:", *(f"  {line}" for line in broker)]
+    if not (found := _entries(root, "mqtt")):
+        start = end = _entries(root, "sites")[0][0].start_mark.line
+    else:
+        key, block = found[0]
+        if _is_block(key, block):
+            key = _entries(block, "url")[0][0]
+            new = [" " * key.start_mark.column + line for line in broker]
+        start, end = key.start_mark.line, _end_of(lines, key)
+    return "".join([mark, *lines[:start], *(line + newline for line in new), *lines[end:]])
+
+
 def _inserted(text: str, site: str, name: str, new: Sequence[str], path: Path) -> str:
     sites = _entries(yaml.compose(text, yaml.SafeLoader), "sites")
     found = _entries(sites[0][1], site) if sites else []
@@ -112,11 +168,7 @@ def _inserted(text: str, site: str, name: str, new: Sequence[str], path: Path) -
             f'{path} does not have the site "{site}" as indented `key: value` lines. {_BY_HAND}'
         )
     site_key, block = found[0]
-    newline = "\r\n" if "\r\n" in text else "\n"
-    # These are the line ends by which YAML counts lines.
-    lines = re.findall(
-        "[^\r\n\x85\u2028\u2029]*(?:\r\n|.)", text + newline * (text[-1] != "\n"), re.DOTALL
-    )
+    lines, newline = _lines(text)
     indent = block.value[0][0].start_mark.column
     step = indent - site_key.start_mark.column
     added = [" " * (indent + step) + line for line in new]

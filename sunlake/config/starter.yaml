@@ -1,10 +1,8 @@
-# Change this file to describe your installation, then run `sunlake check`.
-lake: lake                      # a folder beside this file
+# The settings of sunlake. After each change, `sunlake check` says what they mean.
+lake: lake                      # the folder for the data, beside this file
 
-mqtt:                           # leave this out if you only import files
+mqtt:
   url: mqtt://127.0.0.1:1883
-  # username: sunlake
-  # password: ${MQTT_PASSWORD}  # from the environment
 
 # alerts:                       # any Apprise URL; try it with `sunlake alerts test`
 #   routes:
@@ -16,37 +14,10 @@ mqtt:                           # leave this out if you only import files
 
 sites:
   home:
-    latitude: 47.07             # north is positive
-    longitude: 15.44            # east is positive
-    elevation_m: 350
-    timezone: Europe/Vienna
+    latitude: unknown           # in degrees; north is positive
+    longitude: unknown          # east is positive
+    # elevation_m: 350          # left out, it is sea level
+    timezone: UTC
     # tariff: {currency: EUR, import_per_kwh: 0.30, export_per_kwh: 0.08}   # for savings and losses
-    assets:
-      weather: {kind: weather}
-      roof:
-        kind: pv
-        dc_rating_kw: 6
-        tilt: 30
-        azimuth: 180            # clockwise from true north
-      panels:
-        kind: collector
-        area_m2: 8
-        tilt: 45
-        azimuth: 180
-        curve: flat_plate_selective     # or the data sheet's: {eta0: 0.78, a1: 3.6, a2: 0.014}
-        fluid: {propylene_glycol: 0.4}
-    sources:                    # two examples; `sunlake discover --write` adds your own devices
-      logger:                   # JSON messages, or files: sunlake import home.logger FILE
-        topic: home/logger
-        time: {field: time}
-        channels:               # asset.quantity: its field in the message or column in the file
-          weather.ghi: ghi
-          weather.temp_air: temp_air
-          panels.flow: {field: flow, unit: l/min}
-          panels.temp_in: temp_in
-          panels.temp_out: temp_out
-          panels.pressure: pressure
-      inverter:                 # bare numbers, such as 612.4 on home/inverter/power
-        topic: home/inverter/+
-        channels:
-          roof.ac_power: power
+    assets:                     # your arrays, collectors, batteries, meters and weather stations
+    sources:                    # where their readings come from: MQTT devices and logger files

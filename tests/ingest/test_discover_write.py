@@ -1,7 +1,10 @@
 """`discover --write`, and pasting what `discover` prints, on files as people keep them."""
 
 import json
+import re
+from datetime import datetime
 from importlib.resources import files
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -10,6 +13,7 @@ from sunlake.config.loading import load
 from sunlake.errors import SunlakeError
 from support.discovering import SITE, stored
 from support.installation import call
+from support.terminal import typed
 
 STARTER = (files("sunlake.config") / "starter.yaml").read_text()
 HOME = [
@@ -41,16 +45,16 @@ def keeps(before, after):
     return all(line in lines for line in before.splitlines())
 
 
-def test_the_starter_gains_the_devices_on_its_own_assets_once(tmp_path, discover):
+def test_the_starter_gains_the_broker_and_the_devices_once(tmp_path, discover, mosquitto):
     path = tmp_path / "sunlake.yaml"
     done = discover(STARTER, "--write")
     written = path.read_text()
-    assert (done.status, keeps(STARTER, written)) == (0, True), done.err
-    assert "which gives roof.ac_power" in done.err
-    assert "example sources that you do not have: logger, inverter" in done.err
+    with_broker = STARTER.replace("mqtt://127.0.0.1:1883", mosquitto.settings["url"])
+    assert (done.status, keeps(with_broker, written)) == (0, True), done.err
+    assert "which gives array.ac_power" in done.err
     assert "# meter: {kind: grid}" in written
     assert stored(load(path), HOME) == STORED
-    assert list(load(path).sites["home"].assets) == ["weather", "roof", "panels"]
+    assert set(load(path).sites["home"].assets) == {"weather", "array", "collector"}
     assert "#   topic: emon/emonpi/power2" in written
     assert "nothing to add" in discover(None, "--write").err
     assert path.read_text() == written
@@ -64,7 +68,6 @@ def test_the_printed_lines_can_be_pasted_at_the_end_of_the_starter(
     printed = discover(STARTER if settings_first else None).out
     (path := tmp_path / "sunlake.yaml").write_text(STARTER + printed)
     assert stored(load(path), HOME) == STORED
-    assert load(path).sites["home"].assets["roof"].dc_rating_kw == 6
     assert call("check", "--config", path).status == 0
 
 
@@ -84,12 +87,83 @@ def test_what_the_user_has_is_neither_repeated_nor_counted_again(tmp_path, disco
     assert stored(config, HOME)["ac_power"] == [612.4]
 
 
-def test_a_question_from_the_night_is_pointed_out_once_the_day_has_answered_it(tmp_path, discover):
-    assert discover(SITE, "--write", sent=[("roof/pv_power", "0")]).status == 0
-    by_night = (tmp_path / "sunlake.yaml").read_text()
-    by_day = discover(None, "--write", sent=[("roof/pv_power", "3100")])
-    assert '"roof/pv_power" needs no answer now' in by_day.err
-    assert (tmp_path / "sunlake.yaml").read_text() == by_night
+def test_a_question_from_the_night_gives_way_once_the_day_has_answered_it(tmp_path, discover):
+    path, by_day = tmp_path / "sunlake.yaml", [("roof/pv_power", "3100")]
+    assert "Next: answer a question" in discover(SITE, "--write", sent=[("roof/pv_power", "0")]).err
+    assert discover(None, "--write", sent=by_day).status == 0
+    assert stored(load(path), by_day) == {"ac_power": [3100]}
+    assert [line for line in path.read_text().splitlines() if line.lstrip()[:1] == "#"] == []
+
+
+def test_a_source_that_was_turned_off_stays_off(tmp_path, discover):
+    path = tmp_path / "sunlake.yaml"
+    discover(SITE, "--write", sent=HOME[:1])
+    head, sources = path.read_text().split("    sources:\n")
+    turned_off = head + "    sources:\n" + re.sub(r"(?m)^      ", "      # ", sources)
+    assert "1 source of them commented out" in discover(turned_off, "--write", sent=HOME[:1]).err
+    assert path.read_text() == turned_off
+
+
+EM = [("shellyemg3-a0b1c2d3e4f5/events/rpc", '{"params": {"em1:0": {"act_power": -960}}}')]
+
+
+@pytest.mark.parametrize(
+    ("answers", "meant"),
+    [("y\n", {"ac_power": [960]}), ("n\ny\n", {"grid_power": [-960]}), ("\n\n", {})],
+)
+def test_on_a_terminal_the_owner_says_what_a_meter_is_on(tmp_path, discover, answers, meant):
+    path = tmp_path / "sunlake.yaml"
+    discover(SITE, "--write", sent=EM)
+    done = typed(answers, "discover", "--write", "--seconds", 1, "--config", path)
+    assert (done.status, stored(load(path), EM)) == (0, meant), done.err
+
+
+@pytest.mark.parametrize(("zone", "warns"), [("Europe/Vienna", False), ("America/Denver", True)])
+def test_a_device_whose_clock_is_in_another_zone_is_pointed_out(discover, zone, warns):
+    now = f"{datetime.now(ZoneInfo(zone)):%d/%m/%Y %H:%M:%S}"
+    sent = [("sbfspot_1", json.dumps({"InvTime": now, "PACTot": 3402}))]
+    done = discover(SITE, sent=sent)
+    assert ("h behind the site's time zone" in done.err, "zone_by_arrival" in done.out) == (
+        warns,
+        warns,
+    )
+
+
+def test_a_victron_that_has_not_been_woken_is_pointed_out(discover):
+    sent = [("N/c0619ab0f00d/system/0/Serial", '{"value": "c0619ab0f00d"}')]
+    assert "-t R/c0619ab0f00d/keepalive" in discover(SITE, sent=sent).err
+
+
+def test_a_password_in_the_address_stays_out_of_the_file(tmp_path, mosquitto, monkeypatch):
+    monkeypatch.delenv("MQTT_PASSWORD", raising=False)
+    (path := tmp_path / "sunlake.yaml").write_text(STARTER)
+    mosquitto.publish(HOME[:1], retain=True)
+    url = mosquitto.settings["url"].replace("//", "//anna:open%2Fsesame@")
+    words = "discover", "--write", "--url", url, "--seconds", 1, "--config", path
+    done, written = call(*words), path.read_text()
+    assert "export MQTT_PASSWORD=" in done.err
+    assert "sesame" not in written + done.out + done.err
+    assert (call(*words).status, path.read_text()) == (0, written)
+    monkeypatch.setenv("MQTT_PASSWORD", "open/sesame")
+    mqtt = load(path).mqtt
+    login = mqtt.username, mqtt.password.get_secret_value()
+    assert (mqtt.address, login) == (mosquitto.settings["url"], ("anna", "open/sesame"))
+
+
+UNHEARD = "    assets: {a: {kind: pv}}\n    sources: {s: {topic: t, channels: {a.ac_power: p}}}\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "mqtt: {url: mqtt://127.0.0.1:1, username: anna, password: pw}\n" + SITE,
+        "mqtt: {url: mqtt://127.0.0.1:1}\n" + SITE + UNHEARD,
+    ],
+    ids=["it has a login", "a source needs it"],
+)
+def test_a_broker_that_is_in_use_is_not_replaced(tmp_path, discover, text):
+    assert "set mqtt.url to" in discover(text, "--write").err
+    assert load(tmp_path / "sunlake.yaml").mqtt.port == 1
 
 
 def test_with_several_sites_it_asks_which_and_leaves_the_others_alone(tmp_path, discover):
@@ -137,6 +211,21 @@ def test_any_layout_keeps_its_lines(tmp_path, layout):
     assert text.count("\r") == (text.count("\n") if layout == "Windows" else 0)
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(
+    "old",
+    ["", "mqtt:\n", "mqtt: {url: mqtt://a}\n", "mqtt:\n    client_id: c\n    url: mqtt://a\n"],
+)
+def test_any_layout_takes_a_broker(tmp_path, layout, old):
+    newline = "\r\n" if layout == "Windows" else "\n"
+    text = LAYOUTS[layout].replace("sites:", old.replace("\n", newline) + "sites:")
+    (path := tmp_path / "sunlake.yaml").write_bytes(text.encode())
+    assert merging.can_set_broker(text)
+    merging.add(path, text, "home", NEW, ["url: mqtt://b"])
+    mqtt = load(path).mqtt
+    assert (mqtt.address, mqtt.client_id) == ("mqtt://b:1883", "c" if "client_id" in old else None)
+
+
 def test_empty_braces_give_way_and_a_link_and_its_permissions_stay(tmp_path):
     (target := tmp_path / "kept.yaml").write_text(SITE + "    sources: {}  # soon\n")
     target.chmod(0o640)
@@ -171,5 +260,5 @@ def test_an_edit_made_meanwhile_is_kept(tmp_path):
 
 def test_an_asset_given_twice_with_other_settings_is_still_an_error(tmp_path):
     again = "    assets:\n      roof: {kind: pv, dc_rating_kw: 9}\n"
-    (path := tmp_path / "sunlake.yaml").write_text(STARTER + again)
+    (path := tmp_path / "sunlake.yaml").write_text(SITE + again.replace("9", "6") + again)
     assert "roof is given twice" in call("check", "--config", path).err
