@@ -17,6 +17,8 @@ log = logging.getLogger(__name__)
 
 # Gateways publish dozens of topics that nobody maps, so only this many say something.
 _PATIENCE = 200
+# `sunlake up` looks for these words in the log.
+DELIVERING = "is delivering readings."
 
 
 class Hints:
@@ -32,7 +34,7 @@ class Hints:
         ):
             if source not in self._working:
                 self._working.add(source)
-                log.info("%s.%s is delivering readings.", *source)
+                log.info("%s.%s %s", *source, DELIVERING)
         for source, rejected in rows.groups(decoded[REJECTED], ["site", "source"]):
             if source not in self._rejected:
                 self._rejected.add(source)

@@ -74,8 +74,9 @@ def ingest(
 
 def up(
     airflow_port: Annotated[
-        int, typer.Option(min=0, max=65535, help="Airflow's port on 127.0.0.1; 0 takes any.")
-    ] = 8080,
+        int | None,
+        typer.Option(min=0, max=65535, help="On 127.0.0.1. Default: 8080 if free; 0 takes any."),
+    ] = None,
     dashboard_port: Annotated[
         int | None, typer.Option(min=0, max=65535, help="Default: dashboard.port; 0 takes any.")
     ] = None,

@@ -44,6 +44,9 @@ class Processes:
         self.logs, self._stop = logs, stop
         self._running: dict[str, subprocess.Popen[bytes]] = {}
         self._jobs: set[str] = set()
+        self._aside: set[str] = set()
+        # Called a few times a second during every wait.
+        self.meanwhile: Callable[[], object] = lambda: None
 
     def log(self, name: str) -> Path:
         return self.logs / f"{name}.log"
@@ -70,6 +73,17 @@ class Processes:
         self._jobs.add(name)
         self.start(name, module, environment)
 
+    def start_aside(self, name: str, module: Sequence[str]) -> None:
+        """Start one that the others can do without, however it ends."""
+        self._aside.add(name)
+        self.start(name, module)
+
+    def status(self, name: str) -> int | None:
+        """None while it runs. One that has ended is forgotten."""
+        if (status := self._running[name].poll()) is not None:
+            del self._running[name]
+        return status
+
     def finish(self, job: str) -> None:
         self.wait_for(lambda: self._running[job].poll() == 0, f"{job} to finish", 600)
         del self._running[job]
@@ -78,8 +92,10 @@ class Processes:
         """Raises if any process ends meanwhile, the time runs out, or the user stops it."""
         deadline = time.monotonic() + seconds
         while not ready():
+            self.meanwhile()
             for name, process in self._running.items():
-                if process.poll() is not None and (name not in self._jobs or process.returncode):
+                has_ended = process.poll() is not None and name not in self._aside
+                if has_ended and (name not in self._jobs or process.returncode):
                     raise self._died(name)
                 self._rotate(name, _LOG_BYTES)
             if time.monotonic() > deadline:
