@@ -1,6 +1,5 @@
 """The templates, and how they write numbers and times."""
 
-from datetime import date
 from functools import cache
 from typing import Any
 from urllib.parse import urlencode
@@ -10,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sunlake.dashboards.totals import of_expected
 from sunlake.timeline import local
 from sunlake.weather import CREDIT, CREDIT_URL
-from sunlake.wording import typeset, zone_label
+from sunlake.wording import counted, day_label, typeset, zone_label
 
 _MISSING = "\N{EN DASH}"
 
@@ -43,14 +42,6 @@ def _on_gauge(value: float, unit: str) -> tuple[str, str]:
     return _number(value, 0), "W"
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _in_words(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
-
-
 def _when(moment: float, zone: str) -> str:
     return f"{local(moment, zone):%Y-%m-%d %H:%M}"
 
@@ -71,7 +62,7 @@ def templates() -> Environment:
     )
     environment.filters |= {"number": _number, "percent": _percent, "age": _age, "when": _when}
     environment.filters |= {"unit": typeset, "zone": zone_label, "on_gauge": _on_gauge}
-    environment.filters |= {"counted": _counted, "in_words": _in_words}
+    environment.filters |= {"counted": counted, "in_words": day_label}
     environment.globals["of_expected"] = of_expected
     environment.globals |= {"address": address, "credit": CREDIT, "credit_url": CREDIT_URL}
     return environment

@@ -42,7 +42,12 @@ def _periods(site: Site, first: date, last: date) -> list[tuple[str, date, date]
 
 def _energy(lake: Lake, site: Site, first: date, last: date) -> Row:
     outputs, site_days = totals.outputs(lake), balance.days(lake, first, last)
+    # A reading at midnight may close a day without giving the next one any figure.
+    made_on = {day for output in outputs for day in output.days}
+    if last not in made_on and last - timedelta(1) in made_on:
+        last -= timedelta(1)
     return {
+        "day": last,
         "outputs": outputs,
         "periods": [
             {
@@ -88,13 +93,14 @@ def overview(source: Source, site: str = "") -> Page:
     place, store = source.site(site), source.settings.store(create=False)
     status = site_statuses(store, [site], source.now)[site]
     day, others = status.last_day, _with_own_figures(place)
-    latest = present.latest_values(store, last_days([status]))[site]
+    latest = present.latest_values(store, last_days([status])).get(site, [])
     views = f"faults {totals.VIEWS} daily_site_energy {figures.views(others)}"
     with source.open(views + f" {forecast.VIEWS}" * bool(place.providers), [site]) as lake:
         problems = _problems(lake, status, source.now)
         values: Row = {"outputs": [], "periods": [], "whole": None, "others": []}
         if day:
             values |= _energy(lake, place, min(place.first_day or day, day), day)
+            day = values["day"]
             values["others"] = figures.totals(lake, others, day, day)
         outlook = forecast.outlook(lake, source.now) if place.providers else None
         hours = forecast.hours(lake) if outlook else []
