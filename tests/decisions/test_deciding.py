@@ -139,7 +139,8 @@ def test_decisions_survive_recomputation_repair_backup_and_new_names(home, tmp_p
     def check():
         after = home.rows(STANDING)
         assert after == [
-            before[0], before[1] | {"lost_kwh": pytest.approx(before[1]["lost_kwh"], rel=0.01)}
+            before[0],
+            before[1] | {"lost_kwh": pytest.approx(before[1]["lost_kwh"], rel=0.01)},
         ]
         listed = home.column("select problem_id from decisions order by decided_at desc")
         assert listed == home.column("select id from problems order by first_seen")
