@@ -142,7 +142,7 @@ def _of_gauges(
 ) -> Iterator[Sensor]:
     readings = {(reading.gauge, reading.asset): reading for reading in latest}
     for gauge, asset in _possible_gauges(site):
-        device_class, decimals = _CLASSES[gauge.unit]
+        device_class, decimals = _CLASSES.get(gauge.unit, (None, 1))
         description = {
             "device_class": device_class,
             "unit_of_measurement": typeset(gauge.unit),
