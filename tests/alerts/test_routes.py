@@ -11,6 +11,7 @@ import socket
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import parse_qs
 
 import pytest
@@ -297,3 +298,15 @@ def test_a_dashboard_on_another_machine_counts_until_it_falls_silent(owing, serv
 )
 def test_without_a_running_dashboard_links_follow_the_settings(settings, link):
     assert Dashboard(**settings).link("/") == link
+
+
+def test_apprise_understands_each_example_route_of_the_manual():
+    """Nothing is sent."""
+    manual = (Path(__file__).parents[2] / "docs/alerts.md").read_text()
+    table = "".join(re.findall(r"^\|.*", manual, re.M))
+    tokens = {"WEBHOOK_ID": "1" * 18, "BOT_TOKEN": f"123456789:{'a' * 35}", "CHAT_ID": "100"}
+    addresses = re.findall(r"`(\w+://[^`]+)`", table)
+    assert len(addresses) > 5
+    for address in addresses:
+        to = re.sub("[A-Z_]{4,}", lambda word: tokens.get(word[0], "T1JJ3T3L2"), address)
+        assert delivery.is_understood(Route.model_validate({"to": to})), address

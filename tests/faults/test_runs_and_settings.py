@@ -204,7 +204,7 @@ def test_the_manual_gives_each_kind_with_its_severity_and_defaults():
     docs = Path(__file__).parents[2] / "docs"
     manual, systems = ((docs / name).read_text() for name in ("faults.md", "systems.md"))
     for rule in RULES.values():
-        parts = manual.split(f"### `{rule.kind}`, {rule.severity}\n")[1:]
+        parts = manual.split(f"### {rule.title}\n\n#### `{rule.kind}`, {rule.severity}\n")[1:]
         rows = re.findall(rf"^\| `{rule.kind}` \| {rule.severity} \|.*", systems, re.M)
         text = " ".join([*(part.split("\n#")[0] for part in parts), *rows])
         assert text, rule.kind
