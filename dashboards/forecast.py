@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from sunlake.charts.chart import Chart, Series
+from sunlake.dashboards.samples import time_title
 from sunlake.dashboards.source import Lake, Row, Site
 from sunlake.timeline import local
-from sunlake.wording import zone_label
 
 VIEWS = "forecast daily_forecast assets"
 # A string's energy is also in its inverter's.
@@ -49,6 +49,6 @@ def charts(hours: Sequence[Row], site: Site) -> Iterator[Chart]:
         }
         yield Chart(
             *(f"forecast_{form.lower()}", f"Forecast of {form.lower()}, by the hour", columns),
-            *(zone_label(site.zone), "kWh", [Series("expected_kwh", "Forecast", "bars")]),
+            *(time_title(site.zone), "kWh", [Series("expected_kwh", "Forecast", "bars")]),
             x_axis={"type": "date", "tickformat": "%a %H:%M"},
         )

@@ -13,13 +13,17 @@ def _title(cause: str) -> str:
 
 
 def by_cause(lake: Lake, period: dict[str, date], asset: str) -> list[Row]:
-    """A cause has a worth if all its days have a price in one currency."""
+    """A cause has a worth if all its days have a price in one currency.
+
+    One that would be shown as 0.0 kWh is left out.
+    """
     causes = lake.rows(
         """select cause, sum(lost_kwh) as lost_kwh, sum(lost_money) as lost_money,
             if(count(lost_money) = count(*) and min(currency) = max(currency), min(currency), null)
                 as currency
         from daily_losses where day between $first and $last and asset = $asset
-        group by cause order by cause = 'unexplained', 2 desc""",
+        group by cause having abs(sum(lost_kwh)) >= 0.05
+        order by cause = 'unexplained', 2 desc""",
         asset=asset,
         **period,
     )

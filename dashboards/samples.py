@@ -10,11 +10,12 @@ from sunlake.assets.irradiance import sky_tables
 from sunlake.charts.chart import Band, Chart, Columns, Series
 from sunlake.charts.plots import Plot
 from sunlake.dashboards.source import Lake, Row, Site
+from sunlake.faults.engine.phrases import name_subjects
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.lake.schema import Table
 from sunlake.quantities import QUANTITIES
 from sunlake.timeline import local, midnight
-from sunlake.wording import typeset, zone_label
+from sunlake.wording import sentence_case, typeset, zone_label
 
 
 def plots_of(asset: Row | None) -> tuple[Table, Mapping[str, Plot]]:
@@ -23,6 +24,11 @@ def plots_of(asset: Row | None) -> tuple[Table, Mapping[str, Plot]]:
         return sky_tables.SAMPLES, sky_tables.PLOTS
     kind = KIND_NAMED[asset["kind"]]
     return kind.samples, kind.plots
+
+
+def time_title(zone: str) -> str:
+    """For an axis, such as "Time in Vienna" or "Time in UTC+1"."""
+    return f"Time in {zone_label(zone).removesuffix(' time')}"
 
 
 def views(assets: Iterable[Row]) -> str:
@@ -80,7 +86,7 @@ class Stretch:
         ]
         axis = {"type": "date", "range": [local(start, zone), local(end, zone)]}
         axis |= {"tickformat": "%H:%M"} if self.first == self.last else {}
-        return Chart(key, title, columns, zone_label(zone), unit, series, bands, axis)
+        return Chart(key, title, columns, time_title(zone), unit, series, bands, axis)
 
     def _by_origin(self, line: Series, asset: Row | None) -> Series:
         """An irradiance that comes from fetched weather must not be called measured."""
@@ -167,12 +173,12 @@ class Stretch:
         }
         # Two channels that report in turn leave holes in each other, which would break a line.
         style = "marks" if beside and rows["first"].count(None) > len(steps) / 3 else "line"
-        series = [Series(name, name, style) for name in names]
+        series = [Series(name, sentence_case(name_subjects([name])), style) for name in names]
         if clear:
             columns["clear_sky"] = rows["clear"]
             series.append(Series("clear_sky", "Clear sky", "model"))
         unit = typeset(QUANTITIES[channel.partition(".")[2]].unit)
-        title = f"{' and '.join(names)}, as received"
+        title = f"{sentence_case(name_subjects(names))}, as received"
         return self.chart(f"raw.{channel}", title, unit, columns, series, None)
 
 

@@ -57,8 +57,12 @@ class Total:
     suspect_days: int
 
     @property
+    def doubts(self) -> tuple[int, int]:
+        return self.partial_days, self.suspect_days
+
+    @property
     def sound_days(self) -> int:
-        return self.days - self.partial_days - self.suspect_days
+        return self.days - sum(self.doubts)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from sunlake.charts.chart import Chart, HeatMap, Series
 from sunlake.dashboards import balance, figures, losses, samples, totals
 from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page, by_problem
 from sunlake.dashboards.source import Lake, Row, Site, Source, day_from
+from sunlake.kinds.flows import FLOWS, GENERATED
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.timeline import midnight
 
@@ -37,14 +38,15 @@ def _calendar(lake: Lake, site: Site, period: dict[str, date]) -> Chart:
     )
 
 
-def _site_charts(lake: Lake, period: dict[str, date]) -> Iterator[Chart]:
+def _site_charts(lake: Lake, site: Site, period: dict[str, date]) -> Iterator[Chart]:
     days = lake.table(
         f"""select day, generated_kwh, consumed_kwh, imported_kwh, exported_kwh, savings, currency
         from daily_site_energy where {_IN_PERIOD} order by day""",
         **period,
     ).to_pydict()
     savings, currencies, axis = days.pop("savings"), days.pop("currency"), {"type": "date"}
-    if any(days["consumed_kwh"]):
+    sources = [row for row in site.assets.values() if {*FLOWS.get(row["kind"], ())} & {*GENERATED}]
+    if any(days["consumed_kwh"]) or len(sources) > 1:
         series = [
             Series("generated_kwh", "Generated", "bars"),
             Series("consumed_kwh", "Consumed", "marks"),
@@ -220,7 +222,7 @@ def _day_by_day(
     period, shown = {"first": first, "last": last}, [asset] if asset else []
     views = f"{DAILY_VIEWS} daily_sky daily_losses {samples.views(shown)} {figures.views(shown)}"
     with source.open(f"{views} daily_site_energy", [site.name], (first, last)) as lake:
-        charts = list(_site_charts(lake, period))
+        charts = list(_site_charts(lake, site, period))
         if asset:
             charts += daily_charts(lake, asset, period)
             builders = KIND_NAMED[asset["kind"]].history_charts

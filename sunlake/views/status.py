@@ -31,6 +31,8 @@ _OVERDUE_S = 3600
 class SiteStatus:
     site: str
     zone: str = "UTC"
+    # Without a latitude and a longitude, most faults are not looked for.
+    is_located: bool = True
     # As of its last run.
     last_reading: float | None = None
     # Why its results cannot be published or read.
@@ -65,6 +67,8 @@ class SiteStatus:
             holding.add(NO_DATA_YET)
         elif has_gap or self.is_overdue or self.unheard_sources:
             holding.add(SILENT)
+        if not self.is_located:
+            holding.add(INFO)
         if self.suspect_assets:
             holding.add(SUSPECT)
         return min(holding, key=STATES.index)
@@ -88,6 +92,7 @@ def _statuses(store: Store, now: float, names: Sequence[str]) -> dict[str, SiteS
         for place in places:
             status = statuses[place["site"]]
             status.zone, status.last_reading = place["timezone"], place["last_reading"]
+            status.is_located = place["latitude"] is not None
         for episode in lake.rows(
             f"""{FAULTS} where stop > $now - {DAY_S}
             order by list_position(['critical', 'warning', 'info'], severity), start""",
@@ -118,8 +123,8 @@ def _has_long_been_quiet(place: Row, now: float) -> bool:
     since = place["last_reading"]
     if since is None or now - since <= _OVERDUE_S:
         return False
-    if now - since > DAY_S:
-        return True
+    if now - since > DAY_S or place["latitude"] is None:
+        return bool(now - since > DAY_S)
     where = place["latitude"], place["longitude"], parameters.AWAKE_ALTITUDE
     return bool(Daylight(since, now, *where).seconds(since, now) > _OVERDUE_S)
 
