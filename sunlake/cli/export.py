@@ -2,34 +2,29 @@
 
 import contextlib
 import tempfile
-from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import sunlake
-from sunlake.cli.console import ConfigOption
+from sunlake.cli.console import ConfigOption, say
 from sunlake.cli.results import Format, query_error, write
 from sunlake.errors import SunlakeError
-
-_COMMENTS = """
-select view_name, views.comment, column_name, lower(data_type), columns.comment
-from duckdb_views() as views inner join duckdb_columns() as columns on table_oid = view_oid
-where views.schema_name = 'main' and not views.internal order by view_name, column_index
-"""
 
 
 def export(
     query: Annotated[str, typer.Argument(help="A view's name, or a query.")],
-    file: Annotated[Path, typer.Argument(help="Its ending, .csv or .parquet, decides the format.")],
+    file: Annotated[
+        Path, typer.Argument(help="Its ending, .csv, .xlsx or .parquet, decides the format.")
+    ],
     config: ConfigOption = None,
 ) -> None:
     """Write a view or a query to a file, which appears whole or not at all."""
     import duckdb
 
-    if (ending := file.suffix.lower()) not in (".csv", ".parquet"):
-        raise SunlakeError(f"{file} should end in .csv or .parquet.")
+    if (ending := file.suffix.lower()) not in (".csv", ".xlsx", ".parquet"):
+        raise SunlakeError(f"{file} should end in .csv, .xlsx or .parquet.")
     if not file.parent.is_dir():
         raise SunlakeError(f"There is no folder {file.parent}.")
     with sunlake.connect(config) as lake, tempfile.TemporaryDirectory(dir=file.parent) as folder:
@@ -43,6 +38,12 @@ def export(
             rows = lake.sql(statements[0])
             if ending == ".parquet":
                 rows.write_parquet(str(draft), compression="zstd")
+            elif ending == ".xlsx":
+                from sunlake.cli.workbook import write_workbook
+
+                sheets = write_workbook(rows, draft, query if query.isidentifier() else "rows")
+                if sheets > 1:
+                    say(f"The rows are more than one sheet holds, so they fill {sheets} sheets.")
             else:
                 with (
                     draft.open("w", encoding="utf-8", newline="") as out,
@@ -57,16 +58,14 @@ def export(
 
 def dictionary() -> None:
     """Print every view and column with its meaning, as Markdown."""
-    from sunlake import views
-    from sunlake.lake.opening import store_at
+    from sunlake.views.dictionary import describe_views
 
-    with tempfile.TemporaryDirectory() as empty, views.connect(store_at(Path(empty))) as lake:
-        columns = lake.sql(_COMMENTS).fetchall()
     print(
         "# Data dictionary\n\n`sunlake dictionary` writes this page from the columns' declarations."
     )
-    for (view, grain), group in groupby(columns, lambda row: row[:2]):
-        print(f"\n## {view}\n\n{grain}\n\n| Column | Type | Meaning |\n|---|---|---|")
-        for *_, name, kind, meaning in group:
-            kind = kind.replace("timestamp with time zone", "timestamptz")
-            print(f"| `{name}` | {kind} | {meaning} |")
+    for view in describe_views().values():
+        print(
+            f"\n## {view.name}\n\n{view.description}\n\n| Column | Type | Meaning |\n|---|---|---|"
+        )
+        for column in view.columns:
+            print(f"| `{column.name}` | {column.type} | {column.description} |")
