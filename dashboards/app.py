@@ -14,8 +14,9 @@ from starlette.exceptions import HTTPException
 
 from sunlake.config.operations import Operations
 from sunlake.dashboards import guard
+from sunlake.dashboards.api import errors
 from sunlake.dashboards.pages import Page
-from sunlake.dashboards.routes import analyst, operator, owner
+from sunlake.dashboards.routes import analyst, api, operator, owner
 from sunlake.dashboards.serving import CurrentSettings, respond
 from sunlake.dashboards.source import NotFound
 from sunlake.errors import SunlakeError
@@ -41,6 +42,8 @@ def create(first: Operations) -> FastAPI:
     app.state.settings = CurrentSettings(first)
 
     def problem(request: Request, title: str, text: str, status: int) -> Response:
+        if errors.is_for_api(request):
+            return errors.as_json(text, status)
         return respond(request, Page("problem.html", title, {"text": text}), status)
 
     @app.middleware("http")
@@ -54,8 +57,11 @@ def create(first: Operations) -> FastAPI:
 
     @app.exception_handler(HTTPException)
     def unrouted(request: Request, error: HTTPException) -> Response:
-        text = "There is no such page." if error.status_code == 404 else error.detail
-        return problem(request, "That did not work", text, error.status_code)
+        texts = errors.UNROUTED if errors.is_for_api(request) else {404: "There is no such page."}
+        text = texts.get(error.status_code, error.detail)
+        response = problem(request, "That did not work", text, error.status_code)
+        response.headers.update(error.headers or {})
+        return response
 
     @app.exception_handler(NotFound)
     def missing(request: Request, error: Exception) -> Response:
@@ -80,6 +86,6 @@ def create(first: Operations) -> FastAPI:
             return Response(gzip.decompress(packed), media_type=kind, headers=headers)
         return Response(packed, media_type=kind, headers=headers | {"Content-Encoding": "gzip"})
 
-    for module in (owner, operator, analyst):
+    for module in (owner, operator, analyst, api):
         app.include_router(module.router)
     return app

@@ -9,6 +9,7 @@ from fastapi import Request, Response
 from fastapi.responses import PlainTextResponse
 
 from sunlake.config.operations import Dashboard
+from sunlake.dashboards.api import errors
 
 HEADERS = {
     # Plotly writes styles into the page, and draws heat maps as images.
@@ -42,12 +43,13 @@ class Guard:
 
     def refusal(self, request: Request) -> Response | None:
         host = _host(f"//{request.headers.get('host', '')}")
+        refuse = errors.as_json if errors.is_for_api(request) else PlainTextResponse
         if self._password and not self._knows_password(request):
             ask = {"WWW-Authenticate": 'Basic realm="sunlake", charset="UTF-8"'}
-            return PlainTextResponse("Give any user name, and dashboard.password.", 401, ask)
+            return refuse("Give any user name, and dashboard.password.", 401, ask)
         # A page elsewhere could otherwise point a name of its own at this machine, and read along.
         if not (self._password or is_loopback(host) or (host and host == self._public_host)):
-            return PlainTextResponse("This host name is not in dashboard.url.", 400)
+            return refuse("This host name is not in dashboard.url.", 400)
         return None
 
     def _knows_password(self, request: Request) -> bool:

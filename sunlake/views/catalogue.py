@@ -132,6 +132,13 @@ def view_names() -> set[str]:
     return {name for name in _views() if not name.startswith("lake.")}
 
 
+@cache
+def table_behind(name: str) -> Table | None:
+    """The stored table that a view only repeats, row for row. None for a view with logic."""
+    repeated = {table.view or table.name: table for table in TABLES if table.view is not None}
+    return None if name in sql.texts() else repeated.get(name)
+
+
 def in_order(names: Iterable[str]) -> list[View]:
     """These views and all that they select from, each after those that it needs."""
     needs: dict[str, list[str]] = {}
