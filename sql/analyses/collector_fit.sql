@@ -1,63 +1,14 @@
 -- One row for each collector and year with 20 steady hours: the ISO 9806 curve that fits them,
 -- beside the data sheet.
 create or replace view collector_fit as
-with spoiling as (
-    select site, split_part(subject, '.', 1) as asset, started_at, ended_at
-    from (select *, unnest(string_split(subjects, chr(10))) as subject from lake.faults)
-    where kind in (
-        'low_yield', 'no_flow', 'short_cycling', 'tracker_stuck', 'snow',
-        'sensor_bias', 'sensor_range', 'sensor_stuck', 'sensors_swapped'
-    )
-    -- The subject is the asset itself, or one of the sensors that the fit reads.
-    and split_part(subject, '.', 2) in (
-        '', 'poa_global', 'temp_air', 'temp_in', 'temp_out', 'flow', 'mass_flow', 'heat_power'
-    )
-),
-
--- A day is spoilt if it is suspect, or if such a fault touches any of its bright hours. The hours of
--- a partial day are whole, and stay in.
-days as (
-    select
-        site, asset, day,
-        bool_or(
-            quality = 'suspect' or (
-                started_at is not null and started_at < hour_end
-                and coalesce(ended_at, hour_end) > hour_end - interval 1 hour
-            )
-        ) as spoilt
-    from lake.collector_hours
-    left join (select site, asset, day, quality from lake.daily_collector) using (site, asset, day)
-    left join spoiling using (site, asset)
-    group by all
-),
-
-steady as (
-    select
-        hours.*,
-        spoilt,
-        if((settings ->> '$.curve.reference') = 'inlet', temp_in, temp_mean) - temp_air as above_air,
-        modifier * beam
-            + coalesce((settings ->> '$.curve.kd')::double, 1) * (poa_global - beam) as light,
-        (settings ->> '$.curve.eta0')::double as eta0,
-        (settings ->> '$.curve.a1')::double as a1,
-        (settings ->> '$.curve.a2')::double as a2,
-        (settings ->> '$.curve.a5')::double as a5
-    from lake.collector_hours as hours
-    left join days using (site, asset, day)
-    inner join lake.assets
-        on hours.site = assets.site and hours.asset = assets.asset
-        and hours.day between coalesce(valid_from, hours.day) and coalesce(valid_to, hours.day)
-    where running = 1 and abs(warming_k_h) <= 5 and coalesce(most_incidence, 0) <= 60 and not shaded
-),
-
 -- y = eta0 - a1 u - a2 v. The hours of a spoilt day get NULL, which the moments skip.
-points as (
+with points as (
     select
         *,
-        if(spoilt, null, (heat_w_m2 + coalesce(a5, 0) * warming_k_h / 3600) / light) as y,
+        if(spoilt, null, efficiency) as y,
         if(spoilt, null, above_air / light) as u,
         u * abs(above_air) as v
-    from steady
+    from lake.steady_hours
 ),
 
 moments as (
@@ -122,7 +73,7 @@ judged as (
             -- in wind loses about 25 W/(m2 K), and even sparse tubes convert a fifth of the light.
             if(
                 eta0 not between 0.2 and 1 or a1 > 30 or a1 + a1_margin < 0 or a2 + a2_margin < 0,
-                'No real collector has such coefficients. Check the sensors and area_m2.',
+                'No real collector has such coefficients. Check the sensors and the area.',
                 null
             ),
             -- With these margins a sound flat plate (0.75 and 3.5) cannot be told from one that

@@ -1,45 +1,46 @@
 -- One row for each asset and month: measured over expected energy, in the conditions that show it
 -- best.
 create or replace view monthly_performance as
--- Materialized, it would read every site's files also for a query about one.
-with checked as not materialized (
-    select site, asset, day, sum(measured_w_m2) as measured, sum(estimated_w_m2) as expected
+-- Each source is read once, since planning this view takes longer than running it.
+with checked as (
+    select site, asset, day, sum(measured_w_m2) as measured_w_m2, sum(estimated_w_m2) as estimated_w_m2
     from (from power_check qualify formula = max(formula) over (partition by site, asset))
     group by all
 ),
 
-fetched as not materialized (
-    select site, asset, day, true as is_fetched from lake.daily_pv where irradiation_from = 'fetched'
-    union all
-    select site, asset, day, true from lake.daily_collector where irradiation_from = 'fetched'
+stops as (
+    select distinct site, asset, day, true as was_stopped
+    from lake.losses where cause not in ('low_yield', 'soiling', 'clipping')
 ),
 
-candidates as (
-    select *, 'power_check' as basis, null as was_stopped from checked
-    union all
+-- An asset keeps one basis, since the step from one to another would pass for a trend.
+with_basis as (
     select
-        site, asset, day, measured_kwh, expected_kwh, if(is_fetched, 'fetched', 'days'), was_stopped
-    from daily_balance
-    left join fetched using (site, asset, day)
-    -- Unlike an anti join, a left join passes a filter on the site on to its right side.
-    left join (select distinct site, asset, true as is_checked from checked) using (site, asset)
-    left join (
-        select distinct site, asset, day, true as was_stopped
-        from lake.losses where cause not in ('low_yield', 'soiling', 'clipping')
-    ) using (site, asset, day)
-    where expected_kwh > 0 and is_checked is null
-    -- The step from one reference to another would pass for a trend.
-    qualify is_fetched is null or bool_and(is_fetched is not null) over (partition by site, asset)
+        *,
+        irradiation_from is not distinct from 'fetched' as is_fetched,
+        case
+            when count(estimated_w_m2) over asset_days > 0 then 'power_check'
+            when bool_or(expected_kwh > 0 and not is_fetched) over asset_days then 'days'
+            else 'fetched'
+        end as basis
+    from lake.energy_of_all_kinds
+    left join checked using (site, asset, day)
+    left join lake.balances using (site, asset, day)
+    left join stops using (site, asset, day)
+    window asset_days as (partition by site, asset)
 ),
 
 -- A partial day stays in, since both of its energies are of the same samples.
 days as (
     select
-        *,
-        date_trunc('month', day)::date as month,
-        was_stopped is null and quality <> 'suspect' as used
-    from candidates
-    left join lake.days_of_all_kinds using (site, asset, day)
+        site, asset, date_trunc('month', day)::date as month, basis, quality,
+        basis = 'power_check' as by_hours,
+        if(by_hours, measured_w_m2, measured_kwh) as measured,
+        if(by_hours, estimated_w_m2, expected_kwh) as expected,
+        if(by_hours, expected is not null, expected > 0 and is_fetched = (basis = 'fetched'))
+            as compared,
+        compared and quality <> 'suspect' and (by_hours or was_stopped is null) as used
+    from with_basis
 ),
 
 months as (
@@ -56,8 +57,9 @@ select
     lake.student_95(days - 1)
         * sqrt(sum((measured - ratio * expected) ^ 2) filter (used) * days / (days - 1))
         / sum(expected) filter (used) as margin,
-    count(*) filter (used and quality = 'partial') as partial_days,
-    count(*) filter (not used) as days_left_out
+    count(*) filter (quality = 'partial') as partial_days,
+    count(*) filter (compared and not used) as days_left_out,
+    count(*) filter (used and quality = 'partial') as partial_days_used
 from months
 group by site, asset, month, basis
 having days >= 3;
@@ -74,6 +76,8 @@ comment on column monthly_performance.ratio is 'Measured over expected energy.';
 comment on column monthly_performance.margin is
     'Half of its 95 % confidence interval, from the scatter of the days.';
 comment on column monthly_performance.partial_days is
-    'Those of its days that are partial. They count by the energy that was seen.';
+    'All partial days of the month, as in monthly_energy.';
+comment on column monthly_performance.partial_days_used is
+    'The partial days that went into the ratio. They count by the energy that was seen.';
 comment on column monthly_performance.days_left_out is
     'The days with a comparison that were left out: the suspect ones, and on the basis of days those with a stop, snow or maintenance.';

@@ -30,7 +30,9 @@ select
         cos(radians(tilt)) * cos(radians(set_tilt))
         + sin(radians(tilt)) * sin(radians(set_tilt)) * cos(radians(azimuth - set_azimuth))
     ))) as degrees_apart,
-    degrees_apart > 15 as disagrees
+    degrees_apart > 15 as disagrees,
+    tilt as inferred_tilt,
+    azimuth as inferred_azimuth
 from inferred;
 
 comment on view orientation is
@@ -40,8 +42,12 @@ comment on column orientation.asset is 'The asset''s name in sunlake.yaml.';
 comment on column orientation.clear_days is
     'The days that went into it. Those within about four weeks of an equinox cannot tell.';
 comment on column orientation.tilt is
+    'The same as inferred_tilt. The tilt of the assets view is set_tilt here.';
+comment on column orientation.azimuth is
+    'The same as inferred_azimuth. The azimuth of the assets view is set_azimuth here.';
+comment on column orientation.inferred_tilt is
     'The median of the days'' best tilts, by the PV power or by a collector''s pyranometer.';
-comment on column orientation.azimuth is 'Likewise, clockwise from north.';
+comment on column orientation.inferred_azimuth is 'Likewise, clockwise from north.';
 comment on column orientation.set_tilt is 'The tilt in sunlake.yaml.';
 comment on column orientation.set_azimuth is 'The azimuth in sunlake.yaml.';
 comment on column orientation.degrees_apart is

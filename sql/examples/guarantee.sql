@@ -1,10 +1,7 @@
--- The ISO 24194 verdict: 20 valid hours, and 90 % of the estimate as the safety factor.
+-- The ISO 24194 verdict. With under 20 valid hours it is undecided, and `passes` is NULL.
 select
-    site, asset, formula,
-    count(*) as hours,
-    sum(measured_w_m2) / sum(estimated_w_m2) as ratio,
-    hours >= 20 and ratio >= 0.9 as passes
-from power_check
-where quality <> 'suspect'
-group by site, asset, formula
+    site, asset, formula, valid_hours as hours, measured_over_estimated as ratio,
+    if(verdict = 'undecided', null, verdict = 'passed') as passes,
+    verdict
+from power_check_verdict
 order by all;
