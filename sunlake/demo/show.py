@@ -1,7 +1,6 @@
 """Runs the demo from start to end."""
 
 import contextlib
-import shlex
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -12,11 +11,12 @@ from iotcore import Broker
 
 from sunlake import views
 from sunlake.config.loading import Config
-from sunlake.demo import Plant, home, recordings, settings, sites, systems, weather
+from sunlake.demo import Plant, ending, home, recordings, settings, sites, systems, weather
 from sunlake.demo.publisher import Publisher
 from sunlake.services import stack
 from sunlake.services.airflow import DAILY, UPDATE, Airflow
 from sunlake.services.processes import Processes, free_port
+from sunlake.views.queries import open_views
 from sunlake.weather.hours import HOUR_S
 
 # Given the settings file and each site's label, shows the results.
@@ -32,6 +32,9 @@ def run(folder: Path, serve: bool, stop: threading.Event, say: stack.Say, report
             "The recordings are not installed (the `demo` extra has them): all sites are simulated."
         )
     plants = [*recorded, *(site.plant(now) for site in SIMULATED)]
+    for plant in plants:
+        say("\n".join(ending.wrapped(f"{plant.name}, {plant.label}.")))
+    say("")
     with (
         Broker(port=port, listen="127.0.0.1"),
         contextlib.closing(Publisher(port)) as publisher,
@@ -48,14 +51,14 @@ def run(folder: Path, serve: bool, stop: threading.Event, say: stack.Say, report
         airflow.start()
         say(f"4/4 Running the DAG {UPDATE}.")
         airflow.run_now(UPDATE)
-        report(config.path, {plant.name: plant.label for plant in plants})
-        say(f'Ask for more: sunlake sql --config {shlex.quote(str(config.path))} "show tables"')
         if serve:
             say("The simulated sites go on publishing.")
+        with open_views(config.store(), ending.VIEWS, None) as lake:
+            print("", *ending.lines(lake, plants, config.path, serve), sep="\n", flush=True)
+        if serve:
             stack.start_dashboard(config, processes, None, say)
             stack.serve(airflow, processes, say, _Live(config, publisher, now))
         else:
-            say(f"See it: sunlake dashboard --config {shlex.quote(str(config.path))}")
             for dag in (UPDATE, DAILY):
                 airflow.set_paused(dag, True)
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import httpx
+import pandas as pd
 import pytest
 
 import sunlake
@@ -58,14 +59,19 @@ def test_the_demo_shows_its_sites_without_a_request_and_leaves_an_ordinary_insta
     tmp_path, monkeypatch
 ):
     watch_the_network(monkeypatch, log := tmp_path / "network.log")
-    out = demo(Path(sys.executable).with_name("sunlake"), tmp_path).stdout
-    home = out.partition("== simulated_home")[2]
-    assert len(re.findall(r"(?m)^\d{4}-\d\d-\d\d .* \d\.\d\d +EUR$", home)) == 3
-    assert len(re.findall(r"(?m) all +roof +\d+\.\d +learned$", home)) >= 1
-    assert ("forecast are simulated" in home, "Open-Meteo" in out) == (True, False)
-    assert re.search(r"2017-05-01 .* 0\.382 ", out)
-    assert re.search(r"2017-05-02 .* 0\.433 ", out)
-    assert ("SOLID Solar Energy Systems" in out, "NREL" in out) == (True, True)
+    done = demo(Path(sys.executable).with_name("sunlake"), tmp_path)
+    ending, told = done.stdout.splitlines(), " ".join(done.stderr.split())
+    assert (len(ending) <= 24, max(map(len, ending)) <= 100) == (True, True)
+    assert len(done.stderr.splitlines()) <= 30
+    out = " ".join(done.stdout.split())
+    assert re.search(r"simulated_home \(simulated\) saved [\d.]+ EUR .* forecast for", out)
+    assert ("forecast are simulated" in told, "Open-Meteo" in told + out) == (True, False)
+    may = pd.read_csv(ROOT / "tests/expected/graz_may_2017.csv")
+    heat = re.search(r"graz, a recorded collector field.*? gave ([\d,]+) kWh of heat", out)
+    assert float(heat[1].replace(",", "")) == pytest.approx(may.heat_kwh.sum(), rel=2e-4)
+    assert f"The efficiency was {100 * may.efficiency.max():.1f} %" in out
+    assert ("power check: passed" in out, "at serf_west (recorded" in out) == (True, True)
+    assert ("SOLID Solar Energy Systems" in told, "NREL" in told) == (True, True)
     assert faults(tmp_path) == SIMULATED | {("graz", "no_data"), ("serf_west", "snow")}
     config = tmp_path / "sunlake-demo/sunlake.yaml"
     assert call("run", "--config", config, "--site", "graz").out == "Nothing new to compute.\n"
@@ -103,7 +109,8 @@ def test_a_wheel_without_the_extra_runs_the_simulated_sites_outside_the_checkout
     uv("pip", "install", "--constraint", tmp_path / "pins.txt", *tmp_path.glob("*.whl"))
     done = demo(tmp_path / "venv/bin/sunlake", tmp_path)
     assert "all sites are simulated" in done.stderr
-    assert re.findall(r"== \w+ \((\w+)", done.stdout) == ["simulated"] * len(DEMO_FAULTS)
+    assert f"at all {len(DEMO_FAULTS)} sites" in done.stdout
+    assert ("a simulated collector" in done.stdout, "recorded" in done.stdout) == (True, False)
     assert faults(tmp_path) == SIMULATED
     config = tmp_path / "sunlake-demo/sunlake.yaml"
     words = [tmp_path / "venv/bin/sunlake", "dashboard", "--port", "0", "--config", config]
