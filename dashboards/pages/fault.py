@@ -1,7 +1,8 @@
-"""One episode, with the charts that prove it and the other episodes of its problem."""
+"""One episode, with the charts that prove it, and its problem's other episodes and decisions."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from sunlake.alerts import regrouping
 from sunlake.alerts.state import Alarm
@@ -12,12 +13,25 @@ from sunlake.dashboards.pages import DAILY_VIEWS, FAULTS, Page, by_problem, hist
 from sunlake.dashboards.source import NotFound, Row, Site, Source
 from sunlake.faults.engine.episodes import Episode
 from sunlake.kinds.registry import KIND_NAMED
+from sunlake.lake.decisions import ACKNOWLEDGED, NOT_A_FAULT
 from sunlake.timeline import local
 from sunlake.views.sound_sites import find_in_sound_sites
 
 # These are best seen beside the healthy day before.
 _BY_THE_DAY = ("low_yield", "sensor_bias", "clock_offset", "pressure_loss", "sensors_swapped")
 _MOST_DAYS, _MOST_CHANNELS, _MOST_EPISODES = 3, 4, 100
+
+
+class Typed(NamedTuple):
+    """What a form held, so that it can be shown again if it is refused."""
+
+    action: str = ""
+    note: str = ""
+    # The local time of a repair.
+    at: str = ""
+
+
+_NOTHING_TYPED = Typed()
 
 
 def find(source: Source, fault: str, site: str = "") -> Row:
@@ -92,7 +106,40 @@ def _charts(source: Source, row: Row, site: Site, first: date, last: date) -> li
     return [chart for chart in charts if not chart.is_empty]
 
 
-def fault(source: Source, fault: str, site: str = "") -> Page:
+def _decisions(source: Source, row: Row) -> list[Row]:
+    """All on its problem, the latest first. One decision may concern several problems."""
+    with source.open("decisions", [row["site"]]) as lake:
+        return lake.rows(
+            """select id, action, note, epoch(decided_at) as at, epoch(mended_at) as mended,
+                undone_at is not null as is_undone
+            from decisions
+            where id in (
+                select unnest(string_split(decision_ids, chr(10))) from lake.faults where id = $id
+            )
+            order by decided_at desc""",
+            id=row["id"],
+        )
+
+
+def _as_maintenance(row: Row, site: Site) -> dict[str, str | None]:
+    """The form for a period that covers the episode. One that is open covers all of today."""
+    start, end = local(row["start"], site.zone), local(row["stop"] + 59, site.zone)
+    return {
+        "asset": row["asset"],
+        "start_day": f"{start:%Y-%m-%d}",
+        "start_time": f"{start:%H:%M}",
+        "end_day": f"{end:%Y-%m-%d}",
+        "end_time": f"{end:%H:%M}" if row["ended_at"] else None,
+    }
+
+
+def fault(
+    source: Source,
+    fault: str,
+    site: str = "",
+    typed: Typed = _NOTHING_TYPED,
+    error: str | None = None,
+) -> Page:
     row = find(source, fault, site)
     place, state = source.site(row["site"]), source.alerts()
     first, last = _days(row, place)
@@ -103,16 +150,30 @@ def fault(source: Source, fault: str, site: str = "") -> Page:
     own = any(silence.fault == name and silence.until > source.now for silence in state.silences)
     told = [route for route, said in state.told.items() if name in said and said[name].heard]
     others = [each | {"worth": worth(each)} for each in episodes if each["id"] != row["id"]]
+    decisions = _decisions(source, row)
+    # Only the alert state has an acknowledgement that an earlier release took.
+    acknowledged = None if row["decided_at"] else state.acknowledged.get(name)
+    if row["decision"] == ACKNOWLEDGED:
+        standing = (
+            d["at"] for d in decisions if d["action"] == ACKNOWLEDGED and not d["is_undone"]
+        )
+        acknowledged = max(standing, default=None)
     values = {"site": place, "fault": row, "told": told, "own_silence": own}
     values |= {
         "day": local(row["start"], place.zone).date(),
         "worth": worth(row),
         "cut": last < min(local(row["stop"] - 1, place.zone).date(), place.last_day or last),
-        "acknowledged": state.acknowledged.get(name),
+        "acknowledged": acknowledged,
+        "decisions": decisions,
+        "is_worse": any(d["action"] == NOT_A_FAULT and not d["is_undone"] for d in decisions),
+        "as_maintenance": _as_maintenance(row, place),
+        "typed": typed,
+        "error": error,
         "problem": by_problem(episodes)[0],
         "others": others[:_MOST_EPISODES],
         "silenced": state.silenced_until(alarm, source.now),
     }
     charts = _charts(source, row, place, first, last)
     title = f"{row['title']} at {place.name}"
-    return Page("fault.html", title, values, charts, not row["ended_at"])
+    # It is not live, since a refresh would empty its forms.
+    return Page("fault.html", title, values, charts)

@@ -1,19 +1,23 @@
 """Whether the data can be trusted: sources, coverage, rejections, validations and alert routes."""
 
+import re
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
 
 from sunlake.charts.chart import Chart, Series
 from sunlake.dashboards.pages import Page
+from sunlake.dashboards.pages.sources import sources
 from sunlake.dashboards.source import Lake, Row, Source
+from sunlake.views.catalogue import TABLES
 from sunlake.views.sound_sites import ask_sound_sites
+from sunlake.wording import sentence_case, typeset
 
 _DAYS, _MOST_ROWS, _PAYLOAD_BYTES = 30, 50, 200
-_MOST_SITES, _MOST_SOURCES = 25, 200
+_TABLES = {table.name: table for table in TABLES}
 _COVERAGE = """(
     select site, asset, day, coverage from daily_coverage
-    union all select site, 'sky', day, coverage from daily_sky
+    union all select site, null, day, coverage from daily_sky
 )"""
 
 
@@ -52,31 +56,26 @@ def _coverage_and_checks(
             f"""from validations where not success
             order by blocking desc, last_day desc limit {_MOST_ROWS}"""
         )
+    failed = list(map(_in_words, failed))
     return {"coverage": coverage, "checks": checks, "failed": failed, "charts": charts}
 
 
-def _sources(source: Source, sites: Sequence[str]) -> Row:
-    """Of many sites, only those with a source that is silent, since today's files must be read."""
-    shown = sites
-    if len(sites) > _MOST_SITES:
-        with source.open("faults", sites) as lake:
-            silent = lake.rows(
-                f"""select site from faults where kind = 'no_data' and ended_at is null
-                group by site order by max(started_at) desc, site limit {_MOST_SITES}"""
-            )
-        shown = [row["site"] for row in silent]
-    with source.open("sources", shown) as lake:
-        # Rows that have just landed are there for all sites.
-        rows = lake.rows(
-            f"""select * exclude (listening_since, last_message_at, last_reading_at),
-                listening_since is not null as listened, count(*) over () as all,
-                epoch(last_message_at) as last_message, epoch(last_reading_at) as last_reading
-            from sources where list_contains($sites::varchar[], site)
-            order by topic is null, readings > 0, last_reading_at, site, source
-            limit {_MOST_SOURCES}""",
-            sites=list(shown),
-        )
-    return {"sources": rows, "only_silent": shown is not sites}
+def _in_words(check: Row) -> Row:
+    """A failed check, with the labels of the charts in place of the names of columns."""
+    table, detail = _TABLES.get(check["suite"]), check["detail"] or ""
+    if not (table and check["column_name"] in table.types):
+        return check | {"figure": "The whole run" if table is None else "The stored figures"}
+
+    def label(name: str) -> str:
+        column = table.column(name)
+        return column.label or re.split(r"[.,;:] |\.$", column.description)[0]
+
+    # The table has the asset and the day in cells of their own.
+    detail = detail.removeprefix(f"{check['asset'] or 'The sky'} on {check['first_day']}: ")
+    detail = detail.removeprefix(f"{check['column_name']} is ")
+    keys = "|".join(name for name in table.types if "_" in name)
+    detail = re.sub(rf"\b({keys})\b", lambda key: label(key[0]).lower(), detail) if keys else detail
+    return check | {"figure": label(check["column_name"]), "detail": sentence_case(typeset(detail))}
 
 
 def _rejected(source: Source, site: str, sites: Sequence[str]) -> list[Row]:
@@ -95,7 +94,7 @@ def _rejected(source: Source, site: str, sites: Sequence[str]) -> list[Row]:
     return rejected
 
 
-def health(source: Source, site: str = "") -> Page:
+def health(source: Source, site: str = "", page: str = "1") -> Page:
     """For one site, its last 30 days with readings. For all, the last 30 days."""
     place = source.site(site) if site else None
     tomorrow = datetime.fromtimestamp(source.now, UTC).date() + timedelta(1)
@@ -108,9 +107,9 @@ def health(source: Source, site: str = "") -> Page:
     # Lines that were rejected stay of interest after their site has left the settings.
     stored_sites = [site] if site else source.stored_sites()
     rejected, also_damaged = ask_sound_sites(stored_sites, partial(_rejected, source, site))
-    sources, damaged_sources = ask_sound_sites(sites, partial(_sources, source))
+    heard, damaged_sources = sources(source, sites, page)
     state = source.alerts()
-    values |= sources | {
+    values |= heard | {
         "now": source.now,
         "site": place,
         "rejected": rejected,
