@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import datetime
 
 from sunlake.alerts import deciding, regrouping, state
 from sunlake.alerts.state import Alarm, Silence, State
 from sunlake.config.operations import OWN_FAULTS
 from sunlake.errors import SunlakeError
+from sunlake.lake.damage import Damaged
 from sunlake.lake.decisions import ACKNOWLEDGED
 from sunlake.lake.store import Store
 from sunlake.zones import time_zone
@@ -26,15 +28,10 @@ def acknowledge(
 ) -> None:
     """Someone is on it: no more reminders, but still a message when it gets worse or clears.
 
-    For a site's problem it is a decision in the lake. The alert state holds those of sunlake's own
-    faults, and those that an earlier release took. `problem_ids` is by episode, since the state
-    may still be filed under an episode's id.
+    For a site's problem it is a decision in the lake, which each send takes up. It goes into the
+    alert state at once as well, for a send that is under way. sunlake's own faults are only there.
+    `problem_ids` is by episode, since the state may still be filed under an episode's id.
     """
-    if problem.site and problem.kind not in OWN_FAULTS:
-        if not undo:
-            deciding.decide(store, problem.site, problem.id, ACKNOWLEDGED, now, note)
-            return
-        deciding.undo_all(store, problem.site, problem.id, ACKNOWLEDGED, now)
 
     def change(current: State) -> None:
         regrouping.move(current, problem_ids)
@@ -44,7 +41,15 @@ def acknowledge(
             current.acknowledged[problem.id] = now
             current.acknowledged_as[problem.id] = problem.severity
 
-    state.update(store, change)
+    if problem.site is None or problem.kind in OWN_FAULTS:
+        state.update(store, change)
+        return
+    if undo:
+        deciding.undo_all(store, problem.site, problem.id, ACKNOWLEDGED, now)
+    else:
+        deciding.decide(store, problem.site, problem.id, ACKNOWLEDGED, now, note)
+    with suppress(Damaged):
+        state.update(store, change)
 
 
 def silence(store: Store, new: Silence, problem_ids: Mapping[str, str]) -> None:
