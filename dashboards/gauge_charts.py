@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import timedelta
 
 from sunlake.charts.chart import Chart, Series
 from sunlake.dashboards.samples import Stretch, with_gaps
@@ -29,6 +30,7 @@ _SHARED = {
 }
 # The pages have five colours.
 _MOST_LINES = 5
+_CLOSE_UP = timedelta(hours=1)
 
 
 def views(site: Site) -> str:
@@ -43,7 +45,17 @@ def charts(stretch: Stretch, latest: Sequence[Latest], forecast: Sequence[Row]) 
     for unit in _SHARED:
         if alike := [v for v in latest if v.gauge.unit == unit and v.gauge not in _GENERATED]:
             made.append(_shared(stretch, unit, alike[:_MOST_LINES]))
-    return [chart for chart in made if not chart.is_empty]
+    return [_close_up(chart) for chart in made if not chart.is_empty]
+
+
+def _close_up(chart: Chart) -> Chart:
+    """A site's first minutes would be a speck on the axis of a whole day."""
+    first, last = chart.columns["time"][0], chart.columns["time"][-1]
+    if last - first >= _CLOSE_UP:
+        return chart
+    return replace(
+        chart, x_axis=chart.x_axis | {"range": [first - _CLOSE_UP / 12, first + _CLOSE_UP]}
+    )
 
 
 def _by_minute(stretch: Stretch, columns: Iterable[str], **values: object) -> Row:

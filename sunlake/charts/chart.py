@@ -14,6 +14,8 @@ Columns = dict[str, list[Any]]
 # Lines differ in their dashes and marks in their shapes, so colour is never the only clue.
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _SYMBOLS = ("circle", "diamond", "square", "cross", "triangle-up")
+# A line of fewer points, such as a site's first minutes, is too short to see without marks.
+_FEWEST_FOR_A_LINE = 15
 _LABELLED = {"texttemplate": "%{y:,.4~r}", "textposition": "outside", "cliponaxis": False}
 
 
@@ -96,7 +98,9 @@ class Chart:
                 "model bars": bars,
                 "marks": {"mode": "markers", "marker": marker},
             }
-            traces.append(trace | look.get(series.style, {"mode": "lines", "line": line}))
+            is_short = sum(y is not None for y in trace["y"]) < _FEWEST_FOR_A_LINE
+            mode = "lines+markers" if is_short and series.style == "line" else "lines"
+            traces.append(trace | look.get(series.style, {"mode": mode, "line": line}))
         return traces
 
     def figure(self) -> dict[str, Any]:

@@ -149,7 +149,7 @@ def test_health_tells_a_failed_check_in_words(install):
     home.load(lifelike(1, "1h")[ARRAY])
     home.run()
     page = text(visit(home).get("/health?site=site").text)
-    assert re.search(r"marked as suspect 2025-06-01 [\w ]+ \( roof \) [\d.]+ kWh; expected", page), (
-        page
-    )
+    assert re.search(
+        r"marked as suspect 2025-06-01 [\w ]+ \( roof \) [\d.]+ kWh; expected", page
+    ), page
     assert not re.search("energy_kwh|daily_pv|expect_|Europe/", page)
