@@ -108,6 +108,7 @@ def _of_status(status: SiteStatus, zone: str) -> Iterator[Sensor]:
     reasons = {
         "held_back_because": status.held_back,
         "reading_is_overdue": status.is_overdue,
+        "location_is_missing": not status.is_located,
         "sources_never_heard": status.unheard_sources,
         "suspect_assets": [asset or status.site for asset in status.suspect_assets],
     }
