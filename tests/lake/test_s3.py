@@ -8,7 +8,7 @@ from sunlake.lake import bucket, manifest
 from sunlake.lake.opening import open_lake
 from sunlake.lake.store import Unreachable
 from support import buckets
-from support.plants import plant, site, times
+from support.plants import between, plant, site, times
 
 PV = ["roof.ac_power", "roof.poa_global"]
 ODD = "Gräz 50% *[x]"
@@ -45,15 +45,20 @@ def test_a_throttled_lake_on_s3_gives_the_tables_of_a_folder_and_can_be_copied(
     proxy.mischief = lambda *_: "throttled" if next(count) % 25 == 0 else None
     sites = {ODD: site(*PV)["site"]}
     remote, local, restored = install(sites, lake=server.new_lake()), install(sites), install(sites)
+    readings = plant(times(days=2, step="15min"))
+    readings.loc[between(readings, "10:00", "13:00"), "roof.ac_power"] = 0
     for home in (remote, local):
-        home.load(plant(times(days=2, step="15min")), f"{ODD}.logger")
+        home.load(readings, f"{ODD}.logger")
         home.run()
+        home.call("alerts", "ack", home.value("select id from faults where kind = 'outage'"))
     assert next(count) > 75
     restored.call("restore", remote.store.root)
     assert "all sound" in local.call("backup", server.new_lake()).out
     for view in ("daily_pv", "pv_samples", "sites"):
         query = f"from {view} where site = '{ODD}' order by all"
         assert remote.rows(query) == restored.rows(query) == local.rows(query) != []
+    for home in (remote, restored):
+        assert home.column("select action from decisions") == ["acknowledged"]
 
 
 def test_listings_take_every_page(store):
