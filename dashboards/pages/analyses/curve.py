@@ -19,14 +19,15 @@ _POINTS_OF_A_LINE = 20
 
 def years(lake: Lake) -> list[Row]:
     """Each collector's years with a steady hour. `trusted` is None where there is no fit."""
-    return lake.rows("""
-        from (
-            select site, asset, year(day) as year, count(*) filter (fitted) as steady_hours,
-                count(distinct day) filter (fitted) as steady_days
-            from collector_fit_hours group by all
-        ) left join collector_fit using (site, asset, year)
-        order by asset, year
+    counts = lake.rows("""
+        select asset, year(day) as year, count(*) filter (fitted) as steady_hours,
+            count(distinct day) filter (fitted) as steady_days
+        from collector_fit_hours group by all order by all
     """)
+    fits = lake.rows("from collector_fit") if counts else []
+    by_year = {(fit["asset"], fit["year"]): fit for fit in fits}
+    no_fit = {"trusted": None, "sheet_eta0": None}
+    return [row | by_year.get((row["asset"], row["year"]), no_fit) for row in counts]
 
 
 def leading(fits: list[Row]) -> Row | None:

@@ -15,10 +15,7 @@ def page(source: Source, name: str) -> Page:
     views = f"power_check_verdict {curve.VIEWS} {trend.VIEWS}" if fields else trend.VIEWS
     with source.open(views, [name]) as lake:
         verdicts = lake.rows("from power_check_verdict") if fields else []
-        years = lake.rows("from collector_fit") if fields else []
-        # Counting the steady hours takes as long again, and is needed only where there is no fit.
-        if {field["asset"] for field in fields} - {fit["asset"] for fit in years}:
-            years = curve.years(lake)
+        years = curve.years(lake) if fields else []
         by_asset = trend.trends(lake, site)
     checks: list[Result] = []
     fits: list[Result] = []
@@ -37,11 +34,14 @@ def page(source: Source, name: str) -> Page:
     return Page("analyses.html", f"Analyses, {name}", values)
 
 
-def _missing(results: dict[str, list[Result]]) -> dict[str, dict[str, list[str]]]:
-    """By asset, each thing that it lacks, with the analyses that need it."""
-    missing: dict[str, dict[str, list[str]]] = {}
+def _missing(results: dict[str, list[Result]]) -> dict[str, dict[tuple[str, ...], list[str]]]:
+    """By asset, what it lacks, under the analyses that need it."""
+    needed_by: dict[tuple[str, str], list[str]] = {}
     for analysis, of_assets in results.items():
         for asset, _, lacking in of_assets:
             for thing in lacking:
-                missing.setdefault(asset, {}).setdefault(thing, []).append(analysis)
+                needed_by.setdefault((asset, thing), []).append(analysis)
+    missing: dict[str, dict[tuple[str, ...], list[str]]] = {}
+    for (asset, thing), analyses in needed_by.items():
+        missing.setdefault(asset, {}).setdefault(tuple(analyses), []).append(thing)
     return missing
