@@ -1,1 +1,1 @@
-"""The web pages, the monthly report and the demo's summary. Their figures come from the views."""
+"""The web pages and the monthly report. Their figures come from the views."""

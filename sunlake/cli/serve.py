@@ -101,19 +101,6 @@ def demo(
 ) -> None:
     """Take recorded and simulated plants through MQTT, Parquet, Airflow and DuckDB."""
     stop = stop_signal()
-    import sunlake
-    from sunlake.cli.results import write
-    from sunlake.dashboards import summary
     from sunlake.demo import show
-    from sunlake.demo.summary import savings_and_forecast
 
-    def report(config: Path, labels: dict[str, str]) -> None:
-        with sunlake.connect(config) as lake:
-            for site, (title, tables) in zip(labels, summary.by_site(lake, labels), strict=True):
-                print(f"\n== {title}", flush=True)
-                for table in (*tables, *savings_and_forecast(lake, site)):
-                    print()
-                    write(table)
-        print(flush=True)
-
-    show.run(folder, serve, stop, say, report)
+    show.run(folder, serve, stop, say)

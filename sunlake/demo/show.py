@@ -3,7 +3,7 @@
 import contextlib
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -19,12 +19,10 @@ from sunlake.services.processes import Processes, free_port
 from sunlake.views.queries import open_views
 from sunlake.weather.hours import HOUR_S
 
-# Given the settings file and each site's label, shows the results.
-Report = Callable[[Path, dict[str, str]], None]
 SIMULATED = (*sites.SITES, *systems.SITES, home.HOME)
 
 
-def run(folder: Path, serve: bool, stop: threading.Event, say: stack.Say, report: Report) -> None:
+def run(folder: Path, serve: bool, stop: threading.Event, say: stack.Say) -> None:
     settings.refuse_other_installation(folder)
     now, port, recorded = time.time(), free_port(), recordings.installed()
     if not recorded:
