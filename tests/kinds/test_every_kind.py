@@ -7,6 +7,7 @@ from pytest import approx
 
 from sunlake.kinds.registry import KIND_NAMED, RULES
 from support.installation import served_at, until
+from support.plain_words import stored_texts
 from support.plants import DEMO_FAULTS
 from support.systems import CASES, readings, sites
 
@@ -50,6 +51,10 @@ def test_each_kind_from_message_to_figures_fault_alert_and_page(install, mosquit
     assert sorted((f["asset"], f["kind"], f["began"]) for f in faults) == sorted(
         (name, case.fault, 2) for name, case in CASES.items() if case.fault
     )
+    # These are the texts that conftest.py holds to plain words.
+    assert {f["evidence"] for f in faults} == {
+        f["evidence"] for f in stored_texts(home.folder.parent)
+    }
     home.call("alerts", "send", "--now", now)
     assert set(home.column("select fault_id from alerts")) == {
         f["problem_id"] for f in faults if f["severity"] != "info"
