@@ -1,6 +1,6 @@
 """Any period of one site: its totals, its months and years, and up to two years day by day."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from sunlake.charts.chart import Chart, HeatMap, Series
@@ -38,13 +38,11 @@ def _calendar(lake: Lake, site: Site, period: dict[str, date]) -> Chart:
     )
 
 
-def _site_charts(lake: Lake, site: Site, period: dict[str, date]) -> Iterator[Chart]:
-    days = lake.table(
-        f"""select day, generated_kwh, consumed_kwh, imported_kwh, exported_kwh, savings, currency
-        from daily_site_energy where {_IN_PERIOD} order by day""",
-        **period,
-    ).to_pydict()
-    savings, currencies, axis = days.pop("savings"), days.pop("currency"), {"type": "date"}
+def _site_charts(site: Site, rows: Sequence[Row]) -> Iterator[Chart]:
+    """From rows of `daily_site_energy`."""
+    names = ("day", "generated_kwh", "consumed_kwh", "imported_kwh", "exported_kwh")
+    days, axis = {name: [row[name] for row in rows] for name in names}, {"type": "date"}
+    savings, currencies = ([row[name] for row in rows] for name in ("savings", "currency"))
     sources = [row for row in site.assets.values() if {*FLOWS.get(row["kind"], ())} & {*GENERATED}]
     if any(days["consumed_kwh"]) or len(sources) > 1:
         series = [
@@ -153,13 +151,14 @@ def _presets(site: Site) -> list[tuple[str, date, date]]:
     return [(label, start, end) for label, start, end in periods if end >= site.first_day]
 
 
-def _totals(lake: Lake, site: Site, asset: str, first: date, last: date) -> tuple[Row, list[Chart]]:
+def _totals(
+    lake: Lake, site: Site, asset: str, site_days: list[Row], first: date, last: date
+) -> tuple[Row, list[Chart]]:
     """Of the asset, or of the whole site if none is named. The lake is open for all days."""
     outputs = totals.outputs(lake, asset)
     if not (site.first_day and site.last_day and first <= site.last_day and last >= site.first_day):
         return {"outputs": [], "whole": None, "periods": []}, []
     first, last = max(first, site.first_day), min(last, site.last_day)
-    site_days = balance.days(lake, first, last)
     is_long = (last - first).days > _LONGEST_DAYS
     parts = totals.years(first, last) if is_long else totals.months(first, last)
     periods = [
@@ -194,7 +193,8 @@ def history(
     whose = asset if len(place.assets) > 1 else ""
     views = f"{totals.VIEWS} daily_site_energy {figures.CHOICE_VIEWS} faults"
     with source.open(f"{views} {figures.views(place.assets.values())}", [site]) as lake:
-        values, bars = _totals(lake, place, whose, first, last)
+        site_days = balance.days(lake, first, last)
+        values, bars = _totals(lake, place, whose, site_days, first, last)
         chosen = named or figures.best_asset(lake, place, first, last)
         others = figures.totals(lake, [chosen] if chosen else [], first, last)
         faults = lake.rows(
@@ -206,6 +206,8 @@ def history(
     drawn_from = max(first, min(last, place.last_day or last) - timedelta(_LONGEST_DAYS))
     drawn_to = min(last, drawn_from + timedelta(_LONGEST_DAYS))
     daily, fetched = _day_by_day(source, place, chosen, drawn_from, drawn_to)
+    of_site = _site_charts(place, [day for day in site_days if day["day"] >= drawn_from])
+    daily = [chart for chart in (*of_site, *daily) if not chart.is_empty]
     problems = by_problem(faults)
     values |= {"site": place, "first": first, "last": last, "presets": _presets(place)}
     values |= {"asset": asset, "whose": whose, "shown": chosen and chosen["asset"]}
@@ -221,8 +223,8 @@ def _day_by_day(
     """The charts, and on how many days the asset's irradiance is from fetched weather."""
     period, shown = {"first": first, "last": last}, [asset] if asset else []
     views = f"{DAILY_VIEWS} daily_sky daily_losses {samples.views(shown)} {figures.views(shown)}"
-    with source.open(f"{views} daily_site_energy", [site.name], (first, last)) as lake:
-        charts = list(_site_charts(lake, site, period))
+    with source.open(views, [site.name], (first, last)) as lake:
+        charts: list[Chart] = []
         if asset:
             charts += daily_charts(lake, asset, period)
             builders = KIND_NAMED[asset["kind"]].history_charts
@@ -230,4 +232,4 @@ def _day_by_day(
             charts.append(_losses(lake, period, asset["asset"]))
         charts += [_hours(lake, site, asset, period), _calendar(lake, site, period)]
         fetched = samples.fetched_days(lake, asset, first, last)[0] if asset else 0
-    return [chart for chart in charts if not chart.is_empty], fetched
+    return charts, fetched

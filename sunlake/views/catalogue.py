@@ -1,7 +1,7 @@
 """Every table and every view."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from graphlib import TopologicalSorter
@@ -88,8 +88,12 @@ def _flows_of(daily: Table, flows: dict[str, str]) -> str:
     )
 
 
-def _over_all_kinds() -> Iterator[tuple[str, View]]:
-    """The unions through which a .sql file sees every kind of asset without naming any."""
+def _over_all_kinds(empty: Collection[str] = ()) -> Iterator[tuple[str, View]]:
+    """The unions through which a .sql file sees every kind of asset without naming any.
+
+    Tables that are `empty` are left out, since DuckDB takes longer to plan them than to read the
+    others. The first table always stays, and gives the columns their types.
+    """
     unions = {
         "lake.days_of_all_kinds": [
             f"select site, asset, day, coverage, quality from lake.{kind.daily.name}"
@@ -109,8 +113,9 @@ def _over_all_kinds() -> Iterator[tuple[str, View]]:
             dict.fromkeys(_flows_of(KIND_NAMED[name].daily, flows) for name, flows in FLOWS.items())
         ),
     }
-    for name, selects in unions.items():
-        union = "\nunion all ".join(selects)
+    for name, (first, *others) in unions.items():
+        filled = (select for select in others if select.rpartition("lake.")[2] not in empty)
+        union = "\nunion all ".join([first, *filled])
         yield name, View(f"create or replace view {name} as\n{union};")
 
 
@@ -139,8 +144,11 @@ def table_behind(name: str) -> Table | None:
     return None if name in sql.texts() else repeated.get(name)
 
 
-def in_order(names: Iterable[str]) -> list[View]:
-    """These views and all that they select from, each after those that it needs."""
+def in_order(names: Iterable[str], empty: Collection[str] = ()) -> list[View]:
+    """These views and all that they select from, each after those that it needs.
+
+    `empty` names tables that are known to have no rows.
+    """
     needs: dict[str, list[str]] = {}
     waiting = sorted(names)
     for name in waiting:
@@ -148,4 +156,5 @@ def in_order(names: Iterable[str]) -> list[View]:
             query = _views()[name].definition.partition("create or replace")[2]
             needs[name] = sorted(_views().keys() & re.findall(r"(?:from|join) ([\w.]+)", query))
             waiting += needs[name]
-    return [_views()[name] for name in TopologicalSorter(needs).static_order()]
+    views = _views() | dict(_over_all_kinds(empty))
+    return [views[name] for name in TopologicalSorter(needs).static_order()]

@@ -65,7 +65,12 @@ def build_script(store: Store, landed: dict[Table, list[str]], scope: Scope = WH
             sites[site] = manifest.load_site(store, site)
         except SunlakeError as error:
             damaged[site] = str(error)
-    views = catalogue.in_order(catalogue.view_names() if scope.views is None else scope.views)
+    if scope.views is None:
+        views = catalogue.in_order(catalogue.view_names())
+    else:
+        filled = {name for state in sites.values() for name, parts in state.tables.items() if parts}
+        empty = {table.name for table in TABLES} - filled
+        views = catalogue.in_order(scope.views, () if damaged else empty)
     used = set(re.findall(r"lake\.(\w+)", "".join(view.definition for view in views)))
     lines = [
         f"-- A sunlake lake of format {FORMAT}. Open it with: duckdb -init views.sql",

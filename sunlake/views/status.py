@@ -1,6 +1,6 @@
 """Whether each site is well. The fleet, the overview and Home Assistant all take it from here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import partial
@@ -87,7 +87,8 @@ def last_days(statuses: Sequence[SiteStatus]) -> dict[str, date]:
 
 def _statuses(store: Store, now: float, names: Sequence[str]) -> dict[str, SiteStatus]:
     statuses = {name: SiteStatus(name) for name in names}
-    with open_views(store, "sites faults validations lake.live_sources", names) as lake:
+    views = "sites faults validations lake.live_sources lake.balanced_sites"
+    with open_views(store, views, names) as lake:
         places = lake.rows("select *, epoch(last_reading_at) as last_reading from sites")
         for place in places:
             status = statuses[place["site"]]
@@ -102,10 +103,11 @@ def _statuses(store: Store, now: float, names: Sequence[str]) -> dict[str, SiteS
         for row in lake.rows("select site, detail from validations where blocking and not success"):
             statuses[row["site"]].held_back = row["detail"]
         _note_live_sources(store, lake, statuses)
+        balanced = {row["site"] for row in lake.rows("from lake.balanced_sites")}
     live = [place for place in places if statuses[place["site"]].is_live]
     for name in _overdue(store, live, now):
         statuses[name].is_overdue = True
-    for row in _suspect(store, last_days(list(statuses.values()))):
+    for row in _suspect(store, last_days(list(statuses.values())), balanced):
         statuses[row["site"]].suspect_assets.append(row["asset"])
     return statuses
 
@@ -142,24 +144,25 @@ def _overdue(store: Store, places: Sequence[Row], now: float) -> Iterator[str]:
             yield name
 
 
-def _suspect(store: Store, days: dict[str, date]) -> list[Row]:
+def _suspect(store: Store, days: dict[str, date], balanced: Collection[str]) -> Iterator[Row]:
     """The day before the last counts too, since a day that has just begun shows nothing yet."""
-    if not days:
-        return []
-    span = min(days.values()) - timedelta(1), max(days.values())
-    views = "lake.days_of_all_kinds daily_sky daily_site_energy"
-    with open_views(store, views, list(days), span) as lake:
-        return lake.rows(
-            """select distinct site, asset
-            from (
-                select site, asset, day, quality from lake.days_of_all_kinds
-                union all select site, null, day, quality from daily_sky
-                union all select site, null, day, quality from daily_site_energy
+    of_assets = """select site, asset, day, quality from lake.days_of_all_kinds
+        union all select site, null, day, quality from daily_sky"""
+    of_balance = "select site, null as asset, day, quality from daily_site_energy"
+    for views, rows, sites in (
+        ("lake.days_of_all_kinds daily_sky", of_assets, list(days)),
+        ("daily_site_energy", of_balance, [site for site in days if site in balanced]),
+    ):
+        if not (last := [days[site] for site in sites]):
+            continue
+        first = min(last) - timedelta(1)
+        with open_views(store, views, sites, (first, max(last))) as lake:
+            yield from lake.rows(
+                f"""select distinct site, asset from ({rows})
+                inner join (select unnest($sites) as site, unnest($last) as last_day) using (site)
+                where quality = 'suspect' and day >= $first and day >= last_day - 1
+                order by site, asset""",
+                sites=sites,
+                last=last,
+                first=first,
             )
-            inner join (select unnest($sites) as site, unnest($days) as last_day) using (site)
-            where quality = 'suspect' and day >= $first and day >= last_day - 1
-            order by site, asset""",
-            sites=list(days),
-            days=list(days.values()),
-            first=span[0],
-        )
