@@ -1,5 +1,6 @@
 """The SQL that opens a lake in DuckDB."""
 
+import hashlib
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ from sunlake.views import catalogue
 from sunlake.views.catalogue import TABLES, literal
 
 _VIEWS_KEY = "views.sql"
+_SCHEMA = "create schema if not exists lake;"
+_NEVER = "error(editions::varchar)"
 _TYPES = {
     "label": "varchar",
     "text": "varchar",
@@ -52,12 +55,38 @@ def publish(store: Store) -> None:
     """Bring views.sql up to date, for the plain DuckDB client."""
     while True:
         before = store.read(_VIEWS_KEY)
-        after = build_script(store, {}).encode()
+        after = _with_age_check(store, build_script(store, {}, checks_age=True)).encode()
         if after == before or store.swap(_VIEWS_KEY, before, after):
             return
 
 
-def build_script(store: Store, landed: dict[Table, list[str]], scope: Scope = WHOLE) -> str:
+def _with_age_check(store: Store, script: str) -> str:
+    """Adds `lake.outdated`, which fails once views.sql has changed, and has no row until then.
+
+    A database does not save a variable. So views that were saved in one fail at once, while a
+    session that has read views.sql goes on for as long as replaced files are kept.
+    """
+    mark = f"-- Edition {hashlib.sha256(script.encode()).hexdigest()[:16]}"
+    file = store.address(_VIEWS_KEY)
+    advice = f"These views are out of date. Read {file} again, or use sunlake's database_file."
+    check = f"""{_SCHEMA}
+{mark}
+set variable sunlake_read_at = epoch(now());
+create or replace view lake.outdated as
+from (
+  select count(*) as editions from read_text({_as_pattern(file)})
+  where contains(content, {literal(mark)})
+)
+where if(
+  editions > 0 or epoch(now()) - getvariable('sunlake_read_at')::double < {manifest.GRACE_S},
+  false, error({literal(advice)})
+);"""
+    return script.replace(_SCHEMA, check, 1)
+
+
+def build_script(
+    store: Store, landed: dict[Table, list[str]], scope: Scope = WHOLE, checks_age: bool = False
+) -> str:
     sites: dict[str, Manifest] = {}
     damaged: dict[str, str] = {}
     for site in manifest.stored_sites(store) if scope.sites is None else scope.sites:
@@ -76,7 +105,7 @@ def build_script(store: Store, landed: dict[Table, list[str]], scope: Scope = WH
         f"-- A sunlake lake of format {FORMAT}. Open it with: duckdb -init views.sql",
         "-- Each run writes this file anew; `.read` it again to see that run's results.",
         "set timezone = 'UTC';",
-        "create schema if not exists lake;",
+        _SCHEMA,
     ]
     if "student_95" in used:
         lines.append(sql.MACROS)
@@ -97,6 +126,9 @@ def build_script(store: Store, landed: dict[Table, list[str]], scope: Scope = WH
             reasons[site_of.pop(key)] = str(Damaged(store, key, "is missing"))
         failing = (_failing(table, site, reason) for site, reason in reasons.items())
         query = "\nunion all\n".join([_stored(store, table, list(site_of)), *failing])
+        if checks_age:
+            # Its columns are not constants, so no filter lets DuckDB drop it.
+            query += f"\nunion all\n{_select(table, _NEVER, _NEVER)} from lake.outdated"
         query = _with_landed(table, query) if landed.get(table) else query
         return f"create or replace view lake.{name} as\n{query};"
 
@@ -165,9 +197,13 @@ def _columns(table: Table) -> str:
     return ", ".join(f'"{name}"' for name in table.types)
 
 
+def _as_pattern(address: str) -> str:
+    """DuckDB takes each file's name as a pattern."""
+    return literal(re.sub(r"[*?[]", r"[\g<0>]", address))
+
+
 def _read_parquet(store: Store, table: Table, keys: list[str], options: str) -> str:
-    # DuckDB takes each name as a pattern.
-    names = (literal(re.sub(r"[*?[]", r"[\g<0>]", store.address(key))) for key in keys)
+    names = (_as_pattern(store.address(key)) for key in keys)
     # Given the schema, DuckDB opens only the files that a query needs, and reads a column that a
     # file lacks as NULL.
     columns = (
