@@ -9,7 +9,13 @@ from msgspec import structs
 from sunlake.alerts import state
 from sunlake.alerts.state import Alarm, State
 from sunlake.alerts.summary import summarise
-from sunlake.config.operations import DAG_FAILED, HELD_BACK, STALE_WEATHER, Operations
+from sunlake.config.operations import (
+    DAG_FAILED,
+    HELD_BACK,
+    STALE_DATABASE_FILE,
+    STALE_WEATHER,
+    Operations,
+)
 from sunlake.errors import SunlakeError
 from sunlake.faults.engine.episodes import Episode
 from sunlake.faults.engine.likeness import Recorded, is_dismissed
@@ -153,6 +159,16 @@ def note_weather(store: Store, reasons: Sequence[str], zone: str, now: float) ->
     alarm = _trouble(STALE_WEATHER, "", None, " ".join(reasons[:3]), advice, zone)
     alarm = structs.replace(alarm, severity=WARNING)
     state.update(store, lambda current: _note(current, alarm, bool(reasons), now))
+
+
+def note_database_file(settings: Operations, errors: Sequence[str], now: float) -> None:
+    """Records why the database file was not written, if it was not, for the next send."""
+    store = settings.store()
+    advice = "Mend the cause. Programs that read the file show old figures until then."
+    zone = survey(store, settings.sites[:1]).zone(settings)
+    alarm = _trouble(STALE_DATABASE_FILE, "", None, " ".join(errors), advice, zone)
+    alarm = structs.replace(alarm, severity=WARNING)
+    state.update(store, lambda current: _note(current, alarm, bool(errors), now))
 
 
 def _credited(alarm: Alarm, lake: Survey) -> Alarm:

@@ -17,7 +17,7 @@ from sunlake.alerts.messages import Message
 from sunlake.alerts.policy import Event, Fate, News
 from sunlake.alerts.recall import recall
 from sunlake.alerts.state import FOLDER, Alarm, State
-from sunlake.config.operations import STALE_WEATHER, Operations, Route
+from sunlake.config.operations import STALE_DATABASE_FILE, STALE_WEATHER, Operations, Route
 from sunlake.faults.weather import MODELLED_WEATHER
 from sunlake.lake import compaction, rows
 from sunlake.lake.manifest import ALERTS_KEY
@@ -93,8 +93,8 @@ class _Round:
         return any(
             trouble.end is None and trouble.id not in state.acknowledged
             for trouble in state.troubles.values()
-            # A missed heartbeat wakes somebody, and stale weather can wait.
-            if trouble.kind != STALE_WEATHER
+            # A missed heartbeat wakes somebody, and these two can wait.
+            if trouble.kind not in (STALE_WEATHER, STALE_DATABASE_FILE)
         )
 
     def _owe(self, route: Route, news: Sequence[tuple[News, Fate]], state: State) -> None:

@@ -28,11 +28,13 @@ from sunlake.settings import Settings, Text, Zone, listed, problem
 
 Severity = Literal["info", "warning", "critical"]
 HELD_BACK, DAG_FAILED, STALE_WEATHER = "held_back", "dag_failed", "stale_weather"
+STALE_DATABASE_FILE = "stale_database_file"
 # The faults of sunlake itself, with their titles.
 OWN_FAULTS = {
     HELD_BACK: "Results are held back",
     DAG_FAILED: "A scheduled run has failed",
     STALE_WEATHER: "Weather cannot be fetched",
+    STALE_DATABASE_FILE: "The database file cannot be written",
 }
 PORT = 8050
 

@@ -350,7 +350,8 @@ ALERTS = Table(
         *_plain(
             "label",
             fault_id="The problem's id, which is that of its first episode in the faults view,"
-            " unless the kind is held_back, dag_failed or stale_weather. NULL for a digest.",
+            " unless the kind is held_back, dag_failed, stale_weather or stale_database_file."
+            " NULL for a digest.",
             kind="The kind of fault. NULL for a digest.",
             severity="The fault's severity. NULL for a digest.",
         ),

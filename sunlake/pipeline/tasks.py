@@ -3,12 +3,14 @@
 import logging
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date
 
 from sunlake import views
 from sunlake.alerts import alarms, sending
 from sunlake.config.loading import load
 from sunlake.config.operations import load_operations
+from sunlake.errors import SunlakeError
 from sunlake.pipeline import outputs, preparing, steps, weather
 from sunlake.pipeline.site_run import Outcome
 
@@ -67,6 +69,7 @@ def refresh_outputs() -> list[str]:
     report = outputs.refresh(load(), time.time())
     for warning in report.warnings:
         log.warning("%s", warning)
+    alarms.note_database_file(load_operations(), report.errors, time.time())
     return report.errors
 
 
@@ -79,6 +82,10 @@ def alert(dag: str, failed: bool) -> list[str]:
     """Note how the run went, and send what is due. Returns what could not be delivered."""
     settings, now = load_operations(), time.time()
     alarms.note_dag(settings, dag, failed, now)
+    # With no output left, no other task would end the alert about the file.
+    with suppress(SunlakeError):
+        if not outputs.are_wanted():
+            alarms.note_database_file(settings, [], now)
     outcome = sending.send(settings, now)
     for route, title in outcome.sent:
         log.info("Sent to %s: %s", route, title)

@@ -239,3 +239,19 @@ def test_it_is_off_by_default(install, monkeypatch):
     monkeypatch.setenv("SUNLAKE_CONFIG", str(home.path))
     assert not list(home.folder.rglob("*.duckdb"))
     assert not outputs.are_wanted()
+
+
+def test_the_operator_hears_once_that_it_cannot_be_written(home, file, webhook, monkeypatch):
+    alerts = {"routes": [{"to": webhook.route()}], "heartbeat": f"{webhook.url}/beat"}
+    home.configure(SITES, database_file=FILE, alerts=alerts)
+    monkeypatch.setenv("SUNLAKE_CONFIG", str(home.path))
+    file.write_text("my notes")
+    assert tasks.refresh_outputs()
+    for _ in range(2):
+        assert tasks.alert("sunlake_update", failed=False) == []
+    (title,) = webhook.titles()
+    assert "database file cannot be written" in title.lower()
+    assert webhook.beats == 2
+    home.configure(SITES, alerts=alerts)
+    tasks.alert("sunlake_update", failed=False)
+    assert len(webhook.titles()) == 2, "it ends when the file is turned off"
