@@ -58,8 +58,13 @@ def main() -> None:
         faults = scratch.query(
             config, "select kind, max(id) as id from faults group by 1 order by 1"
         )
-        fleet = {"fleet": "/", "data health": "/health"}
+        fleet = {"fleet": "/", "problems": "/problems", "data health": "/health"}
         pages = fleet | {
+            "overview": "/site?site=site7",
+            "analyses": "/analyses?site=site7",
+            **{n: f"/analyses/{n}?site=site7" for n in ("power-check", "curve", "trend")},
+            "maintenance": "/maintenance?site=site7",
+            "API, a year of days": "/api/v1/views/daily_collector?site=site7",
             "day": "/day?site=site7&day=2017-07-20",
             "history, a year": "/history?site=site7",
             "history, CSV": "/history?site=site7&csv=hours",

@@ -1,10 +1,11 @@
 """A whole site through one day: the sums of its powers, its temperatures and its charge."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-from sunlake.charts.chart import Chart, Series
+from sunlake.charts.chart import Chart, Columns, Series
 from sunlake.dashboards.samples import Stretch, with_gaps
 from sunlake.dashboards.source import Site
 from sunlake.kinds import gauges
@@ -31,6 +32,8 @@ _SHARED = {
 # The pages have five colours.
 _MOST_LINES = 5
 _CLOSE_UP = timedelta(hours=1)
+# By gauge and asset, and then by time. The asset of a sum is None.
+Lines = dict[tuple[str, str | None], dict[float, Row]]
 
 
 def views(site: Site) -> str:
@@ -40,12 +43,36 @@ def views(site: Site) -> str:
 
 def charts(stretch: Stretch, latest: Sequence[Latest], forecast: Sequence[Row]) -> list[Chart]:
     """Of the gauges in `latest`. `forecast` is what `forecast.hours` returns."""
-    generated = [value.gauge for value in latest if value.gauge in _GENERATED]
-    made = [_generated(stretch, gauge, forecast) for gauge in generated]
+    lines = _lines(stretch)
+    made = [
+        _generated(stretch, value.gauge, lines[value.gauge.key, None], forecast)
+        for value in latest
+        if value.gauge in _GENERATED
+    ]
     for unit in _SHARED:
         if alike := [v for v in latest if v.gauge.unit == unit and v.gauge not in _GENERATED]:
-            made.append(_shared(stretch, unit, alike[:_MOST_LINES]))
+            made.append(_shared(stretch, unit, alike[:_MOST_LINES], lines))
     return [_close_up(chart) for chart in made if not chart.is_empty]
+
+
+def _lines(stretch: Stretch) -> Lines:
+    """The expected power is given only where it covers the same assets as the measured one."""
+    _, samples = present.gauge_samples(row["kind"] for row in stretch.site.assets.values())
+    minutes = stretch.lake.rows(
+        f"""select gauge, if(list_contains($powers, gauge), null, asset) as of_asset,
+            epoch(time) as at, sum(value) as measured,
+            if(count(expected_kw) = count(*), sum(expected_kw), null) as expected_kw
+        from ({samples}) left join (select *, true as counts from lake.counted_assets)
+            using (site, asset)
+        where day = $day and value is not null and (counts or not list_contains($powers, gauge))
+        group by all""",
+        day=stretch.first,
+        powers=[gauge.key for gauge in gauges.ALL if gauge.adds_up],
+    )
+    lines: Lines = defaultdict(dict)
+    for minute in minutes:
+        lines[minute["gauge"], minute["of_asset"]][minute["at"]] = minute
+    return lines
 
 
 def _close_up(chart: Chart) -> Chart:
@@ -58,29 +85,16 @@ def _close_up(chart: Chart) -> Chart:
     )
 
 
-def _by_minute(stretch: Stretch, columns: Iterable[str], **values: object) -> Row:
-    _, samples = present.gauge_samples(row["kind"] for row in stretch.site.assets.values())
-    table = stretch.lake.table(
-        f"""select epoch(time) as at, {", ".join(columns)}
-        from ({samples}) left join (select *, true as counts from lake.counted_assets)
-            using (site, asset)
-        where day = $day and value is not null and list_contains($gauges, gauge)
-        group by time order by time""",
-        day=stretch.first,
-        **values,
-    )
-    return with_gaps(table.to_pydict(), 90, stretch.site.zone)
-
-
-def _generated(stretch: Stretch, gauge: Gauge, forecast: Sequence[Row]) -> Chart:
-    """The expected power is drawn only where it covers the same assets as the measured one."""
-    sums = (
-        "sum(value) filter (counts) / 1000 as measured_kw",
-        "if(bool_and(expected_kw is not null) filter (counts), sum(expected_kw) filter (counts),"
-        " null) as expected_kw",
-    )
-    columns = _by_minute(stretch, sums, gauges=[gauge.key])
-    columns["forecast_kw"] = [None] * len(columns["time"])
+def _generated(
+    stretch: Stretch, gauge: Gauge, line: dict[float, Row], forecast: Sequence[Row]
+) -> Chart:
+    times = sorted(line)
+    table: Columns = {
+        "measured_kw": [line[at]["measured"] / 1000 for at in times],
+        "expected_kw": [line[at]["expected_kw"] for at in times],
+        "forecast_kw": [None] * len(times),
+    }
+    columns = with_gaps({"at": times, **table}, 90, stretch.site.zone)
     for hour in forecast:
         # The energy of an hour, in kWh, is its mean power in kW.
         middle = local(hour["start"] + 1800, stretch.site.zone)
@@ -98,23 +112,25 @@ def _generated(stretch: Stretch, gauge: Gauge, forecast: Sequence[Row]) -> Chart
     return replace(chart, y_axis={"rangemode": "tozero"})
 
 
-def _shared(stretch: Stretch, unit: str, alike: Sequence[Latest]) -> Chart:
+def _shared(stretch: Stretch, unit: str, alike: Sequence[Latest], lines: Lines) -> Chart:
     (key, title), is_power = _SHARED[unit], unit == "W"
-    lines = (
-        f"""sum(value) filter (
-            gauge = $gauges[{n}] and if($assets[{n}] is null, counts, asset = $assets[{n}])
-        ) / {1000 if is_power else 1} as line_{n}"""
-        for n in range(1, len(alike) + 1)
-    )
-    keys, assets = [value.gauge.key for value in alike], [value.asset for value in alike]
-    table = _by_minute(stretch, lines, gauges=keys, assets=assets)
-    names = [", ".join(filter(None, (value.gauge.label, value.asset))) for value in alike]
-    columns = dict(zip(("time", *names), table.values(), strict=True))
-    series = [Series(name, name) for name in names]
+    named = {
+        ", ".join(filter(None, (value.gauge.label, value.asset))): lines[
+            value.gauge.key, value.asset
+        ]
+        for value in alike
+    }
+    times, scale = sorted({at for line in named.values() for at in line}), 1000 if is_power else 1
+    table: Columns = {
+        name: [line[at]["measured"] / scale if at in line else None for at in times]
+        for name, line in named.items()
+    }
+    columns = with_gaps({"at": times, **table}, 90, stretch.site.zone)
+    series = [Series(name, name) for name in named]
     if not is_power:
         chart = stretch.chart(key, title, typeset(unit), columns, series, None)
         return replace(chart, y_axis={"range": [0, 102]}) if unit == "%" else chart
-    title = f"{title} {' and '.join(f'the {name.lower()}' for name in names)}"
+    title = f"{title} {' and '.join(f'the {name.lower()}' for name in named)}"
     chart = stretch.chart(key, title, "kW", columns, series, None)
     is_two_way = any(value.gauge.directions for value in alike)
     return replace(chart, note="Below zero, power flows the other way." if is_two_way else "")

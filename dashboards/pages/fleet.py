@@ -1,10 +1,10 @@
 """All sites, those that need attention first."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
 from sunlake.dashboards.pages import Page, by_problem
+from sunlake.dashboards.pages.paging import paging
 from sunlake.dashboards.source import Source
 from sunlake.lake.store import Store
 from sunlake.timeline import local
@@ -57,9 +57,8 @@ def fleet(source: Source, q: str = "", state: str = "", page: str = "1") -> Page
             site["site"].casefold(),
         )
     )
-    pages = max(math.ceil(len(sites) / PER_PAGE), 1)
-    number = min(max(int(page[:9]), 1), pages) if page.isascii() and page.isdigit() else 1
-    shown = sites[(number - 1) * PER_PAGE : number * PER_PAGE]
+    number, pages, on_page = paging(len(sites), PER_PAGE, page)
+    shown = sites[on_page]
     _add_energy(store, shown)
     counts, alerts = Counter(site["state"] for site in found), source.alerts()
     values = {"sites": shown, "q": q, "state": state, "number": number, "pages": pages}

@@ -1,6 +1,7 @@
 """One site for its owner: whether it is well, what it is doing now, and what it has made."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -8,25 +9,26 @@ from sunlake.dashboards import balance, figures, forecast, gauge_charts, samples
 from sunlake.dashboards.pages import FAULTS, Page, by_problem
 from sunlake.dashboards.source import Site, Source
 from sunlake.kinds.flows import FLOWS
-from sunlake.timeline import midnight
+from sunlake.timeline import local, midnight
 from sunlake.views import present
 from sunlake.views.present import Latest
 from sunlake.views.queries import Lake, Row
-from sunlake.views.status import SiteStatus, last_days, site_statuses
+from sunlake.views.status import SiteStatus, site_statuses
 
 # Beyond these numbers, the other pages show the rest.
 _MOST_PROBLEMS, _MOST_ASSETS, _MOST_TILES = 10, 6, 16
 
 
-def _problems(lake: Lake, status: SiteStatus, now: float) -> list[Row]:
+def _problems(source: Source, status: SiteStatus) -> list[Row]:
     """Those that are open or have ended within a day, each with the loss of all its episodes."""
     recent = list(dict.fromkeys(episode["problem_id"] for episode in status.episodes))
-    episodes = lake.rows(
-        f"""{FAULTS} where list_contains($recent::varchar[], problem_id)
-        order by list_position($recent::varchar[], problem_id), start""",
-        now=now,
-        recent=recent,
-    )
+    with source.open("faults", [status.site]) as lake:
+        episodes = lake.rows(
+            f"""{FAULTS} where list_contains($recent, problem_id)
+            order by list_position($recent, problem_id), start""",
+            now=source.now,
+            recent=recent,
+        )
     return by_problem(episodes, prefer_open=True)
 
 
@@ -86,50 +88,59 @@ def _waiting_since(source: Source, status: SiteStatus) -> float | None:
     return newest if newest and newest > (status.last_reading or 0) + 1 else None
 
 
+def _state(source: Source, site: str) -> Row:
+    status = site_statuses(source.settings.store(create=False), [site], source.now)[site]
+    problems = _problems(source, status) if status.episodes else []
+    still_open = [problem for problem in problems if problem["open"]]
+    return {
+        "status": status,
+        "waiting_since": _waiting_since(source, status),
+        "open": still_open[:_MOST_PROBLEMS],
+        "open_count": len(still_open),
+        "ended": [problem for problem in problems if not problem["open"]][:_MOST_PROBLEMS],
+    }
+
+
+def _figures(source: Source, site: Site, last: date | None) -> Row:
+    """The energy of the latest day, month and year and of all time, and the forecast."""
+    values: Row = {"day": None, "outputs": [], "periods": [], "whole": None, "others": []}
+    others = _with_own_figures(site)
+    views = f"{totals.VIEWS} daily_site_energy lake.energy_of_all_kinds {figures.views(others)}"
+    with source.open(views + f" {forecast.VIEWS}" * bool(site.providers), [site.name]) as lake:
+        if last:
+            values |= _energy(lake, site, min(site.first_day or last, last), last)
+            values["others"] = figures.totals(lake, others, values["day"], values["day"])
+        values["fetched"] = bool(site.providers and last and _rests_on_fetched(lake, values["day"]))
+        values["outlook"] = forecast.outlook(lake, source.now) if site.providers else None
+        values["hours"] = forecast.hours(lake) if values["outlook"] else []
+    return values
+
+
+def _rests_on_fetched(lake: Lake, day: date) -> bool:
+    origins = "select irradiation_from from lake.energy_of_all_kinds where day = $day"
+    return any(row["irradiation_from"] == "fetched" for row in lake.rows(origins, day=day))
+
+
 def overview(source: Source, site: str = "") -> Page:
     """Without a name, the only site that there is."""
     if not site and len(source.settings.sites) == 1:
         (site,) = source.settings.sites
     place, store = source.site(site), source.settings.store(create=False)
-    status = site_statuses(store, [site], source.now)[site]
-    day, others = status.last_day, _with_own_figures(place)
-    latest = present.latest_values(store, last_days([status])).get(site, [])
-    views = f"faults {totals.VIEWS} daily_site_energy {figures.views(others)}"
-    with source.open(views + f" {forecast.VIEWS}" * bool(place.providers), [site]) as lake:
-        problems = _problems(lake, status, source.now)
-        values: Row = {"outputs": [], "periods": [], "whole": None, "others": []}
-        if day:
-            values |= _energy(lake, place, min(place.first_day or day, day), day)
-            day = values["day"]
-            values["others"] = figures.totals(lake, others, day, day)
-        outlook = forecast.outlook(lake, source.now) if place.providers else None
-        hours = forecast.hours(lake) if outlook else []
-    drawn, fetched = [], False
-    if day:
+    last = None if place.last_reading is None else local(place.last_reading, place.zone).date()
+    # DuckDB plans a query on one core, and planning is most of this page's time.
+    with ThreadPoolExecutor() as threads:
+        energy = threads.submit(_figures, source, place, last)
+        state = threads.submit(_state, source, site)
+        latest = present.latest_values(store, {site: last} if last else {}).get(site, [])
+        values = energy.result() | state.result()
+    drawn, status = [], values["status"]
+    if (day := values["day"]) and latest:
         start, end = (midnight(day + timedelta(n), place.zone) for n in (0, 1))
         shaded = [e for e in status.episodes if e["start"] < end and e["stop"] > start]
-        views = f"{gauge_charts.views(place)} lake.energy_of_all_kinds"
-        with source.open(views, [site], (day, day)) as lake:
+        with source.open(gauge_charts.views(place), [site], (day, day)) as lake:
             stretch = samples.Stretch(lake, place, day, day, shaded)
-            drawn = gauge_charts.charts(stretch, latest, hours)
-            origins = "select irradiation_from from lake.energy_of_all_kinds where day = $day"
-            fetched = {"irradiation_from": "fetched"} in lake.rows(origins, day=day)
-    coming = [chart for chart in forecast.charts(hours, place) if not chart.is_empty]
-    still_open = [problem for problem in problems if problem["open"]]
-    values |= {
-        "site": place,
-        "status": status,
-        "waiting_since": _waiting_since(source, status),
-        "latest": latest,
-        "shown": _as_tiles(latest, status, values["whole"]),
-        "fresh_s": present.TOGETHER_S,
-        "day": day,
-        "fetched": fetched,
-        "open": still_open[:_MOST_PROBLEMS],
-        "open_count": len(still_open),
-        "ended": [problem for problem in problems if not problem["open"]][:_MOST_PROBLEMS],
-        "outlook": outlook,
-        "drawn": drawn,
-        "coming": coming,
-    }
+            drawn = gauge_charts.charts(stretch, latest, values["hours"])
+    coming = [chart for chart in forecast.charts(values["hours"], place) if not chart.is_empty]
+    values |= {"site": place, "drawn": drawn, "coming": coming, "fresh_s": present.TOGETHER_S}
+    values["latest"] = _as_tiles(latest, status, values["whole"])
     return Page("overview.html", site, values, [*drawn, *coming], live=True)

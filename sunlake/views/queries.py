@@ -25,7 +25,10 @@ class Lake:
         return self.connection.sql(query, params=values).to_arrow_table()
 
     def rows(self, query: str, **values: Any) -> list[Row]:
-        return list(self.table(query, **values).to_pylist())
+        # Unlike `sql`, this plans the query only once, which is most of the time that it takes.
+        result = self.connection.execute(query, values)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
 @contextmanager

@@ -1,8 +1,9 @@
 """Whether each site is well. The fleet, the overview and Home Assistant all take it from here."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from functools import partial
 
 from sunlake.faults import parameters
@@ -14,6 +15,7 @@ from sunlake.models.almanac import DAY_S, Daylight
 from sunlake.timeline import local
 from sunlake.views.queries import Lake, Row, open_views
 from sunlake.views.sound_sites import ask_sound_sites
+from sunlake.views.suspects import Suspects, suspect_assets
 
 HELD_BACK, SILENT, SUSPECT, NO_DATA_YET, OK = "held back", "silent", "suspect", "no data yet", "ok"
 # The most urgent first.
@@ -45,8 +47,8 @@ class SiteStatus:
     unheard_sources: list[str] = field(default_factory=list)
     # Whether its next reading should long have come.
     is_overdue: bool = False
-    # The assets with suspect figures on its last two days. None stands for the site as a whole.
-    suspect_assets: list[str | None] = field(default_factory=list)
+    # The assets with suspect figures on its last two days.
+    suspect_assets: Suspects = field(default_factory=list)
 
     @property
     def last_day(self) -> date | None:
@@ -87,13 +89,26 @@ def last_days(statuses: Sequence[SiteStatus]) -> dict[str, date]:
 
 def _statuses(store: Store, now: float, names: Sequence[str]) -> dict[str, SiteStatus]:
     statuses = {name: SiteStatus(name) for name in names}
-    views = "sites faults validations lake.live_sources lake.balanced_sites"
-    with open_views(store, views, names) as lake:
-        places = lake.rows("select *, epoch(last_reading_at) as last_reading from sites")
+    # DuckDB plans a query and opens its small files on one core, which is most of the time here.
+    with ThreadPoolExecutor() as threads:
+        noted = threads.submit(_note_problems, store, statuses, now)
+        with open_views(store, "sites", names) as lake:
+            places = lake.rows("select *, epoch(last_reading_at) as last_reading from sites")
         for place in places:
             status = statuses[place["site"]]
             status.zone, status.last_reading = place["timezone"], place["last_reading"]
             status.is_located = place["latitude"] is not None
+        days = last_days(list(statuses.values()))
+        for name, assets in suspect_assets(store, days).items():
+            statuses[name].suspect_assets = assets
+        noted.result()
+    for name in _overdue(store, [p for p in places if statuses[p["site"]].is_live], now):
+        statuses[name].is_overdue = True
+    return statuses
+
+
+def _note_problems(store: Store, statuses: dict[str, SiteStatus], now: float) -> None:
+    with open_views(store, "faults validations lake.live_sources", list(statuses)) as lake:
         for episode in lake.rows(
             f"""{FAULTS} where stop > $now - {DAY_S}
             order by list_position(['critical', 'warning', 'info'], severity), start""",
@@ -103,13 +118,6 @@ def _statuses(store: Store, now: float, names: Sequence[str]) -> dict[str, SiteS
         for row in lake.rows("select site, detail from validations where blocking and not success"):
             statuses[row["site"]].held_back = row["detail"]
         _note_live_sources(store, lake, statuses)
-        balanced = {row["site"] for row in lake.rows("from lake.balanced_sites")}
-    live = [place for place in places if statuses[place["site"]].is_live]
-    for name in _overdue(store, live, now):
-        statuses[name].is_overdue = True
-    for row in _suspect(store, last_days(list(statuses.values())), balanced):
-        statuses[row["site"]].suspect_assets.append(row["asset"])
-    return statuses
 
 
 def _note_live_sources(store: Store, lake: Lake, statuses: dict[str, SiteStatus]) -> None:
@@ -142,27 +150,3 @@ def _overdue(store: Store, places: Sequence[Row], now: float) -> Iterator[str]:
     for name, quiet_s in quiet.items():
         if quiet_s > parameters.SILENT_INTERVALS * (usual_s.get(name) or 0):
             yield name
-
-
-def _suspect(store: Store, days: dict[str, date], balanced: Collection[str]) -> Iterator[Row]:
-    """The day before the last counts too, since a day that has just begun shows nothing yet."""
-    of_assets = """select site, asset, day, quality from lake.days_of_all_kinds
-        union all select site, null, day, quality from daily_sky"""
-    of_balance = "select site, null as asset, day, quality from daily_site_energy"
-    for views, rows, sites in (
-        ("lake.days_of_all_kinds daily_sky", of_assets, list(days)),
-        ("daily_site_energy", of_balance, [site for site in days if site in balanced]),
-    ):
-        if not (last := [days[site] for site in sites]):
-            continue
-        first = min(last) - timedelta(1)
-        with open_views(store, views, sites, (first, max(last))) as lake:
-            yield from lake.rows(
-                f"""select distinct site, asset from ({rows})
-                inner join (select unnest($sites) as site, unnest($last) as last_day) using (site)
-                where quality = 'suspect' and day >= $first and day >= last_day - 1
-                order by site, asset""",
-                sites=sites,
-                last=last,
-                first=first,
-            )

@@ -155,3 +155,27 @@ def test_readings_that_await_a_run_are_told_from_a_silent_device(install, table)
         assert "The next reading is overdue" in words(web.get("/site").text)
         home.load(table[ARRAY])
         assert "up to 2025-06-03 12:00, have not been worked" in words(web.get("/site").text)
+
+
+def test_a_balance_that_cannot_be_right_is_suspect_until_later_readings_mend_it(install, table):
+    readings = table[ARRAY].assign(**{"meter.grid_power": -2 * table["roof.ac_power"]})
+    sites = site(*readings, assets={"meter": {"kind": "grid"}})
+    sites["site"]["faults"] = {"settings_error": "off", "energy_balance": "off"}
+    home, states = install(sites), []
+    for grid_w in (readings["meter.grid_power"], 500 - table["roof.ac_power"]):
+        home.load(readings.assign(**{"meter.grid_power": grid_w}))
+        home.run("--now", NOON.isoformat())
+        assert home.column("select distinct quality from daily_pv") == ["ok"]
+        states.append(state(home, "site", NOON))
+    assert states == ["suspect", "ok"]
+
+
+def test_a_site_without_a_place_is_not_called_well_and_has_no_made_up_coordinates(install, table):
+    place = {"latitude": "unknown", "longitude": "unknown", "timezone": "Europe/Vienna"}
+    home = install(site("roof.ac_power", place=place, assets={"roof": {"kind": "pv"}}, topic="t"))
+    home.load(table[["roof.ac_power"]])
+    home.run("--now", NOON.isoformat())
+    assert home.rows("select latitude, longitude from sites") == [dict.fromkeys(list(place)[:2])]
+    later = (NOON + pd.Timedelta(hours=hours) for hours in (2, 25))
+    assert [state(home, "site", now) for now in later] == ["info", "silent"]
+    assert "Most faults are not looked for" in overview(home, "site")
