@@ -36,7 +36,8 @@ def explain(config: Config) -> Iterator[str]:
     yield f"weather: {_weather(config)}"
     for name, site in config.sites.items():
         yield ""
-        yield f"site {name}: {site.latitude:g}, {site.longitude:g}, {site.timezone}"
+        place = f"{site.latitude:g}, {site.longitude:g}" if site.is_located else "place unknown"
+        yield f"site {name}: {place}, {site.timezone}"
         yield from (f"  {line}" for line in _site(site))
     if not config.weather and (lacking := _without_pyranometer(config.sites)):
         yield ""

@@ -401,8 +401,8 @@ SITES = Table(
     "One row for each site, as of its last run.",
     (
         SITE,
-        Column("latitude", "North is positive.", "deg"),
-        Column("longitude", "East is positive.", "deg"),
+        Column("latitude", "North is positive. NULL while it is unknown.", "deg"),
+        Column("longitude", "East is positive. NULL while it is unknown.", "deg"),
         Column("elevation_m", "Height above sea level.", "m"),
         *_plain(
             "label",

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sunlake.assets.unknown_place import COORDINATES
 from sunlake.config import balance
 from sunlake.config.site import Site
 from sunlake.lake import rows
@@ -20,6 +21,9 @@ _PASSES_KEPT_US = 31 * 86_400 * 1_000_000
 
 def save_settings(transaction: Transaction, site: Site) -> None:
     place = {**dict(site), "site": transaction.site, "clear_sky": site.clear_sky_model}
+    if not site.is_located:
+        # Its coordinates only stand in, and must not pass for the real ones.
+        place |= dict.fromkeys(COORDINATES)
     transaction.replace_all(SITES, [tuple(place[name] for name in SITES.types)])
     assets = []
     for name, asset in site.assets.items():
