@@ -20,6 +20,7 @@ from sunlake.errors import SunlakeError
 from sunlake.faults.engine.episodes import Episode
 from sunlake.faults.engine.likeness import Recorded, is_dismissed
 from sunlake.faults.engine.rule import CRITICAL, WARNING
+from sunlake.faults.weather import MODELLED_WEATHER
 from sunlake.lake import intake
 from sunlake.lake.store import Store
 from sunlake.lake.tables import FAULTS, SITES, VALIDATIONS
@@ -173,7 +174,8 @@ def note_database_file(settings: Operations, errors: Sequence[str], now: float) 
 
 def _credited(alarm: Alarm, lake: Survey) -> Alarm:
     """Evidence that quotes fetched weather says so. A loss may be estimated from it unsaid."""
-    uses = alarm.site in lake.with_weather and bool(alarm.lost_kwh or "fetched" in alarm.evidence)
+    quotes = MODELLED_WEATHER in alarm.evidence
+    uses = alarm.site in lake.with_weather and bool(alarm.lost_kwh or quotes)
     return structs.replace(alarm, uses_fetched_weather=uses)
 
 

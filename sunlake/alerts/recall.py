@@ -14,7 +14,7 @@ from sunlake.lake.transaction import Transaction
 def recall(
     store: Store, alarms: Mapping[str, Alarm], problem_ids: Mapping[str, str], state: State
 ) -> None:
-    """Silences and acknowledgements are in no table, and stay lost."""
+    """Silences, and acknowledgements of sunlake's own faults, are in no table and stay lost."""
     # The rows are in order of time, so each route's last word on a problem stands.
     for row in Transaction(store, FOLDER).read(ALERTS).drop_columns("body").to_pylist():
         route, sent_at = row["route"], row["sent_at"].timestamp()

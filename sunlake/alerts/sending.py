@@ -2,12 +2,10 @@
 
 import logging
 import uuid
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
-
-from msgspec import structs
 
 from sunlake import views
 from sunlake.alerts import alarms, delivery, lease, messages, policy, regrouping
@@ -18,7 +16,6 @@ from sunlake.alerts.policy import Event, Fate, News
 from sunlake.alerts.recall import recall
 from sunlake.alerts.state import FOLDER, Alarm, State
 from sunlake.config.operations import STALE_DATABASE_FILE, STALE_WEATHER, Operations, Route
-from sunlake.faults.weather import MODELLED_WEATHER
 from sunlake.lake import compaction, rows
 from sunlake.lake.manifest import ALERTS_KEY
 from sunlake.lake.store import Store
@@ -66,12 +63,12 @@ class _Round:
         settings, now, routes = self.settings, self.now, self.settings.alerts.routes
         survey = alarms.survey(self.store, [*settings.former_sites, *settings.sites])
         state = self.change(lambda current: alarms.note_held_back(current, survey, now))
-        known = _credited(alarms.everything(survey, state, now), survey.with_weather)
+        known = alarms.everything(survey, state, now)
         if state.was_lost:
             self.change(partial(recall, self.store, known, regrouping.problem_ids(survey.episodes)))
             log.warning(
                 "%s was lost. What has been sent is recalled from the alerts view, but silences"
-                " and acknowledgements have to be given again.",
+                " have to be set again.",
                 self.store.address(ALERTS_KEY),
             )
         self.change(lambda current: regrouping.follow(current, survey.episodes, known, now))
@@ -186,16 +183,6 @@ class _Round:
         self.change(lambda current: current.unfiled.clear())
         compaction.compact(self.store, FOLDER, [ALERTS], self.now)
         views.publish(self.store)
-
-
-def _credited(known: Mapping[str, Alarm], sites: Collection[str]) -> dict[str, Alarm]:
-    """At the sites whose weather was fetched, evidence that quotes it needs its credit."""
-    return {
-        name: structs.replace(alarm, uses_fetched_weather=True)
-        if alarm.site in sites and MODELLED_WEATHER in alarm.evidence
-        else alarm
-        for name, alarm in known.items()
-    }
 
 
 def _rows(route: Route, message: Message, now: float) -> Iterator[dict[str, Any]]:

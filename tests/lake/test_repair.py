@@ -269,7 +269,7 @@ def test_a_lost_alert_state_is_named_and_nothing_is_sent_twice(home, webhook, ha
         for words in (send, ["verify"]):
             assert "sunlake repair" in home.attempt(*words).err
         assert "LOST: silences" in home.call("repair").out
-    assert "silences and acknowledgements have to be given again" in home.call(*send).err
+    assert "silences have to be set again" in home.call(*send).err
     assert (home.call(*send).err, webhook.take()) == ("", [])
 
 
