@@ -111,7 +111,7 @@ def test_the_keyboard_leads_from_the_fleet_to_acknowledging_a_fault(visit, serve
     ]
     press("End the silence")
     press("Take back the acknowledgement")
-    assert page.inner_text(".panel [role=status]") == "Times are in Europe/Vienna."
+    assert page.inner_text(".panel [role=status]") == "Times are in Vienna time."
 
 
 def test_the_theme_follows_the_system_and_then_the_button(visit):
@@ -145,5 +145,5 @@ def test_the_report_is_one_file_that_needs_nothing_else(visit, served, readings,
     page.goto(file.as_uri())
     text = page.inner_text("body")
     assert f"{readings['roof.ac_power'].sum() / 12_000:.1f} kWh" in text
-    assert ("June 2025" in text, "No flow through field" in text) == (True, True)
+    assert ("June 2025" in text, 'No flow through "field"' in text) == (True, True)
     assert (page.locator("svg rect").count(), asked) == (8, [file.as_uri()])

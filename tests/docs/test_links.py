@@ -58,6 +58,9 @@ def shown_commands(text):
     for language, block in CODE_BLOCK.findall(text):
         if language in ("sh", "bash", "shell", "console"):
             joined = block.replace("\\\n", " ")
+            if language == "console":
+                # The lines without a prompt are what the commands print.
+                joined = "\n".join(re.findall(r"^ *\$ (.*)", joined, re.M))
             lines += re.sub(r"\"[^\"]*\"|'[^'\n]*'|(?<!\S)#.*", hide_text, joined).splitlines()
     for line in lines:
         for command in re.split(r" \| |&&|;", re.sub(r"\"[^\"]*\"|'[^']*'", "TEXT", line)):
@@ -138,6 +141,7 @@ def test_a_missing_file_or_heading_is_noticed(tmp_path):
         ("```sh\n.venv/bin/sunlake run \\\n  --quick  # or --slow\n```", ["--quick"]),
         ("1. Then:\n   ```sh\n   sudo -u sunlake sunlake up --now\n   ```", ["--now"]),
         ('```sh\nsunlake sql "select 1 --one" | head --lines 1 && sunlake go\n```', ["go"]),
+        ("```console\n$ sunlake go\nNext: sunlake run. Then more\n```", ["go"]),
         ("sunlake reads `sunlake alerts ...` and `make -C /opt/sunlake install`", []),
     ],
 )

@@ -93,8 +93,8 @@ def test_a_new_column_and_a_new_kind_work_on_a_lake_of_format_1(source, tmp_path
         [
             [27, 20],
             2,
-            "The water in pool was too cool since 2026-01-02 12:00: down to 20 degC, against a"
-            " limit of 25.",
+            'The water in "pool" was too cool since 12:00 on 2 Jan 2026: down to 20 °C, against a'
+            " limit of 25 °C.",
             True,
         ]
     ]

@@ -82,7 +82,7 @@ def test_the_files_of_counted_days_are_not_read(install):
     assert shown(home)["all"] == (5, 0, 5, 1_750_000_240, 1_750_000_240)
 
 
-def test_the_health_page_lists_a_site_s_sources_and_of_a_fleet_the_silent_ones(install):
+def test_the_health_page_lists_a_site_s_sources_and_those_of_a_fleet(install):
     sites = {f"new{n}": site("weather.ghi", topic=f"new/{n}")["site"] for n in range(30)}
     home = install(settings("<b>/air") | sites)
     listening.save(home.store, load(home.path).live_feeds(["site"]), 1_750_000_000, [])
@@ -91,6 +91,6 @@ def test_the_health_page_lists_a_site_s_sources_and_of_a_fleet_the_silent_ones(i
     fleet, quiet = (
         urlopen(f"{address}/health{query}").read().decode() for query in ("", "?site=new1")
     )
-    assert (fleet.count("never heard"), "new/1" in fleet) == (3, False)
+    assert (fleet.count("never heard"), "new/1" in fleet) == (3, True)
     assert "&lt;b&gt;/air" in fleet
     assert "no ingestor has listened" in quiet
