@@ -26,7 +26,9 @@ def reading(value: float, unit: str, digits: int = 6) -> str:
     factor, shown = {"m3/s": (3600, "m³/h"), "fraction": (100, "%"), "deg": (1, "degrees")}.get(
         unit, (1, typeset(unit))
     )
-    return f"{float(f'{value * factor:.{digits}g}'):,.12g} {shown}"
+    # A garbled reading may be so large that numpy would warn of an overflow.
+    rounded = float(f"{float(value) * factor:.{digits}g}")
+    return f"{rounded:,.12g} {shown}"
 
 
 def counted(count: int, noun: str) -> str:
