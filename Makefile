@@ -5,8 +5,9 @@ UV := .tools/bin/uv
 BIN := .venv/bin
 ORDINARY := not system and not package and not cluster
 PLANTS := tests/balance tests/demo tests/faults tests/kinds tests/weather
+PAGES := tests/dashboards tests/decisions tests/outputs
 
-.PHONY: install demo test test-plants test-detection test-system test-cluster test-package bench bench-faults bench-forecast bench-pages lint format
+.PHONY: install demo test test-plants test-pages test-detection test-system test-cluster test-package bench bench-faults bench-forecast bench-pages lint format
 
 install: $(UV)
 	$(UV) sync --locked --all-extras --compile-bytecode --quiet --python $(PYTHON)
@@ -16,10 +17,13 @@ demo: install
 	$(BIN)/sunlake demo --no-serve
 
 test: install
-	$(BIN)/pytest -n 2 --dist worksteal -m "$(ORDINARY)" $(addprefix --ignore=,$(PLANTS))
+	$(BIN)/pytest -n 2 --dist worksteal -m "$(ORDINARY)" $(addprefix --ignore=,$(PLANTS) $(PAGES))
 
 test-plants: install
 	$(BIN)/pytest -n 2 --dist worksteal -m "$(ORDINARY)" $(PLANTS)
+
+test-pages: install
+	$(BIN)/pytest -n 2 --dist worksteal -m "$(ORDINARY)" $(PAGES)
 
 test-detection: install
 	$(BIN)/python -m benchmarks.detection quick

@@ -12,7 +12,7 @@ from sunlake.views.queries import Row, open_views
 Suspects = list[str | None]
 # By lake and site: the last day and the files for which the answer holds, and the answer. Files
 # never change, and a fleet's page asks far more often than a run replaces them.
-_KNOWN: dict[tuple[str, str], tuple[int, Suspects]] = {}
+_KNOWN: dict[tuple[object, str], tuple[int | None, Suspects]] = {}
 
 
 def suspect_assets(store: Store, last_days: Mapping[str, date]) -> dict[str, Suspects]:
