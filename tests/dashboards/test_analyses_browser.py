@@ -1,11 +1,9 @@
 """The pages of the analyses in headless Chromium."""
 
-import os
-import shutil
 from urllib.parse import urlencode
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from support.analysed import analysed
 from support.installation import served_at
@@ -15,18 +13,14 @@ pytestmark = pytest.mark.system
 
 
 @pytest.fixture(scope="module")
-def tab(tmp_path_factory):
+def tab(browser, tmp_path_factory):
     """Fails if a page logs an error, or runs a script that a name has brought."""
-    if not (program := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
     server, complaints = analysed(tmp_path_factory).start("dashboard", "--port", 0), []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
-        page = browser.new_page(base_url=served_at(server))
-        page.on("console", lambda said: said.type == "error" and complaints.append(said.text))
-        page.on("pageerror", lambda error: complaints.append(error.stack))
-        page.on("dialog", complaints.append)
-        yield page
+    page = browser.new_page(base_url=served_at(server))
+    page.on("console", lambda said: said.type == "error" and complaints.append(said.text))
+    page.on("pageerror", lambda error: complaints.append(error.stack))
+    page.on("dialog", complaints.append)
+    yield page
     server.stop()
     assert complaints == []
 

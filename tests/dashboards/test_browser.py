@@ -1,30 +1,21 @@
 """The pages in headless Chromium."""
 
 import json
-import os
-import shutil
+import re
 from urllib.parse import urlencode
 
+import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from support.installation import served_at
 from support.pages import ODD_ASSET, ODD_SITE, every_page
+from support.plants import VIENNA, site
 
 pytestmark = pytest.mark.system
 
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=program, args=["--disable-gpu", "--disable-quic"]
-        )
 
 
 @pytest.fixture
@@ -75,6 +66,56 @@ def test_a_homes_balance_and_forecast_fit_a_phone(visit, battery_home):
         server.stop()
 
 
+def test_an_owner_goes_from_the_overview_to_a_total_a_preset_and_an_asset(visit, battery_home):
+    page, server = visit(**PHONE), battery_home.start("dashboard", "--port", 0)
+    try:
+        page.goto(f"{served_at(server)}/site")
+        now = page.locator(".now")
+        for label in ("Solar power", "Charge, battery"):
+            expect(now.locator("div", has_text=label)).to_contain_text("min ago")
+        expect(
+            page.locator("figure", has_text="Solar power").locator(".js-line").first
+        ).to_be_attached()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        lifetime = page.locator("tr", has_text="Lifetime")
+        expect(lifetime).to_contain_text("EUR")
+        made = lifetime.locator("[data-label=Electricity] b").inner_text()
+        lifetime.get_by_role("link").click()
+        total = page.locator(".figures div", has_text="Electricity").locator("dd").first
+        expect(total).to_have_text(f"{made} kWh")
+        for title in ("Electricity by month", "Electricity by year"):
+            expect(page.locator("figure", has_text=title).locator(".bars")).to_be_visible()
+        page.get_by_role("link", name="7 days").click()
+        expect(page.locator("[aria-label=Period] [aria-current]")).to_have_text("7 days")
+        assert float(total.inner_text().split()[0]) < float(made)
+        page.get_by_label("Asset").select_option(ODD_ASSET)
+        page.get_by_role("button", name="Show").click()
+        expect(page.get_by_role("heading", name=f"Totals, {ODD_ASSET}")).to_be_visible()
+    finally:
+        server.stop()
+
+
+def test_a_home_with_five_minutes_of_readings_has_a_chart_and_no_broken_page(visit, install):
+    minutes = pd.date_range(end=pd.Timestamp.now("UTC").floor("min"), periods=5, freq="min")
+    channel, place = (
+        f"{ODD_ASSET}.ac_power",
+        VIENNA | {"latitude": "unknown", "longitude": "unknown"},
+    )
+    home = install(site(channel, place=place, assets={ODD_ASSET: {"kind": "pv"}}, topic="roof"))
+    home.load(pd.DataFrame({channel: [610, 612, 615, 611, 614]}, minutes))
+    home.run()
+    page, url = visit(**PHONE), served_at(home.start("dashboard", "--port", 0))
+    page.goto(f"{url}/site?site=site")
+    expect(page.locator(".now")).to_contain_text("614 W")
+    expect(page.locator(".chart .point").first).to_be_visible()
+    for tab in page.locator("[aria-label='This site'] a").all_inner_texts():
+        with page.expect_navigation() as loading:
+            page.locator("[aria-label='This site']").get_by_role("link", name=tab).click()
+        assert loading.value.status == 200, tab
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, tab
+        assert not re.search(r"\b(None(?!\.)|nan|inf)\b", page.inner_text("main")), tab
+
+
 def test_names_stay_text_and_keep_their_own_direction(visit):
     page = visit(**DESKTOP)
     page.goto("/")
@@ -82,6 +123,8 @@ def test_names_stay_text_and_keep_their_own_direction(visit):
     name = page.locator("h1 bdi")
     assert name.inner_text() == ODD_SITE
     assert name.evaluate("element => getComputedStyle(element).direction") == "rtl"
+    assert ODD_ASSET in page.inner_text("table")
+    page.get_by_role("link", name="Day", exact=True).click()
     assert page.locator("figcaption h2").first.inner_text().endswith(ODD_ASSET)
     page.goto(f"/health?{urlencode({'site': ODD_SITE})}")
     assert "<script>alert(1)</script>" in page.inner_text("main")

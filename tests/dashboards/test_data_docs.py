@@ -1,6 +1,5 @@
 """`sunlake data-docs`."""
 
-import os
 import re
 import shutil
 
@@ -58,22 +57,16 @@ def test_days_can_be_chosen_and_other_files_are_left_alone(home, tmp_path):
 
 
 @pytest.mark.system
-def test_a_browser_fetches_nothing_and_shows_names_as_text(home):
-    from playwright.sync_api import sync_playwright
-
-    if not (program := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
+def test_a_browser_fetches_nothing_and_shows_names_as_text(browser, home):
     folder, asked, complaints = (home.folder / "docs").as_uri(), [], []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
-        page = browser.new_context(offline=True).new_page()
-        page.on("request", lambda request: asked.append(request.url))
-        page.on("console", lambda said: complaints.append(said.text))
-        page.goto(f"{folder}/index.html")
-        assert SITE in page.inner_text("body")
-        page.get_by_role("link", name="daily_pv").click()
-        assert f"{ASSET} on 2025-06-12: energy_kwh is" in page.inner_text("#failures")
-        page.get_by_role("link", name="daily_pv").click()
-        assert f"at {SITE}. {REASON}" in page.inner_text("body")
+    page = browser.new_context(offline=True).new_page()
+    page.on("request", lambda request: asked.append(request.url))
+    page.on("console", lambda said: complaints.append(said.text))
+    page.goto(f"{folder}/index.html")
+    assert SITE in page.inner_text("body")
+    page.get_by_role("link", name="daily_pv").click()
+    assert f"{ASSET} on 2025-06-12: energy_kwh is" in page.inner_text("#failures")
+    page.get_by_role("link", name="daily_pv").click()
+    assert f"at {SITE}. {REASON}" in page.inner_text("body")
     assert asked == [f"{folder}/{name}.html" for name in ("index", "daily_pv", "daily_pv_suite")]
     assert complaints == []

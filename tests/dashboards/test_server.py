@@ -4,22 +4,20 @@ import html
 import io
 import re
 import socket
+from collections import Counter
 
 import httpx
 import pandas as pd
 import pytest
-from fastapi.testclient import TestClient
 from pytest import approx
 
 from sunlake.charts.chart import Chart, Series
-from sunlake.config.operations import load_operations
-from sunlake.dashboards.app import create
-from sunlake.kinds.registry import KIND_NAMED
+from sunlake.kinds.registry import KIND_NAMED, RULES
 from sunlake.lake import rows
 from sunlake.lake.transaction import transact
 from support.installation import served_at
-from support.pages import every_page
-from support.plants import kwh, site
+from support.pages import chart_table, every_page, opened, words
+from support.plants import ROOF, VIENNA, kwh, site
 from support.weather import ARRAY, lifelike, on, watched
 
 
@@ -27,10 +25,6 @@ from support.weather import ARRAY, lifelike, on, watched
 def web(served):
     with httpx.Client(base_url=served.url, trust_env=False, timeout=30) as client:
         yield client
-
-
-def table(web, address):
-    return pd.read_csv(io.StringIO(web.get(address).raise_for_status().text))
 
 
 def sites(answer):
@@ -57,24 +51,30 @@ def test_every_chart_has_a_csv_with_numbers(web, served):
         links = re.findall(r'href="([^"]*csv=[^"]*)" download', page)
         assert len(links) == page.count('class="chart"')
         for link in links:
-            assert table(web, html.unescape(link)).select_dtypes("number").count().sum() > 0, link
+            assert (
+                chart_table(web, html.unescape(link)).select_dtypes("number").count().sum() > 0
+            ), link
 
 
 def test_the_charts_hold_the_readings_in_local_time(web, readings):
-    day = table(web, "/day?site=site&day=2025-06-01&csv=roof.output").set_index("time")
+    day = chart_table(web, "/day?site=site&day=2025-06-01&csv=roof.output").set_index("time")
     noon = readings.loc["2025-06-01 12:00", "roof.ac_power"]
     assert day.measured_kw["2025-06-01 12:00:00+02:00"] == approx(noon / 1000)
-    hours = table(web, "/history?site=site&asset=roof&csv=hours").set_index(["day", "local_hour"])
+    hours = chart_table(web, "/history?site=site&asset=roof&csv=hours").set_index(
+        ["day", "local_hour"]
+    )
     nine = readings["roof.ac_power"][on(readings, 1, 9, 10.05)].mean()
     assert hours.mean_kw["2025-06-01", 9] == approx(nine / 1000, rel=0.01)
-    curve = table(web, "/history?site=site&asset=field&csv=curve").dropna()
+    curve = chart_table(web, "/history?site=site&asset=field&csv=curve").dropna()
     assert curve.data_sheet_percent.tolist() == approx((80 - 400 * curve.dt_over_g_k_m2_w).tolist())
     assert (curve.measured_percent / curve.data_sheet_percent).between(0.85, 1).all()
 
 
 def test_a_sensor_faults_chart_shows_the_readings_that_were_left_out(web, served):
     stuck = served.value("select id from faults where kind = 'sensor_stuck'")
-    assert (table(web, f"/faults/{stuck}?csv=raw.weather.ghi")["weather.ghi"] == 333).sum() == 36
+    assert (
+        chart_table(web, f"/faults/{stuck}?csv=raw.weather.ghi")["weather.ghi"] == 333
+    ).sum() == 36
 
 
 def test_a_problem_is_listed_once_and_its_episodes_lead_to_each_other(web, served):
@@ -103,7 +103,7 @@ def test_the_day_and_the_report_say_which_totals_are_partial(install):
         transaction.replace(daily, transaction.parts(daily), marked)
 
     transact(home.store, "site", mark_first_day)
-    with TestClient(create(load_operations(home.path)), "http://127.0.0.1") as web:
+    with opened(home) as web:
         pages = [web.get(f"/day?site=site&day=2025-06-0{n}").text for n in (1, 2)]
         report = web.get("/report?site=site&month=2025-06").text
     assert ["totals are partial" in page for page in pages] == [True, False]
@@ -138,6 +138,36 @@ def test_no_text_in_a_csv_is_a_formula(start):
 def test_a_wrong_address_gets_a_page_that_says_so(web, address):
     answer = web.get(address)
     assert (answer.status_code, "Go to the fleet" in answer.text) == (404, True)
+
+
+def test_every_page_speaks_plain_words_and_says_no_sentence_twice(web, served):
+    keys = [kind for kind in RULES if "_" in kind]
+    for address in every_page(served):
+        page = web.get(address).text
+        jargon = re.findall(rf"\b(?:{'|'.join(keys)}|W/m2|kWh/m2|degC|Etc/)", words(page))
+        # The rows of a table may well be alike.
+        prose = re.findall(r"(?s)<p\b.*?</p>", re.sub(r"(?s)<table.*?</table>", "", page))
+        sentences = Counter(s for p in prose for s in re.findall(r"[A-Z][^.]{20,}\.", words(p)))
+        assert (jargon, [s for s, count in sentences.items() if count > 1]) == ([], []), address
+
+
+def test_an_owners_report_names_no_setting_and_gives_each_advice_once(install):
+    table = lifelike(2)[ARRAY]
+    for name, day in (("east", 1), ("west", 2)):
+        table[f"{name}.ac_power"] = table["roof.ac_power"].mask(on(table, day, 10, 13), 0)
+    table["roof.ac_power"] /= 1000
+    table.loc[on(table, 2, 14, 17), "east.ac_power"] = None
+    place = VIENNA | {"timezone": "Etc/GMT-1"}
+    tariff = {"currency": "EUR", "import_per_kwh": 0.3, "self_consumption": 0.5}
+    assets = dict.fromkeys(["east", "west"], ROOF)
+    home = watched(install, table, place=place, assets=assets, site_keys={"tariff": tariff})
+    kinds = Counter(home.column("select kind from problems"))
+    assert (kinds["outage"], kinds["settings_error"], kinds["no_data"]) == (2, 1, 1)
+    with opened(home) as web:
+        report = words(web.get("/report?site=site&month=2025-06").text)
+    assert re.findall(r"\w+_\w+|\w+\.yaml|Etc/", report) == []
+    advice = home.value("select distinct advice from faults where kind = 'outage'")
+    assert (report.count(advice[:40]), "UTC+1" in report) == (1, True)
 
 
 def test_empty_pages_say_what_to_do(web):

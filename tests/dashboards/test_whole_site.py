@@ -7,27 +7,20 @@ from datetime import timedelta
 
 import pandas as pd
 import pytest
-from fastapi.testclient import TestClient
 from pytest import approx
 
-from sunlake.config.operations import load_operations
-from sunlake.dashboards.app import create
 from sunlake.demo.home import HOME
 from support.open_meteo import OpenMeteo
-from support.pages import ODD_ASSET
+from support.pages import ODD_ASSET, opened
 from support.plants import site
 from support.weather import watched
 
 CREDIT = '<a href="https://open-meteo.com/" rel="noreferrer">Weather data by Open-Meteo.com'
 
 
-def client(home):
-    return TestClient(create(load_operations(home.path)), "http://127.0.0.1")
-
-
 @pytest.fixture
 def web(battery_home):
-    with client(battery_home) as web:
+    with opened(battery_home) as web:
         yield web
 
 
@@ -69,7 +62,7 @@ def test_starts_are_whole_numbers_and_gas_is_in_cubic_metres(install, fuel, litr
         {"backup.ac_power": running * 6000.0, "backup.fuel_flow": running * litres_h / 3.6e6}
     )
     home = watched(install, table, assets={"backup": {"kind": "generator", "fuel": fuel}})
-    with client(home) as web:
+    with opened(home) as web:
         day = web.get("/day?site=site&day=2025-06-01&asset=backup").text
         month = web.get("/report?site=site&month=2025-06").text
     assert (figures(day)["Starts"], figures(month)["Starts"]) == ("2", "4")
@@ -110,7 +103,7 @@ def test_fetched_weather_is_credited_and_never_called_measured(install):
         home.load(power, "apart.logger")
         home.call("weather")
     home.run()
-    with client(home) as web:
+    with opened(home) as web:
         day, history, fleet, new, apart = (
             web.get(address).text
             for address in (

@@ -1,10 +1,7 @@
 """The operator's pages and each of their actions, in headless Chromium without JavaScript."""
 
-import os
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from support.fleets import Fleet
 from support.installation import served_at
@@ -21,16 +18,6 @@ def home(tmp_path_factory, troubled):
     copy.url = served_at(copy.start("dashboard", "--port", 0))
     yield copy
     copy.close()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=program, args=["--disable-gpu", "--disable-quic"]
-        )
 
 
 @pytest.fixture
