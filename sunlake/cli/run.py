@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sunlake.cli.console import ConfigOption, SitesOption, counted, progress, say
+from sunlake.cli.console import (
+    ConfigOption,
+    SitesOption,
+    can_ask,
+    command,
+    counted,
+    progress,
+    say,
+    say_next,
+)
 from sunlake.errors import SunlakeError
 
 if TYPE_CHECKING:
@@ -67,6 +76,9 @@ def run(
     compute_sites(
         settings, site or list(settings.sites), present, only if first or last else None, jobs
     )
+    # A timer that repeats the command has no use for this.
+    if can_ask():
+        say_next(command("dashboard", config))
 
 
 def compute_sites(
