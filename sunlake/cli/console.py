@@ -47,10 +47,6 @@ def stop_signal() -> threading.Event:
     return stop
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 @contextmanager
 def progress(title: str, total: int, in_steps: bool = False) -> Iterator[Callable[[float], None]]:
     """Gives a function that takes how much is done, or how much more. A terminal gets a bar."""

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from sunlake.cli.console import ConfigOption, SitesOption, counted, say
+from sunlake.cli.console import ConfigOption, SitesOption, say
 from sunlake.cli.run import days_between
+from sunlake.wording import counted
 
 
 def data_docs(

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sunlake.cli.console import ConfigOption, can_ask, command, counted, say, say_next
+from sunlake.cli.console import ConfigOption, can_ask, command, say, say_next
 from sunlake.errors import SunlakeError
+from sunlake.wording import counted
 
 if TYPE_CHECKING:
     from sunlake.config.broker import Broker

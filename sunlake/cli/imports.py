@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sunlake.cli.console import ConfigOption, SitesOption, command, counted, progress, say
+from sunlake.cli.console import ConfigOption, SitesOption, command, progress, say
 from sunlake.errors import SunlakeError
 from sunlake.tuning import without_pandas
+from sunlake.wording import counted
 
 if TYPE_CHECKING:
     from sunlake.ingest.files.importer import Report

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from sunlake.cli.console import ConfigOption, counted, progress, say
+from sunlake.cli.console import ConfigOption, progress, say
 from sunlake.errors import SunlakeError
+from sunlake.wording import counted
 
 if TYPE_CHECKING:
     from sunlake.lake.store import Store

@@ -11,12 +11,12 @@ from sunlake.cli.console import (
     SitesOption,
     can_ask,
     command,
-    counted,
     progress,
     say,
     say_next,
 )
 from sunlake.errors import SunlakeError
+from sunlake.wording import counted
 
 if TYPE_CHECKING:
     from sunlake.config.loading import Config

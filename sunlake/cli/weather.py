@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sunlake.cli.console import ConfigOption, SitesOption, counted, progress, say
+from sunlake.cli.console import ConfigOption, SitesOption, progress, say
 from sunlake.cli.run import days_between
 from sunlake.errors import SunlakeError
 from sunlake.weather import CREDIT
+from sunlake.wording import counted
 
 if TYPE_CHECKING:
     from sunlake.pipeline.weather import Fetched
