@@ -21,6 +21,15 @@ def outlook(lake: Lake, now: float) -> Row | None:
         from daily_forecast where {_WHOLE} group by form, day order by form, day""",
         now=now,
     )
+    # The views hold the whole of the hour under way, and part of that is in today's yield already.
+    for over in lake.rows(
+        f"""select form, day, sum(expected_kwh * least($now - epoch(hour), 3600) / 3600) as kwh
+        from forecast where {_WHOLE} and epoch(hour) < $now group by form, day""",
+        now=now,
+    ):
+        for day in days:
+            if (day["form"], day["day"]) == (over["form"], over["day"]) and day["expected_kwh"]:
+                day["expected_kwh"] -= over["kwh"] or 0
     (about,) = lake.rows(
         f"""select epoch(min(issued_at)) as issued,
             list(distinct asset order by asset) as assets,

@@ -26,9 +26,11 @@ def _percent(share: float | None) -> str:
 
 
 def _age(seconds: float) -> str:
+    if seconds < 60:
+        return "under 1 min"
     for unit, length, below in (("min", 60, 120), ("h", 3600, 48), ("days", 86_400, 730)):
         if seconds < below * length:
-            return f"{max(seconds, 0) // length:.0f} {unit}"
+            return f"{seconds // length:.0f} {unit}"
     return f"{seconds // (365.25 * 86_400):.0f} years"
 
 
@@ -44,6 +46,10 @@ def _on_gauge(value: float, unit: str) -> tuple[str, str]:
 
 def _when(moment: float, zone: str) -> str:
     return f"{local(moment, zone):%Y-%m-%d %H:%M}"
+
+
+def _day_in(moment: float, zone: str) -> str:
+    return day_label(local(moment, zone).date())
 
 
 def address(path: str, **query: Any) -> str:
@@ -62,7 +68,7 @@ def templates() -> Environment:
     )
     environment.filters |= {"number": _number, "percent": _percent, "age": _age, "when": _when}
     environment.filters |= {"unit": typeset, "zone": zone_label, "on_gauge": _on_gauge}
-    environment.filters |= {"counted": counted, "in_words": day_label}
+    environment.filters |= {"counted": counted, "in_words": day_label, "day_in": _day_in}
     environment.globals["of_expected"] = of_expected
     environment.globals |= {"address": address, "credit": CREDIT, "credit_url": CREDIT_URL}
     return environment

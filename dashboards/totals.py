@@ -10,7 +10,7 @@ from sunlake.views.queries import Lake, Row
 
 VIEWS = "lake.site_output daily_balance"
 # Below this much expected energy, as at dawn, a percentage is noise.
-LEAST_EXPECTED_KWH = 0.1
+_LEAST_EXPECTED_KWH = 0.1
 # A month or a year is drawn pale when fewer than this fraction of its days are whole and trusted.
 _NEARLY_ALL = 0.9
 _PALE = "A pale bar is of a period that has not ended, lacks days, or has days in doubt."
@@ -18,7 +18,7 @@ _PALE = "A pale bar is of a period that has not ended, lacks days, or has days i
 
 def of_expected(measured_kwh: float | None, expected_kwh: float | None) -> float | None:
     """Both must cover the same samples, as they do in `daily_balance`."""
-    if measured_kwh is None or expected_kwh is None or expected_kwh < LEAST_EXPECTED_KWH:
+    if measured_kwh is None or expected_kwh is None or expected_kwh < _LEAST_EXPECTED_KWH:
         return None
     return measured_kwh / expected_kwh
 

@@ -12,6 +12,8 @@ from sunlake.kinds.registry import KIND_NAMED
 from sunlake.timeline import midnight
 
 _LONGEST_DAYS, _MOST_PROBLEMS = 731, 200
+# On a day that should give under this fraction of the period's best, a few kWh swing its ratio.
+_GLOOMY = 0.1
 _IN_PERIOD = "day between $first and $last"
 
 
@@ -67,7 +69,7 @@ def _energy_charts(lake: Lake, name: str, ratio: str, period: dict[str, date]) -
     days = lake.table(
         f"""select day, kwh as measured_kwh, whole_day_expected_kwh as expected_kwh,
             quality <> 'ok' as partial_or_suspect, 100 * ratio as {ratio}_percent,
-            if(days.expected_kwh >= {totals.LEAST_EXPECTED_KWH},
+            if(days.expected_kwh > greatest({_GLOOMY} * max(days.expected_kwh) over (), 0),
                 100 * days.measured_kwh / days.expected_kwh, null) as of_expected_percent,
             days.expected_kwh is not null and whole_day_expected_kwh is null as other_hours
         from {DAILY} as days where asset = $asset and {_IN_PERIOD} order by day""",

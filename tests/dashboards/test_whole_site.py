@@ -5,11 +5,14 @@ import json
 import re
 from datetime import timedelta
 
+import duckdb
 import pandas as pd
 import pytest
 from pytest import approx
 
+from sunlake.dashboards import forecast
 from sunlake.demo.home import HOME
+from sunlake.views.queries import Lake
 from support.open_meteo import OpenMeteo
 from support.pages import ODD_ASSET, opened
 from support.plants import site
@@ -78,6 +81,22 @@ def test_the_latest_day_has_the_forecast_in_figures_and_by_the_hour(web, battery
     hours = pd.read_csv(io.StringIO(web.get("/day?site=home&csv=forecast_electricity").text))
     of_day = hours[hours.hour.str.startswith(str(last["day"]))]
     assert of_day.expected_kwh.sum() == approx(last["expected_kwh"])
+
+
+def test_the_rest_of_today_leaves_out_the_part_of_the_hour_that_is_over():
+    lake = Lake(duckdb.connect())
+    lake.connection.execute("""
+        create table assets (asset text, part_of text, valid_to date);
+        create table forecast as
+        select 'roof' as asset, 'Electricity' as form, date '2025-06-01' as day, 'ok' as quality,
+            to_timestamp(3600 * n) as hour, kwh::double as expected_kwh
+        from (values (10, 4), (11, 3)) as hours (n, kwh);
+        create table daily_forecast as
+        select asset, form, day, quality, min(hour) as first_hour, sum(expected_kwh) expected_kwh,
+            'learned' as basis, min(hour) as issued_at
+        from forecast group by asset, form, day, quality""")
+    (today,) = forecast.outlook(lake, 10.75 * 3600)["days"]
+    assert today["expected_kwh"] == approx(4 / 4 + 3)
 
 
 def test_simulated_weather_is_called_that_and_is_credited_to_nobody(web, battery_home):
