@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from sunlake.dashboards.source import Lake, Row
 from sunlake.lake.money import Money, total
+from sunlake.views.queries import Lake, Row
 
 _FLOWS = (
     *("generated_kwh", "sun_kwh", "wind_kwh", "dc_kwh", "imported_kwh", "exported_kwh"),

@@ -5,8 +5,9 @@ from datetime import date
 
 from sunlake.charts.chart import Chart, Series
 from sunlake.charts.plots import Figure
-from sunlake.dashboards.source import Lake, Row, Site
+from sunlake.dashboards.source import Site
 from sunlake.kinds.registry import KIND_NAMED
+from sunlake.views.queries import Lake, Row
 
 CHOICE_VIEWS = "lake.days_of_all_kinds lake.energy_of_all_kinds"
 _WHERE = "asset = $asset and day between $first and $last"

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from sunlake.charts.chart import Chart, Series
 from sunlake.dashboards.samples import time_title
-from sunlake.dashboards.source import Lake, Row, Site
+from sunlake.dashboards.source import Site
 from sunlake.timeline import local
+from sunlake.views.queries import Lake, Row
 
 VIEWS = "forecast daily_forecast assets"
 # A string's energy is also in its inverter's.

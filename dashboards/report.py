@@ -7,11 +7,13 @@ from datetime import date, timedelta
 from importlib.resources import files
 
 from sunlake.dashboards import balance, figures, losses, totals
-from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, by_problem
+from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, by_problem
 from sunlake.dashboards.rendering import templates
-from sunlake.dashboards.source import NotFound, Row, Source
+from sunlake.dashboards.source import NotFound, Source
 from sunlake.faults.catalogue import SETTINGS_ERROR
 from sunlake.timeline import midnight
+from sunlake.views.queries import Row
+from sunlake.views.status import FAULTS
 
 _WRONG_SETTING = "The readings do not fit the plant's description, so its figures are in doubt."
 

@@ -9,12 +9,13 @@ from statistics import median
 from sunlake.assets.irradiance import sky_tables
 from sunlake.charts.chart import Band, Chart, Columns, Series
 from sunlake.charts.plots import Plot
-from sunlake.dashboards.source import Lake, Row, Site
+from sunlake.dashboards.source import Site
 from sunlake.faults.engine.phrases import name_subjects
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.lake.schema import Table
 from sunlake.quantities import QUANTITIES
 from sunlake.timeline import local, midnight
+from sunlake.views.queries import Lake, Row
 from sunlake.wording import sentence_case, typeset, zone_label
 
 

@@ -14,9 +14,7 @@ from sunlake.lake.damage import Damaged
 from sunlake.lake.transaction import Transaction
 from sunlake.lake.weather_tables import WEATHER, WEATHER_FORECAST
 from sunlake.timeline import local
-from sunlake.views.queries import Lake as Lake
-from sunlake.views.queries import Row as Row
-from sunlake.views.queries import open_views
+from sunlake.views.queries import Lake, Row, open_views
 
 
 class NotFound(SunlakeError):

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sunlake.charts.chart import Chart
-from sunlake.dashboards.source import Row
 from sunlake.faults.engine.rule import SEVERITIES
 from sunlake.kinds.registry import KINDS
 from sunlake.lake.money import Money, money, total
-from sunlake.views.status import FAULTS as FAULTS
+from sunlake.views.queries import Row
 
 _COMPARED = {kind: kind.compared_energy for kind in KINDS if kind.compared_energy}
 _DAYS = " union all ".join(

@@ -3,9 +3,11 @@
 from datetime import timedelta
 
 from sunlake.dashboards import balance, figures, forecast, samples
-from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page, by_problem
-from sunlake.dashboards.source import Row, Source, day_from
+from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, Page, by_problem
+from sunlake.dashboards.source import Source, day_from
 from sunlake.timeline import midnight
+from sunlake.views.queries import Row
+from sunlake.views.status import FAULTS
 
 # With more assets than this, one is chosen.
 _MOST_ASSETS = 2

@@ -9,13 +9,15 @@ from sunlake.alerts.state import Alarm
 from sunlake.alerts.summary import summarise
 from sunlake.charts.chart import Chart
 from sunlake.dashboards import figures, samples
-from sunlake.dashboards.pages import DAILY_VIEWS, FAULTS, Page, by_problem, history, worth
-from sunlake.dashboards.source import NotFound, Row, Site, Source
+from sunlake.dashboards.pages import DAILY_VIEWS, Page, by_problem, history, worth
+from sunlake.dashboards.source import NotFound, Site, Source
 from sunlake.faults.engine.episodes import Episode
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.lake.decisions import ACKNOWLEDGED, NOT_A_FAULT
 from sunlake.timeline import local
+from sunlake.views.queries import Row
 from sunlake.views.sound_sites import find_in_sound_sites
+from sunlake.views.status import FAULTS
 
 # These are best seen beside the healthy day before.
 _BY_THE_DAY = ("low_yield", "sensor_bias", "clock_offset", "pressure_loss", "sensors_swapped")

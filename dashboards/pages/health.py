@@ -8,8 +8,9 @@ from functools import partial
 from sunlake.charts.chart import Chart, Series
 from sunlake.dashboards.pages import Page
 from sunlake.dashboards.pages.sources import sources
-from sunlake.dashboards.source import Lake, Row, Source
+from sunlake.dashboards.source import Source
 from sunlake.views.catalogue import TABLES
+from sunlake.views.queries import Lake, Row
 from sunlake.views.sound_sites import ask_sound_sites
 from sunlake.wording import sentence_case, typeset
 

@@ -5,11 +5,13 @@ from datetime import date, timedelta
 
 from sunlake.charts.chart import Chart, HeatMap, Series
 from sunlake.dashboards import balance, figures, losses, samples, totals
-from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, FAULTS, Page, by_problem
-from sunlake.dashboards.source import Lake, Row, Site, Source, day_from
+from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, Page, by_problem
+from sunlake.dashboards.source import Site, Source, day_from
 from sunlake.kinds.flows import FLOWS, GENERATED
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.timeline import midnight
+from sunlake.views.queries import Lake, Row
+from sunlake.views.status import FAULTS
 
 _LONGEST_DAYS, _MOST_PROBLEMS = 731, 200
 # On a day that should give under this fraction of the period's best, a few kWh swing its ratio.

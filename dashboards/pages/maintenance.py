@@ -10,8 +10,9 @@ from sunlake.alerts.deciding import Refused
 from sunlake.assets.fault_settings import Maintenance
 from sunlake.dashboards.pages import Page
 from sunlake.dashboards.pages.paging import paging
-from sunlake.dashboards.source import Row, Source
+from sunlake.dashboards.source import Source
 from sunlake.settings import describe
+from sunlake.views.queries import Row
 from sunlake.views.sound_sites import ask_sound_sites
 
 _PER_PAGE = 50

@@ -6,14 +6,14 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from sunlake.dashboards import balance, figures, forecast, gauge_charts, samples, totals
-from sunlake.dashboards.pages import FAULTS, Page, by_problem
+from sunlake.dashboards.pages import Page, by_problem
 from sunlake.dashboards.source import Site, Source
 from sunlake.kinds.flows import FLOWS
 from sunlake.timeline import local, midnight
 from sunlake.views import present
 from sunlake.views.present import Latest
 from sunlake.views.queries import Lake, Row
-from sunlake.views.status import SiteStatus, site_statuses
+from sunlake.views.status import FAULTS, SiteStatus, site_statuses
 
 # Beyond these numbers, the other pages show the rest.
 _MOST_PROBLEMS, _MOST_ASSETS, _MOST_TILES = 10, 6, 16

@@ -6,12 +6,13 @@ from functools import partial
 
 from sunlake.dashboards.pages import Page, worth
 from sunlake.dashboards.pages.paging import paging
-from sunlake.dashboards.source import NotFound, Row, Source
+from sunlake.dashboards.source import NotFound, Source
 from sunlake.faults.engine.phrases import name_subjects
 from sunlake.faults.engine.rule import CRITICAL, SEVERITIES
 from sunlake.kinds.registry import RULES
 from sunlake.lake.decisions import ACKNOWLEDGED, MENDED, NOT_A_FAULT
 from sunlake.lake.money import Money
+from sunlake.views.queries import Row
 from sunlake.views.sound_sites import ask_sound_sites
 
 PER_PAGE = 50

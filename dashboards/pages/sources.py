@@ -7,8 +7,9 @@ from typing import Any
 
 from sunlake.config.document import Document
 from sunlake.dashboards.pages.paging import paging
-from sunlake.dashboards.source import Row, Source
+from sunlake.dashboards.source import Source
 from sunlake.errors import SunlakeError
+from sunlake.views.queries import Row
 from sunlake.views.sound_sites import ask_sound_sites
 
 # Each site's files of today have to be read, so a page takes only so many.

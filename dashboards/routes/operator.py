@@ -14,9 +14,10 @@ from sunlake.dashboards.pages.fault import Typed
 from sunlake.dashboards.pages.maintenance import Declaration
 from sunlake.dashboards.rendering import address
 from sunlake.dashboards.serving import CurrentSource, Field, require_own_form, respond
-from sunlake.dashboards.source import Row, Source
+from sunlake.dashboards.source import Source
 from sunlake.errors import SunlakeError
 from sunlake.lake.decisions import MENDED, NOT_A_FAULT, NOTE
+from sunlake.views.queries import Row
 
 router = APIRouter()
 _GUARDED = [Depends(require_own_form)]

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from sunlake.dashboards.source import Row, Site
+from sunlake.dashboards.source import Site
+from sunlake.views.queries import Row
 
 
 def collectors(site: Site) -> list[Row]:

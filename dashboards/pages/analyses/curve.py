@@ -10,8 +10,9 @@ from sunlake.dashboards.pages import Page
 from sunlake.dashboards.pages.analyses import chosen_asset, collectors
 from sunlake.dashboards.pages.analyses.needs import Needs
 from sunlake.dashboards.pages.analyses.scatter import Line, Scatter
-from sunlake.dashboards.source import Lake, NotFound, Row, Site, Source
+from sunlake.dashboards.source import NotFound, Site, Source
 from sunlake.models import collector
+from sunlake.views.queries import Lake, Row
 
 VIEWS = "collector_fit collector_fit_hours"
 _POINTS_OF_A_LINE = 20

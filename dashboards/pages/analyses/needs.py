@@ -3,7 +3,8 @@
 import json
 from datetime import timedelta
 
-from sunlake.dashboards.source import Row, Site, Source
+from sunlake.dashboards.source import Site, Source
+from sunlake.views.queries import Row
 
 # A sensor that gave nothing in this many of the site's latest days counts as missing.
 _RECENT_DAYS = 30

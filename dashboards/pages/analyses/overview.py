@@ -3,7 +3,8 @@
 from sunlake.dashboards.pages import Page
 from sunlake.dashboards.pages.analyses import collectors, curve, power_check, trend
 from sunlake.dashboards.pages.analyses.needs import Needs
-from sunlake.dashboards.source import Row, Source
+from sunlake.dashboards.source import Source
+from sunlake.views.queries import Row
 
 # An asset's name, its row of the analysis if it has one, and what it lacks for that analysis.
 Result = tuple[str, Row | None, list[str]]

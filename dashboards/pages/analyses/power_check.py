@@ -11,8 +11,9 @@ from sunlake.dashboards.pages import Page
 from sunlake.dashboards.pages.analyses import chosen_asset, collectors
 from sunlake.dashboards.pages.analyses.needs import Needs
 from sunlake.dashboards.pages.analyses.scatter import Line, Scatter
-from sunlake.dashboards.source import Lake, NotFound, Row, Site, Source, day_from
+from sunlake.dashboards.source import NotFound, Site, Source, day_from
 from sunlake.kinds.collector.curve import Curve
+from sunlake.views.queries import Lake, Row
 
 _LEAST_SAFETY_FACTOR = 0.5
 _CHOSEN = "asset = $asset and day between $first and $last and formula = $formula"

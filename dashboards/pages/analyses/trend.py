@@ -8,8 +8,9 @@ from sunlake.dashboards.pages import Page
 from sunlake.dashboards.pages.analyses import chosen_asset
 from sunlake.dashboards.pages.analyses.needs import Needs
 from sunlake.dashboards.pages.analyses.scatter import Line, Scatter
-from sunlake.dashboards.source import Lake, Row, Site, Source
+from sunlake.dashboards.source import Site, Source
 from sunlake.kinds.registry import KIND_NAMED
+from sunlake.views.queries import Lake, Row
 
 VIEWS = "performance_trend daily_balance"
 
