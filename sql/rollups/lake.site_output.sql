@@ -9,7 +9,7 @@ with parts as (
         coalesce(kwh, if(quality is not null and coverage is null, 0, null)) as kwh,
         quality, measured_kwh, expected_kwh
     from (select site, day from lake.daily_sky) as days
-    inner join lake.balance_parts as parts
+    inner join lake.counted_flows as parts
         on days.site = parts.site and days.day between first_day and last_day
     left join lake.flows_of_all_kinds as flows
         on days.site = flows.site and days.day = flows.day

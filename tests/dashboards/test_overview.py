@@ -1,6 +1,10 @@
 """A site's overview: when it is called ok, and what it says of the present."""
 
+import json
 import re
+import shutil
+from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -179,3 +183,12 @@ def test_a_site_without_a_place_is_not_called_well_and_has_no_made_up_coordinate
     later = (NOON + pd.Timedelta(hours=hours) for hours in (2, 25))
     assert [state(home, "site", now) for now in later] == ["info", "silent"]
     assert "Most faults are not looked for" in overview(home, "site")
+
+
+def test_a_released_lake_has_its_energy_on_the_pages_before_any_run(tmp_path):
+    folder = shutil.copytree(Path(__file__).parents[1] / "lakes" / "format1", tmp_path / "copy")
+    answers = json.loads((folder / "answers.json").read_text())
+    (day,) = answers["select day, energy_kwh, performance_ratio from daily_pv"]
+    with opened(SimpleNamespace(path=folder / "sunlake.yaml")) as web:
+        for address in ("/", "/site", "/history?site=site"):
+            assert f"Electricity {day['energy_kwh']:.1f} kWh" in words(web.get(address).text)
