@@ -1,12 +1,14 @@
 """Any period of one site: its totals, its months and years, and up to two years day by day."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 
 from sunlake.charts.chart import Chart, HeatMap, Series
 from sunlake.dashboards import balance, figures, losses, samples, totals
 from sunlake.dashboards.pages import DAILY, DAILY_VIEWS, Page, by_problem
 from sunlake.dashboards.source import Site, Source, day_from
+from sunlake.dashboards.totals import Output
 from sunlake.kinds.flows import FLOWS, GENERATED
 from sunlake.kinds.registry import KIND_NAMED
 from sunlake.timeline import midnight
@@ -155,11 +157,18 @@ def _presets(site: Site) -> list[tuple[str, date, date]]:
     return [(label, start, end) for label, start, end in periods if end >= site.first_day]
 
 
+def _all_days(
+    source: Source, site: Site, asset: str, first: date, last: date
+) -> tuple[list[Output], list[Row]]:
+    """The output of all time, for the years before, and the site's balance in the period."""
+    with source.open(f"{totals.VIEWS} daily_site_energy", [site.name]) as lake:
+        return totals.outputs(lake, asset), balance.days(lake, first, last)
+
+
 def _totals(
-    lake: Lake, site: Site, asset: str, site_days: list[Row], first: date, last: date
+    site: Site, asset: str, outputs: list[Output], site_days: list[Row], first: date, last: date
 ) -> tuple[Row, list[Chart]]:
-    """Of the asset, or of the whole site if none is named. The lake is open for all days."""
-    outputs = totals.outputs(lake, asset)
+    """Of the asset, or of the whole site if none is named."""
     if not (site.first_day and site.last_day and first <= site.last_day and last >= site.first_day):
         return {"outputs": [], "whole": None, "periods": []}, []
     first, last = max(first, site.first_day), min(last, site.last_day)
@@ -195,21 +204,24 @@ def history(
     named = place.asset(asset) if asset else None
     # A site of one asset has nothing but that asset's totals, and its savings go with them.
     whose = asset if len(place.assets) > 1 else ""
-    views = f"{totals.VIEWS} daily_site_energy {figures.CHOICE_VIEWS} faults"
-    with source.open(f"{views} {figures.views(place.assets.values())}", [site]) as lake:
-        site_days = balance.days(lake, first, last)
-        values, bars = _totals(lake, place, whose, site_days, first, last)
-        chosen = named or figures.best_asset(lake, place, first, last)
-        others = figures.totals(lake, [chosen] if chosen else [], first, last)
-        faults = lake.rows(
-            f"{FAULTS} where start < $end and stop > $start order by start desc",
-            now=source.now,
-            start=midnight(first, place.zone),
-            end=midnight(last + timedelta(1), place.zone),
-        )
     drawn_from = max(first, min(last, place.last_day or last) - timedelta(_LONGEST_DAYS))
     drawn_to = min(last, drawn_from + timedelta(_LONGEST_DAYS))
-    daily, fetched = _day_by_day(source, place, chosen, drawn_from, drawn_to)
+    # DuckDB plans a query on one core, and planning is most of this page's time.
+    with ThreadPoolExecutor() as threads:
+        adding_up = threads.submit(_all_days, source, place, whose, first, last)
+        views = f"{figures.CHOICE_VIEWS} faults {figures.views(place.assets.values())}"
+        with source.open(views, [site], (first, last)) as lake:
+            chosen = named or figures.best_asset(lake, place, first, last)
+            others = figures.totals(lake, [chosen] if chosen else [], first, last)
+            faults = lake.rows(
+                f"{FAULTS} where start < $end and stop > $start order by start desc",
+                now=source.now,
+                start=midnight(first, place.zone),
+                end=midnight(last + timedelta(1), place.zone),
+            )
+        daily, fetched = _day_by_day(source, place, chosen, drawn_from, drawn_to)
+        outputs, site_days = adding_up.result()
+    values, bars = _totals(place, whose, outputs, site_days, first, last)
     of_site = _site_charts(place, [day for day in site_days if day["day"] >= drawn_from])
     daily = [chart for chart in (*of_site, *daily) if not chart.is_empty]
     problems = by_problem(faults)
