@@ -8,7 +8,6 @@ from datetime import date
 from sunlake.alerts import state
 from sunlake.config.operations import Operations
 from sunlake.errors import SunlakeError
-from sunlake.kinds.registry import KIND_NAMED
 from sunlake.lake import manifest
 from sunlake.lake.damage import Damaged
 from sunlake.lake.transaction import Transaction
@@ -40,14 +39,10 @@ class Site:
         """The word for weather that was not measured on site."""
         return "simulated" if self.providers == {"simulated"} else "fetched"
 
-    def asset(self, name: str | None) -> Row | None:
-        """If none is named, the first PV array or collector, or else the first of all."""
-        if name and name not in self.assets:
+    def asset(self, name: str) -> Row:
+        if name not in self.assets:
             raise NotFound(f'{self.name} has no asset "{name}" to show.')
-        if name:
-            return self.assets[name]
-        solar = [row for row in self.assets.values() if KIND_NAMED[row["kind"]].forecast]
-        return next(iter(solar or self.assets.values()), None)
+        return self.assets[name]
 
 
 @dataclass(frozen=True)
